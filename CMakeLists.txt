@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.21)
+project(qtarget VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Linear Q-learning with target networks, beside its deterministic twins")
+
+option(QTARGET_TESTS "Build the tests" OFF)
+option(QTARGET_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER "")
+  endif()
+  # The hot loops are vectorised by hand, so -O3 would only lengthen the build.
+  string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition
+                    $<$<BOOL:${QTARGET_WERROR}>:-Werror>)
+
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(yaml-cpp REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(TBB REQUIRED)
+
+# What our own sources compile against. None of it shows in the public headers.
+add_library(qtarget_internal INTERFACE)
+target_include_directories(qtarget_internal INTERFACE lib)
+target_link_libraries(qtarget_internal INTERFACE
+  Eigen3::Eigen Boost::headers fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_definitions(qtarget_internal INTERFACE EIGEN_DONT_PARALLELIZE)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS lib/*.cpp envs/*.cpp agents/*.cpp tools/bundle/*.cpp)
+add_library(qtarget STATIC ${sources})
+add_library(qtarget::qtarget ALIAS qtarget)
+target_compile_features(qtarget PUBLIC cxx_std_20)
+foreach(part lib envs agents tools/bundle)
+  target_include_directories(qtarget PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${part}/include>)
+endforeach()
+target_link_libraries(qtarget PRIVATE
+  $<BUILD_INTERFACE:qtarget_internal> fmt::fmt
+  $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp> TBB::tbb ${CMAKE_DL_LIBS})
+
+add_subdirectory(tools)
+if(QTARGET_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

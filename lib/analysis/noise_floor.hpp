@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "qtarget/agent.hpp"
+#include "reference/projection.hpp"
+
+namespace qtarget::detail {
+
+struct NoiseFloor {
+  double mse = unknown;  ///< The stationary E‖θ̄ − θ*‖².
+  std::string note{};    ///< Why it is not known.
+  std::vector<std::string> warnings{};
+};
+
+/// The floor of a constant-step rule under i.i.d. sampling, with the greedy policy held at θ*'s.
+/// `batch` may be `full_batch`, and `fixed_point` is in the projection's coordinates. The work is
+/// bounded and reproducible. `poll` is called a few times a second, and may throw Cancelled.
+NoiseFloor noise_floor(const Projection& projection, const Vector& fixed_point,
+                       const LinearRule& rule, const Clock& clock, Count batch,
+                       const std::function<void()>& poll = {});
+
+}  // namespace qtarget::detail

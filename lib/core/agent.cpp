@@ -1,0 +1,85 @@
+#include "qtarget/agent.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/parameters.hpp"
+#include "core/suggest.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget {
+
+void AgentOptions::declare(Parameters& parameters) {
+  parameters.add("name", name, "what results call it")
+      .automatic("its type and the parameters that tell it apart");
+  parameters.add("batch", batch, "transitions averaged in one update", Range::between(1, 1e12))
+      .or_word("full", full_batch)
+      .automatic("1, or enough to estimate G for an agent that inverts it");
+  parameters
+      .add("decay", decay, "steps shrink as 1/(1 + updates/decay)^decay_power", Range::positive())
+      .automatic("constant steps");
+  parameters.add("decay_power", decay_power, "the exponent of that decay",
+                 {.low = 0, .high = 1, .open_low = true});
+  parameters.add("tail", tail, "report the average of the weights over this last share of the run",
+                 Range::between(0, 1));
+}
+
+double Scales::curvature() const {
+  if (std::isnan(largest_gram)) return feature_norm;
+  if (batch == full_batch) return largest_gram;
+  const double share = 1 / static_cast<double>(batch);
+  return share * feature_norm + (1 - share) * largest_gram;
+}
+
+std::vector<std::string> Scales::alpha_warnings(double alpha) const {
+  if (alpha * largest_gram >= 2) {
+    return {fmt::format("alpha {:g} passes alpha_limit = 2/λmax(G) = {:.4g}, the twin's limit",
+                        alpha, 2 / largest_gram)};
+  }
+  if (alpha * curvature() >= 2) {
+    return {
+        fmt::format("alpha {:g} passes {:.4g}, about the limit for sampled updates at this batch",
+                    alpha, 2 / curvature())};
+  }
+  return {};
+}
+
+Parameters Agent::parameters() {
+  Parameters all = options_.parameters();
+  common_.declare(all);
+  return all;
+}
+
+std::optional<double> Agent::get(std::string_view parameter) const {
+  Agent copy = *this;
+  const Parameters all = copy.parameters();
+  for (const auto& binding : all.bindings()) {
+    if (binding.name == parameter) return detail::number_in(binding);
+  }
+  return std::nullopt;
+}
+
+Agent Agent::with(std::string_view parameter, double value) const {
+  Agent copy = *this;
+  const Parameters all = copy.parameters();
+  std::vector<std::string> known;
+  for (const auto& binding : all.bindings()) {
+    if (!detail::holds_real(binding) && !detail::holds_count(binding)) continue;
+    known.push_back(binding.name);
+    if (binding.name != parameter) continue;
+    if (detail::holds_count(binding) && !(value == std::floor(value) && std::abs(value) < 9e18)) {
+      throw InputError(binding.name, fmt::format("must be a whole number, not {}", value));
+    }
+    std::visit(detail::Overloaded{
+                   [&](double* x) { *x = value; }, [&](std::optional<double>* x) { *x = value; },
+                   [&](Count* x) { *x = static_cast<Count>(value); },
+                   [&](std::optional<Count>* x) { *x = static_cast<Count>(value); }, [](auto*) {}},
+               binding.field);
+    detail::validate(all);
+    return copy;
+  }
+  throw InputError(detail::unknown_name("parameter", parameter, known));
+}
+
+}  // namespace qtarget

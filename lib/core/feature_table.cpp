@@ -1,0 +1,118 @@
+#include "qtarget/detail/feature_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/algebra.hpp"
+#include "core/limits.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+
+FeatureTable::FeatureTable(Layout layout, Index size, Index actions)
+    : layout_(layout), size_(size), actions_(actions) {
+  if (size < 1) throw InputError("features", "there must be at least one feature");
+}
+
+template <class StateAt>
+FeatureTable FeatureTable::tabulate(const FeatureMap& map, Index actions, Index states,
+                                    StateAt at) {
+  Encoding phi(actions);
+  const auto encode = [&](Index state) -> const Encoding& {
+    phi.clear();
+    map.encode(at(state), phi);
+    return phi;
+  };
+  // The layout comes from the entries alone, so equal features give equal bits from any source.
+  const Index probes = std::min(states, 64);
+  double per_row = 0;
+  for (Count probe = 0; probe < probes; ++probe) {
+    encode(static_cast<Index>(probe * states / probes));
+    for (Index a = 0; a < actions; ++a) per_row += static_cast<double>(phi.row(a).size());
+  }
+  per_row /= probes * actions;
+  const bool dense = per_row > 1 && per_row * 5 > map.size();
+  const double rows = (states + 1.0) * actions;
+  FeatureTable table(dense ? Layout::dense : Layout::sparse, map.size(), actions);
+  require_indexable(rows, "features", "rows");
+  require_memory(rows * (dense ? 8.0 * static_cast<double>(table.stride()) : 8 + 24 * per_row),
+                 "features", "the feature matrix");
+  if (dense) table.values_.reserve(static_cast<std::size_t>(rows) * table.stride());
+
+  for (Index state = 0; state < states; ++state) table.append(encode(state));
+  phi.clear();
+  table.append(phi);
+  return table;
+}
+
+FeatureTable FeatureTable::of(const FeatureMap& map, const Spaces& spaces) {
+  FeatureTable table =
+      tabulate(map, spaces.actions, spaces.states, [](Index s) { return State(s); });
+  const Index pairs = spaces.states * spaces.actions;
+  if (table.size() != pairs || std::ssize(table.columns_) != pairs || !table.one_hot())
+    return table;
+  for (Index pair = 0; pair < pairs; ++pair) {
+    if (table.columns_[pair] != pair) return table;
+  }
+  FeatureTable identity(Layout::tabular, pairs, spaces.actions);
+  identity.rows_ = table.rows_;
+  return identity;
+}
+
+FeatureTable FeatureTable::of(const FeatureMap& map, Index actions, std::span<const State> states) {
+  return tabulate(map, actions, static_cast<Index>(states.size()),
+                  [&](Index s) -> const State& { return states[s]; });
+}
+
+Index FeatureTable::append(const Encoding& phi) {
+  const Index start = rows_;
+  if (layout_ == Layout::dense) values_.resize((rows_ + actions_) * stride());
+  for (Index action = 0; action < actions_; ++action, ++rows_) {
+    for (const auto& [feature, value] : phi.row(action)) {
+      if (feature < 0 || feature >= size_ || !std::isfinite(value)) {
+        throw InputError("features", fmt::format("feature {} was set to {}; there are {} features, "
+                                                 "and each must be finite",
+                                                 feature, value, size_));
+      }
+      if (layout_ == Layout::dense) {
+        values_[rows_ * stride() + feature] += value;
+      } else {
+        columns_.push_back(feature);
+        values_.push_back(value);
+      }
+    }
+    if (layout_ == Layout::sparse) first_.push_back(columns_.size());
+  }
+  return start;
+}
+
+void FeatureTable::truncate(Index rows) {
+  rows_ = rows;
+  if (layout_ == Layout::dense) {
+    values_.resize(rows * stride());
+  } else {
+    first_.resize(rows + 1);
+    columns_.resize(first_.back());
+    values_.resize(first_.back());
+  }
+}
+
+bool FeatureTable::one_hot() const {
+  if (layout_ != Layout::sparse) return layout_ == Layout::tabular;
+  const auto several = [](std::size_t begin, std::size_t end) { return end - begin > 1; };
+  return std::adjacent_find(first_.begin(), first_.end(), several) == first_.end() &&
+         std::all_of(values_.begin(), values_.end(), [](double value) { return value == 1; });
+}
+
+double FeatureTable::dot(Index row, std::span<const double> theta) const {
+  if (layout_ == Layout::dense) {
+    return view_of(values().subspan(row * stride(), size_)).dot(view_of(theta));
+  }
+  double sum = 0;
+  for_each(row, [&](Index feature, double value) { sum += value * theta[feature]; });
+  return sum;
+}
+
+}  // namespace qtarget::detail

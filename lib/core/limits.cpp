@@ -1,0 +1,62 @@
+#include "core/limits.hpp"
+
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <new>
+
+#include "qtarget/detail/aligned.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+
+double memory_limit() {
+  double limit =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  for (const auto resource : {RLIMIT_DATA, RLIMIT_AS}) {
+    rlimit allowed{};
+    if (getrlimit(resource, &allowed) == 0 && allowed.rlim_cur != RLIM_INFINITY) {
+      limit = std::min(limit, static_cast<double>(allowed.rlim_cur));
+    }
+  }
+  for (const char* file :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    if (double bytes = 0; std::ifstream(file) >> bytes) limit = std::min(limit, bytes);
+  }
+  return limit;
+}
+
+void require_memory(double bytes, const std::string& key, std::string_view what) {
+  constexpr double gib = 1 << 30;
+  if (bytes < gib / 64) return;
+  if (const double limit = memory_limit(); bytes > limit) {
+    throw InputError(
+        key, fmt::format("{} needs about {:.3g} GiB of memory, and there is {:.3g} GiB", what,
+                         bytes / gib, limit / gib));
+  }
+}
+
+void require_indexable(double count, const std::string& key, std::string_view things) {
+  constexpr double most = 1e9;
+  if (count > most) {
+    throw InputError(key, fmt::format("gives {:.3g} {}; the limit is {:g}", count, things, most));
+  }
+}
+
+void* allocate_aligned(std::size_t bytes) {
+  constexpr std::size_t cache_line = 64, huge_page = 2 << 20;
+  const std::size_t unit = bytes >= huge_page / 2 ? huge_page : cache_line;
+  const std::size_t size = std::max<std::size_t>(1, (bytes + unit - 1) / unit) * unit;
+  void* memory = std::aligned_alloc(unit, size);
+  if (memory == nullptr) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (unit == huge_page) madvise(memory, size, MADV_HUGEPAGE);
+#endif
+  return memory;
+}
+
+}  // namespace qtarget::detail

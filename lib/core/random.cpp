@@ -1,0 +1,35 @@
+#include "qtarget/random.hpp"
+
+#include <bit>
+#include <boost/random/geometric_distribution.hpp>
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/uniform_01.hpp>
+#include <boost/random/uniform_int_distribution.hpp>
+
+namespace qtarget {
+
+Random::Random(std::uint64_t seed, std::uint64_t index, std::uint64_t purpose) {
+  constexpr result_type golden = 0x9e3779b97f4a7c15;
+  state_ = mix(mix(mix(seed + golden) + index + golden) + purpose + golden);
+  // An increment of its own keeps a stream from being a shifted copy of another. One with long
+  // runs of equal bits would be mixed poorly.
+  increment_ = mix(state_ + golden) | 1;
+  if (std::popcount(increment_ ^ (increment_ >> 1)) < 24) increment_ ^= 0xaaaaaaaaaaaaaaaa;
+}
+
+double Random::uniform(double low, double high) {
+  return low + (high - low) * boost::random::uniform_01<double>()(*this);
+}
+
+double Random::normal() { return boost::random::normal_distribution<double>()(*this); }
+
+Index Random::below(Index count) {
+  return boost::random::uniform_int_distribution<Index>(0, count - 1)(*this);
+}
+
+Count Random::geometric(double lambda) {
+  if (1 - lambda == 1) return 1;
+  return 1 + boost::random::geometric_distribution<Count>(1 - lambda)(*this);
+}
+
+}  // namespace qtarget

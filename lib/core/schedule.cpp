@@ -1,0 +1,22 @@
+#include "qtarget/detail/schedule.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qtarget::detail {
+
+Schedule::Schedule(const AgentOptions& options, const Clock& clock)
+    : decay_(options.decay.value_or(infinity)),
+      power_(options.decay_power),
+      mean_period_(clock.mean_period()) {}
+
+Schedule::Stage Schedule::from(Count boundary) const {
+  const double start = static_cast<double>(boundary) * mean_period_;
+  const double factor = std::pow(1 + start / decay_, -power_);
+  const double length = std::max(1.0, std::floor(0.01 * (decay_ + start) / mean_period_));
+  const double end = static_cast<double>(boundary) + length;
+  if (!(end * mean_period_ < static_cast<double>(never))) return {factor, never, never};
+  return {factor, static_cast<Count>(end), std::llround(end * mean_period_)};
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,28 @@
+#include "qtarget/experiment.hpp"
+
+namespace qtarget {
+
+void RunOptions::declare(Parameters& parameters) {
+  const Range length = Range::between(0, 1e15);
+  parameters.add("samples", samples, "transitions that each agent uses", length)
+      .automatic("100000, unless `boundaries` is given");
+  parameters.add("boundaries", boundaries, "changes of the target, in place of `samples`", length);
+  parameters.add("seeds", seeds, "independent runs of each agent", Range::between(1, 1e9));
+  parameters.add("seed", seed, "picks the random streams of those runs", Range::at_least(0));
+  parameters.add("records", records, "points on a curve", Range::between(1, 1e6));
+  parameters.add("theta0", theta0, "the first weights: a list, or a weights file")
+      .or_table(theta0_file)
+      .automatic("zeros");
+  parameters.add("twin_boundaries", twin_boundaries, "stop each twin after this many", length)
+      .automatic("as many as the agent has");
+  parameters.add("tolerance", tolerance, "the share of the first error that counts as arrival",
+                 {.low = 0, .high = 1, .open_low = true});
+  parameters.add("episodes", episodes, "rollouts that score a policy where there is no model",
+                 Range::between(0, 1e9));
+  parameters
+      .add("episode_limit", episode_limit, "steps after which such a rollout is cut short",
+           Range::between(1, 1e15))
+      .automatic("the time limit of the sampling, or 1000");
+}
+
+}  // namespace qtarget

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <concepts>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "qtarget/detail/any_options.hpp"
+#include "qtarget/twin.hpp"
+
+namespace qtarget {
+
+/// As a `batch`: every transition of the model, each with its exact weight.
+inline constexpr Count full_batch = -1;
+
+/// What every agent takes, whatever its type.
+struct AgentOptions {
+  std::string name{};
+  std::optional<Count> batch{};
+  std::optional<double> decay{};
+  double decay_power = 1;
+  double tail = 0;
+
+  void declare(Parameters& parameters);
+};
+
+/// What an agent is told of a problem, to choose safe defaults and to warn of unsafe steps.
+struct Scales {
+  double feature_norm = 1;        ///< The largest ‖φ‖² that is sampled.
+  double largest_gram = unknown;  ///< λmax(G), where there is a model.
+  Count batch = 1;
+
+  /// The curvature that a step meets: max ‖φ‖² for one sample, down to λmax(G) for a full batch.
+  double curvature() const;
+  /// A tenth of the step that would fit the largest sample exactly.
+  double safe_alpha() const { return 0.1 / feature_norm; }
+  /// Warnings for a step that passes the twin's limit or the sampled one.
+  std::vector<std::string> alpha_warnings(double alpha) const;
+};
+
+/// When boundaries fall: every `period` updates, or after geometric draws with `lambda`.
+struct Clock {
+  Count period = 1;
+  std::optional<double> lambda{};
+
+  double mean_period() const { return lambda ? 1 / (1 - *lambda) : static_cast<double>(period); }
+  bool operator==(const Clock&) const = default;
+};
+
+namespace detail {
+
+class Learner;
+struct LearnerSetup;
+
+/// A sampled rule as numbers. An update sets x ← retention·x + φ·(by_y·y + by_target·φᵀθ̄ +
+/// by_auxiliary·φᵀx), where x is θ or w, and a boundary adds shift_target·θ̄ + shift_auxiliary·x
+/// to θ̄. An agent with one vector is written as one that copies it after every update.
+struct LinearRule {
+  Auxiliary auxiliary;
+  double by_y, by_target, by_auxiliary, retention, shift_target, shift_auxiliary;
+};
+
+/// The operations of one type of agent. `define_agent` writes them from the agent's own struct.
+struct AgentType {
+  void (*resolve)(AnyOptions&, const Scales&);
+  std::vector<std::string> (*warnings)(const AnyOptions&, const Scales&);
+  Clock (*clock)(const AnyOptions&);
+  Twin (*twin)(const AnyOptions&, double step_factor);
+  /// Both are null for an agent that runs its twin on each batch.
+  LinearRule (*linear_rule)(const AnyOptions&);
+  std::unique_ptr<Learner> (*learner)(const LearnerSetup&);
+};
+
+}  // namespace detail
+
+/// Any agent's settings, such as `Agent(Geometric{.lambda = 0.9}, {.batch = 8})`.
+class Agent {
+ public:
+  template <class Options>
+  requires requires { Options::definition(); }
+  Agent(Options options, AgentOptions common = {})
+      : options_(Options::type, Options::about, std::move(options)),
+        common_(std::move(common)),
+        definition_(&Options::definition()) {}
+
+  std::string_view type() const { return options_.type(); }
+  const AgentOptions& common() const { return common_; }
+
+  /// The value of a numeric parameter, if it has one of that name and it is set.
+  std::optional<double> get(std::string_view parameter) const;
+  /// A copy with one numeric parameter changed. Throws InputError if that is not allowed.
+  Agent with(std::string_view parameter, double value) const;
+
+  /// Its own parameters and then the common ones, bound to this object.
+  Parameters parameters();
+  detail::AnyOptions& options() { return options_; }
+  const detail::AnyOptions& options() const { return options_; }
+  AgentOptions& common() { return common_; }
+  const detail::AgentType& definition() const { return *definition_; }
+
+  /// These two need every parameter to be set.
+  Clock clock() const { return definition_->clock(options_); }
+  Twin twin(double step_factor = 1) const { return definition_->twin(options_, step_factor); }
+
+ private:
+  detail::AnyOptions options_;
+  AgentOptions common_;
+  const detail::AgentType* definition_;
+};
+
+}  // namespace qtarget

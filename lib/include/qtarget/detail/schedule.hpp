@@ -1,0 +1,34 @@
+#pragma once
+
+#include "qtarget/agent.hpp"
+
+namespace qtarget::detail {
+
+/// The factor 1/(1 + updates/decay)^decay_power on an agent's steps. It is held for stages in which
+/// it falls by about 1%, so that tables and factorisations can be kept. Stages begin at whole
+/// boundaries, and so an agent and its twin change step together.
+class Schedule {
+ public:
+  Schedule(const AgentOptions& options, const Clock& clock);
+
+  struct Stage {
+    double factor;
+    Count end_boundary;  ///< The first boundary count of the next stage, for the twin.
+    Count end_update;    ///< The same in updates, for the agent. Both are `never` in the last.
+  };
+  static constexpr Count never = Count{1} << 62;
+
+  Stage first() const { return from(0); }
+  Stage after(const Stage& stage) const { return from(stage.end_boundary); }
+
+  bool operator==(const Schedule&) const = default;
+
+ private:
+  Stage from(Count boundary) const;
+
+  double decay_;
+  double power_;
+  double mean_period_;
+};
+
+}  // namespace qtarget::detail

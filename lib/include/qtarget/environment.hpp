@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "qtarget/model.hpp"
+#include "qtarget/random.hpp"
+#include "qtarget/state.hpp"
+
+namespace qtarget {
+
+class FeatureMap;
+
+struct Spaces {
+  Index states = 0;  ///< 0 where a state is a vector of reals.
+  Index actions = 1;
+  /// The box that coordinates lie in. For indexed states it defaults to [0, states − 1].
+  std::vector<double> low{};
+  std::vector<double> high{};
+};
+
+struct Step {
+  State next{};
+  double reward = 0;
+  bool terminated = false;  ///< Nothing follows: the target is the reward alone.
+  bool truncated = false;   ///< The episode was cut short: the target still bootstraps.
+};
+
+/// A simulator. One object serves every thread, so take all chance from `random` and keep all that
+/// changes in the state, or else override `fork`.
+class Environment {
+ public:
+  explicit Environment(Spaces spaces);
+  virtual ~Environment() = default;
+
+  virtual State reset(Random& random) const = 0;
+  virtual Step step(const State& state, Index action, Random& random) const = 0;
+
+  /// The exact model, if there is one. It gives the agents twins, and is sampled in place of
+  /// `step`.
+  virtual std::shared_ptr<const Model> model() const { return nullptr; }
+
+  /// Where a state lies in the box of `spaces()`, for features such as tile coding.
+  virtual State coordinates(const State& state) const;
+
+  /// The features that belong to this problem, for `features: {type: own}`.
+  virtual std::shared_ptr<const FeatureMap> features() const { return nullptr; }
+
+  /// An environment with hidden state returns a fresh copy. Each run then gets its own, and steps
+  /// it only from the state that it last returned.
+  virtual std::unique_ptr<Environment> fork() const { return nullptr; }
+
+  /// Rows of one-byte symbols for the report to draw on. The coordinates of a state are then its
+  /// row and column, and the actions are up, right, down and left.
+  virtual std::vector<std::string> map() const { return {}; }
+
+  /// Doubts about the input that it was built from.
+  virtual std::vector<std::string> warnings() const { return {}; }
+
+  const Spaces& spaces() const { return spaces_; }
+
+ private:
+  Spaces spaces_;
+};
+
+/// An environment that is given by its model alone.
+class FiniteEnvironment : public Environment {
+ public:
+  explicit FiniteEnvironment(Model model, std::vector<double> low = {},
+                             std::vector<double> high = {});
+
+  State reset(Random& random) const override;
+  Step step(const State& state, Index action, Random& random) const override;
+  std::shared_ptr<const Model> model() const override { return model_; }
+
+ private:
+  std::shared_ptr<const Model> model_;
+  std::vector<double> start_below_;  ///< Running sums of the start probabilities.
+};
+
+}  // namespace qtarget

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "qtarget/agent.hpp"
+#include "qtarget/environment.hpp"
+#include "qtarget/feature_map.hpp"
+#include "qtarget/result.hpp"
+#include "qtarget/sampling.hpp"
+
+namespace qtarget {
+
+/// A config without its environment and agents. `declare` covers the keys under `run`.
+struct RunOptions {
+  double gamma = 0.99;
+  Features features{};
+  Sampling sampling{};
+  std::optional<Count> samples{};
+  std::optional<Count> boundaries{};
+  Count seeds = 16;
+  Count seed = 0;
+  Count records = 200;
+  std::vector<double> theta0{};
+  Table theta0_file{};
+  std::optional<Count> twin_boundaries{};
+  double tolerance = 0.1;
+  Count episodes = 10;
+  std::optional<Count> episode_limit{};
+
+  void declare(Parameters& parameters);
+};
+
+struct Experiment {
+  std::shared_ptr<const Environment> environment{};  ///< May be null with a dataset from a file.
+  std::vector<Agent> agents{};
+  RunOptions run{};
+
+  /// What a config leaves here, for the resolved config and for messages.
+  struct Origin {
+    std::optional<detail::AnyOptions> environment{};
+    /// "grid.yaml:7" for a key such as "gamma", "run.theta0" or "agents[2].batch", where 2 counts
+    /// the agents after grids are expanded.
+    std::function<std::string(const std::string& key)> place{};
+  } origin{};
+};
+
+struct Progress {
+  double done = 0;  ///< From 0 to 1.
+  double seconds_left = unknown;
+};
+
+/// How a run is carried out. None of it changes the results, but for `seconds`.
+struct Control {
+  Count threads = 0;            ///< 0 is one for each core.
+  std::filesystem::path out{};  ///< The folder for checkpoints and results. Empty: write nothing.
+  bool resume = false;
+  bool overwrite = false;
+  double seconds = 5;  ///< The time budget of `certify`.
+  /// These are called on the calling thread, the first two several times a second.
+  std::function<void(const Progress&)> progress{};
+  std::function<bool()> cancelled{};  ///< Once it is true, the run saves and throws Cancelled.
+  std::function<void(const std::string&)> warn{};  ///< Gets each warning as soon as it is known.
+};
+
+Result train(const Experiment& experiment, const Control& control = {});    ///< Sampled agents.
+Result solve(const Experiment& experiment, const Control& control = {});    ///< θ* and the twins.
+Result compare(const Experiment& experiment, const Control& control = {});  ///< Both.
+Result certify(const Experiment& experiment, const Control& control = {});  ///< JSR bounds.
+
+Result compare(const Environment& environment, const Agent& agent, const RunOptions& run = {});
+Result compare(const Environment& environment, const std::vector<Agent>& agents,
+               const RunOptions& run = {});
+
+}  // namespace qtarget

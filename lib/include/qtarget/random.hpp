@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+
+#include "qtarget/numbers.hpp"
+
+namespace qtarget {
+
+/// A random stream that is the same on every platform, and an engine for Boost.Random.
+/// It is SplitMix64 (Steele, Lea and Flood, 2014): two words of state, and no draw waits for the
+/// one before it.
+class Random {
+ public:
+  using result_type = std::uint64_t;
+
+  /// Streams that differ in any argument are independent.
+  explicit Random(std::uint64_t seed, std::uint64_t index = 0, std::uint64_t purpose = 0);
+
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return ~result_type{0}; }
+  result_type operator()() { return mix(state_ += increment_); }
+
+  double uniform(double low = 0, double high = 1);  ///< On [low, high).
+  double normal();                                  ///< Mean 0, variance 1.
+  Index below(Index count);                         ///< Uniform on {0, …, count − 1}.
+  Count geometric(double lambda);  ///< k ≥ 1 with probability (1−λ)λ^(k−1).
+
+ private:
+  static constexpr result_type mix(result_type z) {
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+    return z ^ (z >> 31);
+  }
+
+  result_type state_;
+  result_type increment_;
+};
+
+}  // namespace qtarget

@@ -1,0 +1,195 @@
+// What a run finds. The members are named as in summary.json, and a figure that is not known is
+// NaN.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "qtarget/certificate.hpp"
+#include "qtarget/numbers.hpp"
+
+namespace qtarget {
+
+/// A figure from the seeds, with its 95% confidence interval.
+struct Estimate {
+  double value = unknown;
+  double low = unknown;
+  double high = unknown;
+};
+
+struct ProblemSummary {
+  std::optional<Count> states{};
+  Count actions = 0;
+  Count features = 0;
+  std::optional<Count> rank{};
+  double alpha_limit = unknown;
+  double gamma = unknown;
+  std::string environment{};  ///< The types, as a config names them.
+  std::string feature_type{};
+  std::string sampling{};
+  std::string no_twins{};          ///< Why there are none, if so.
+  double optimal_value = unknown;  ///< V*, averaged over the start states.
+  bool tabular = false;            ///< Whether weight s·|A| + a is Q(s, a).
+  std::vector<std::string> state_names{};
+  std::vector<std::string> action_names{};
+};
+
+enum class FixedPointStatus { unique, found, several, none, not_found };
+
+struct FixedPoint {
+  FixedPointStatus status = FixedPointStatus::not_found;
+  std::string method{};  ///< How it was found, and what proves the status.
+  std::vector<double> theta{};
+  double residual = unknown;
+  std::vector<std::vector<double>> all{};  ///< Where there are several.
+  double approximation_error = unknown;    ///< The root mean square of Φθ* − Q* over the pairs.
+  double approximation_error_max = unknown;  ///< The largest entry of that.
+  double policy_value = unknown;             ///< Of its greedy policy, from the start states.
+};
+
+enum class Convergence { converged, unconverged, diverged };
+
+/// A twin's run.
+struct Reference {
+  Convergence status = Convergence::unconverged;
+  Count boundaries = 0;
+  std::vector<double> theta{};
+  double error = unknown;
+  double residual = unknown;  ///< In units of Q.
+  double rate = unknown;      ///< The measured factor on the error, per boundary.
+  double samples_to_tolerance = unknown;
+  double policy_value = unknown;
+};
+
+/// mse = twin + bias + cross + variance.
+struct ErrorSplit {
+  double twin = unknown;  ///< ‖twin − θ*‖².
+  Estimate bias{};        ///< ‖mean − twin‖², where the mean is over the seeds.
+  Estimate cross{};       ///< 2(mean − twin)ᵀ(twin − θ*).
+  Estimate variance{};    ///< The mean of ‖θ̄ − mean‖².
+};
+
+/// An agent's runs. All but the first four members are over the seeds that did not diverge.
+struct Sampled {
+  Count seeds = 0;
+  Count samples = 0;     ///< For one seed; with random periods and `boundaries`, their mean.
+  Count boundaries = 0;  ///< Likewise.
+  Count diverged = 0;
+  std::vector<double> theta_mean{};
+  std::vector<double> theta_std{};
+  double mse = unknown;
+  double mse_low = unknown;
+  double mse_high = unknown;
+  double predicted_mse = unknown;
+  std::string prediction_note{};  ///< Why that is not known.
+  ErrorSplit split{};
+  double rate = unknown;  ///< The measured factor on the error, per boundary, above the floor.
+  double samples_to_tolerance = unknown;
+  Estimate q_error{};         ///< The root mean square of Φθ̄ − Q* over the pairs.
+  Estimate policy_value{};    ///< The greedy policy's discounted value from the start states.
+  Estimate policy_return{};   ///< Its undiscounted return in rollouts.
+  Estimate policy_steps{};    ///< The length of those rollouts.
+  Estimate episode_return{};  ///< Of the last episodes of training, exploration included.
+};
+
+/// One row of curves.csv.
+struct Record {
+  double samples = unknown;
+  double boundaries = unknown;
+  double diverged = unknown;    ///< Seeds so far.
+  double error_mean = unknown;  ///< Of ‖θ̄ − θ*‖ over the seeds.
+  double error_std = unknown;
+  double mse = unknown;
+  double mse_low = unknown;
+  double mse_high = unknown;
+  double twin_error = unknown;
+  double bound = unknown;  ///< The certified bound on the twin's error.
+  double bias = unknown;
+  double cross = unknown;
+  double variance = unknown;
+  double norm_mean = unknown;  ///< Of ‖θ̄‖, which needs no θ*.
+  double norm_std = unknown;
+  double twin_norm = unknown;
+  double q_error = unknown;
+  double policy_value = unknown;
+  double policy_value_std = unknown;
+  double twin_policy_value = unknown;
+  double policy_return = unknown;
+  double episode_return = unknown;
+};
+
+struct AgentResult {
+  std::string name{};
+  std::string type{};
+  /// With defaults filled in. A word stands for itself, as in `batch: full`.
+  std::vector<std::pair<std::string, std::variant<double, Count, std::string>>> parameters{};
+  std::optional<FixedPoint> fixed_point{};  ///< Where it has one of its own.
+  std::optional<Reference> reference{};
+  std::optional<Sampled> sampled{};
+  std::optional<Certificate> certificate{};
+  std::optional<Certificate> pathwise{};
+  std::vector<Record> curve{};
+};
+
+/// A place in the ranking, which lists the best agent first.
+struct Rank {
+  std::string agent{};
+  Estimate score{};
+  Count diverged = 0;
+  Estimate behind_best{};                ///< From differences paired by seed.
+  std::vector<std::string> tied_with{};  ///< Agents that these seeds cannot tell from it.
+};
+
+struct Ranking {
+  std::string measure{};  ///< A member of Sampled, such as "mse". Empty where none is known.
+  std::vector<Rank> order{};
+};
+
+/// Values and greedy actions on an environment's map.
+struct GridView {
+  struct Layer {
+    std::string name{};  ///< "optimal", "fixed point", or an agent's.
+    std::vector<double> values{};
+    std::vector<Count> actions{};
+  };
+  std::vector<std::string> map{};
+  std::vector<Count> rows{};  ///< Of each state.
+  std::vector<Count> columns{};
+  std::vector<Layer> layers{};
+};
+
+/// A further file for the result's folder, such as the resolved config or a witness.
+struct Attachment {
+  std::string name{};
+  std::string bytes{};
+};
+
+struct Result {
+  std::string command{};
+  std::optional<ProblemSummary> problem{};
+  std::optional<FixedPoint> fixed_point{};
+  std::vector<AgentResult> agents{};
+  std::optional<Certificate> certificate{};  ///< Of a family of matrices.
+  std::optional<Advice> advice{};
+  std::optional<Ranking> ranking{};
+  std::optional<GridView> grid{};
+  std::vector<std::string> findings{};  ///< In plain sentences.
+  std::vector<std::string> warnings{};
+  std::vector<Attachment> attachments{};
+
+  std::string summary_json() const;
+  std::string curves_csv() const;
+  std::string table() const;  ///< For a terminal.
+  std::string report_html() const;
+
+  /// Writes every file, each whole or not at all, and summary.json last. Throws InputError where
+  /// the folder holds a result already, unless asked to overwrite it.
+  void save(const std::filesystem::path& folder, bool overwrite = false) const;
+  static Result load(const std::filesystem::path& folder);
+};
+
+}  // namespace qtarget

@@ -1,0 +1,67 @@
+// Where transitions come from.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "qtarget/parameters.hpp"
+
+namespace qtarget {
+
+struct Iid {
+  static constexpr std::string_view type = "iid";
+  static constexpr std::string_view about = "independent pairs, uniform or from a distribution";
+
+  Table distribution{};
+
+  void declare(Parameters& parameters);
+};
+
+/// How episodes are run.
+struct Behaviour {
+  std::string policy = "uniform";  ///< Or "epsilon_greedy". Not read where there is a table.
+  Table policy_table{};
+  std::optional<Count> time_limit{};
+  double epsilon = 0.1;
+  std::optional<double> epsilon_decay{};
+  double epsilon_final = 0;
+
+  void declare(Parameters& parameters);
+};
+
+struct Trajectory {
+  static constexpr std::string_view type = "trajectory";
+  static constexpr std::string_view about = "episodes under a policy, learnt from in order";
+
+  Behaviour behaviour{};
+
+  void declare(Parameters& parameters);
+};
+
+struct Replay {
+  static constexpr std::string_view type = "replay";
+  static constexpr std::string_view about = "uniform draws from a buffer of the latest steps";
+
+  Count capacity = 10'000;
+  Behaviour behaviour{};
+
+  void declare(Parameters& parameters);
+};
+
+struct Dataset {
+  static constexpr std::string_view type = "dataset";
+  static constexpr std::string_view about = "uniform draws from a log, read or collected once";
+
+  Table file{};
+  std::optional<Count> size{};
+  Count seed = 0;
+  Behaviour behaviour{};
+
+  void declare(Parameters& parameters);
+};
+
+using Sampling = std::variant<Iid, Trajectory, Replay, Dataset>;
+
+}  // namespace qtarget

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace qtarget {
+
+namespace detail {
+struct TableSource;
+}
+
+/// Rows of cells that the user gave. What the columns mean is up to the option that takes it.
+/// Copies are cheap.
+class Table {
+ public:
+  Table() = default;  ///< No table was given.
+  explicit Table(std::shared_ptr<const detail::TableSource> source) : source_(std::move(source)) {}
+
+  /// A CSV file with a header. It is read at once; throws InputError where that fails.
+  static Table from_file(const std::filesystem::path& path);
+  /// The bytes of such a file. Messages call it `name`.
+  static Table from_csv(std::string name, std::string bytes);
+  /// Rows without a header, their columns in the documented order.
+  static Table from_rows(const std::vector<std::vector<double>>& rows);
+
+  explicit operator bool() const { return source_ != nullptr; }
+  const detail::TableSource& source() const { return *source_; }
+
+ private:
+  std::shared_ptr<const detail::TableSource> source_;
+};
+
+}  // namespace qtarget

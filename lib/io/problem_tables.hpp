@@ -1,0 +1,77 @@
+// The tables that describe a problem, read and written. What is written reads back to the same
+// bits.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "qtarget/detail/feature_table.hpp"
+#include "qtarget/model.hpp"
+#include "qtarget/table.hpp"
+
+namespace qtarget::detail {
+
+using Warnings = std::vector<std::string>;
+
+/// The states and actions that a table's labels refer to.
+struct Labelling {
+  Index states;
+  Index actions;
+  Names names{};
+};
+
+/// The model's names where the environment has one. Throws InputError for continuous states.
+Labelling labelling_of(const Environment& environment);
+
+/// state, action, next_state, probability, reward, terminated (optional); `start` may be absent.
+Model read_model(const Table& transitions, const Table& start, Warnings& warnings);
+
+/// state, action, probability: one entry a pair, summing to 1.
+std::vector<double> read_distribution(const Table& table, const Labelling& labels,
+                                      Warnings& warnings);
+
+/// state, action, probability: one entry a pair, summing to 1 in each state.
+std::vector<double> read_policy(const Table& table, const Labelling& labels, Warnings& warnings);
+
+/// state, action, then one column a feature. Every pair has one row.
+struct FeatureRows {
+  Index size;
+  std::vector<double> values;  ///< Pair by pair.
+};
+FeatureRows read_features(const Table& table, const Labelling& labels);
+
+/// state, action, reward, next_state, terminated.
+struct LoggedPairs {
+  struct Row {
+    Index pair;
+    Index next;  ///< `labels.states` where the row terminates.
+    double reward;
+  };
+  Labelling labels;
+  std::vector<Row> rows;
+};
+/// The labels are those of `known`, or else the table's own. There, a state that is only ever
+/// reached, without termination, is a state too, after the others unless all are integers.
+LoggedPairs read_dataset(const Table& table, const std::optional<Labelling>& known);
+
+/// The same for states that are vectors: state_0, state_1, …, action, reward, next_state_0, …,
+/// terminated.
+std::vector<Transition> read_vector_dataset(const Table& table, const Spaces& spaces);
+
+/// Weights: agent (optional), feature, weight, with the features numbered from 0.
+struct NamedWeights {
+  std::string agent;
+  std::vector<double> theta;
+};
+std::vector<NamedWeights> read_weights(const Table& table);
+
+std::string transitions_csv(const Model& model);
+std::string start_csv(const Model& model);
+std::string distribution_csv(std::span<const double> distribution, const Labelling& labels);
+std::string features_csv(const FeatureTable& features, const Labelling& labels);
+/// Where a weight belongs to one pair (`tabular` is given), its state and action are written too.
+std::string weights_csv(const std::vector<NamedWeights>& weights,
+                        const std::optional<Labelling>& tabular);
+
+}  // namespace qtarget::detail

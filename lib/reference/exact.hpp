@@ -1,0 +1,23 @@
+// Dynamic programming on a model, without features. Each `poll` may throw Cancelled.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "reference/projection.hpp"
+
+namespace qtarget::detail {
+
+/// For γ = 1: throws InputError for `gamma`, naming a state that no policy takes to termination.
+void require_termination(const Model& model);
+
+/// Q*, one value a pair, to rounding. Nothing where γ = 1 and it is unbounded.
+std::optional<std::vector<double>> optimal_q(const Model& model, double gamma,
+                                             const std::function<void()>& poll = {});
+
+/// The policy's value, averaged over the start states. Where γ = 1 and it may never terminate,
+/// that is an infinity or NaN, unless the endless part earns nothing.
+double start_value(const Model& model, double gamma, const Policy& policy);
+
+}  // namespace qtarget::detail

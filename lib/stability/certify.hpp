@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "qtarget/agent.hpp"
+#include "qtarget/certificate.hpp"
+#include "reference/projection.hpp"
+
+namespace qtarget::detail {
+
+/// How long a search may go on. It always ends with valid bounds.
+struct Effort {
+  /// Without it, the work is a small fixed amount, the result is reproducible, no witness is kept,
+  /// and a costly problem is skipped with a note.
+  std::optional<double> seconds{};
+  /// Polled a few times a second. It may throw Cancelled.
+  std::function<void()> poll{};
+};
+
+struct AgentCertificates {
+  Certificate certificate;
+  std::optional<Certificate> pathwise{};  ///< For geometric periods: the family W_α.
+};
+
+/// Certifies the twin of an agent whose parameters are all set. `fixed_point`, in the projection's
+/// coordinates, is that twin's own, and gives `local_rate`.
+AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
+                                const std::optional<Vector>& fixed_point, const Effort& effort);
+
+/// Sweeps λ and α, the agents' own values included, and β for each two-line agent. `fixed_point`
+/// is θ*.
+Advice advise(const Projection& projection, const std::vector<Agent>& agents,
+              const std::optional<Vector>& fixed_point, const Effort& effort);
+
+}  // namespace qtarget::detail
