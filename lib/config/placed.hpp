@@ -1,0 +1,22 @@
+#pragma once
+
+#include "qtarget/error.hpp"
+#include "qtarget/experiment.hpp"
+
+namespace qtarget::detail {
+
+/// The error with the file and line of its key in front, or of the nearest parent key that the
+/// config has. An error without a key, or of an experiment without a config, comes back as it is.
+InputError placed(const InputError& error, const Experiment::Origin& origin);
+
+/// What `work` returns. An InputError that it throws is placed.
+template <class Work>
+auto placing(const Experiment::Origin& origin, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw placed(error, origin);
+  }
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "qtarget/experiment.hpp"
+
+namespace qtarget::detail {
+
+inline constexpr Count config_format = 1;
+
+/// config.yaml with every parameter that has a value, and then a copy of each data file, named
+/// after its key. Pass the experiment with its agents named and its automatic values chosen. An
+/// environment that no config describes is recorded by its sizes and a digest of its model.
+std::vector<Attachment> resolved_config(const Experiment& experiment);
+
+/// A phrase such as "agents[0].alpha was 0.1 and is now 0.2", or nothing where the two sets of
+/// files are the same.
+std::optional<std::string> first_difference(const std::vector<Attachment>& before,
+                                            const std::vector<Attachment>& now);
+
+}  // namespace qtarget::detail
