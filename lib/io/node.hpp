@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 #include "qtarget/numbers.hpp"
@@ -52,5 +53,9 @@ std::string to_yaml(const Node& node);
 
 /// The table that a value stands for: a list of rows, or the name of a file relative to `folder`.
 Table table_from(const Node& node, const std::filesystem::path& folder);
+
+/// The reverse, for a resolved config: rows to write in place, or the bytes of a CSV file to write
+/// beside it. Either gives a table that is equal to this one.
+std::variant<Node, std::string> stored_form(const Table& table);
 
 }  // namespace qtarget::detail

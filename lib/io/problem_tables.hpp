@@ -24,6 +24,10 @@ struct Labelling {
 /// The model's names where the environment has one. Throws InputError for continuous states.
 Labelling labelling_of(const Environment& environment);
 
+/// The labels of a features table, for a dataset that comes without an environment: it may name
+/// states that the log never visits. With other features, `read_dataset` finds the labels itself.
+Labelling labelling_of(const Table& features);
+
 /// state, action, next_state, probability, reward, terminated (optional); `start` may be absent.
 Model read_model(const Table& transitions, const Table& start, Warnings& warnings);
 
@@ -71,6 +75,7 @@ std::string start_csv(const Model& model);
 std::string distribution_csv(std::span<const double> distribution, const Labelling& labels);
 std::string features_csv(const FeatureTable& features, const Labelling& labels);
 /// Where a weight belongs to one pair (`tabular` is given), its state and action are written too.
+/// An agent whose weights are not all finite is left out.
 std::string weights_csv(const std::vector<NamedWeights>& weights,
                         const std::optional<Labelling>& tabular);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -24,7 +25,11 @@ class Table {
   static Table from_csv(std::string name, std::string bytes);
   /// Rows without a header, their columns in the documented order.
   static Table from_rows(const std::vector<std::vector<double>>& rows);
+  /// The same from one array, row after row, such as a NumPy matrix. It is moved, not copied.
+  static Table from_rows(std::vector<double> cells, std::size_t columns);
 
+  /// Whether both hold the same bytes or the same rows, whatever they are called.
+  bool operator==(const Table& other) const;
   explicit operator bool() const { return source_ != nullptr; }
   const detail::TableSource& source() const { return *source_; }
 
