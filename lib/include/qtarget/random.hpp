@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "qtarget/numbers.hpp"
 
@@ -19,6 +20,8 @@ class Random {
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return ~result_type{0}; }
   result_type operator()() { return mix(state_ += increment_); }
+  /// The same numbers as that many calls, several times as fast.
+  void fill(std::span<result_type> draws);
 
   double uniform(double low = 0, double high = 1);  ///< On [low, high).
   double normal();                                  ///< Mean 0, variance 1.
