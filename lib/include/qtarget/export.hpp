@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "qtarget/experiment.hpp"
+
+namespace qtarget {
+
+struct Exported {
+  std::vector<std::filesystem::path> files{};  ///< The last is config.yaml.
+  std::vector<std::string> warnings{};
+};
+
+/// Writes a finite problem as CSV tables, with a config that reads them back and gives the same
+/// results. Throws InputError where there is no finite model, or where the folder holds one of
+/// those files already, unless asked to overwrite it.
+Exported export_problem(const Experiment& experiment, const std::filesystem::path& folder,
+                        bool overwrite = false);
+
+}  // namespace qtarget
