@@ -12,7 +12,8 @@ namespace qtarget::detail {
 
 class Archive;
 
-/// Σ weight·φφᵀ, stored as sparsely as the features are.
+/// Σ weight·φφᵀ, stored as sparsely as the features are. Its rounding error does not grow with the
+/// number of terms, and so cannot pass for rank.
 class GramSum {
  public:
   explicit GramSum(Index size) : diagonal_(size) {}
@@ -23,9 +24,25 @@ class GramSum {
  private:
   friend class Gram;
 
-  std::vector<double> diagonal_;
-  std::unordered_map<std::uint64_t, double> below_;  ///< By (row << 32) + column.
-  std::vector<double> dense_;                        ///< The lower triangle, for dense features.
+  /// Kahan's compensated sum.
+  struct Sum {
+    double value = 0;
+    double excess = 0;
+    void add(double term);
+  };
+
+  void add_dense(std::span<const double> phi, double weight);
+  /// Calls `visit(row, column, value)` for terms that add up to the lower triangle: at most two for
+  /// an entry, so that their order does not matter, and none that is 0.
+  template <class Visit>
+  void for_each(Visit visit) const;
+
+  std::vector<Sum> diagonal_;
+  std::unordered_map<std::uint64_t, Sum> below_;  ///< By (row << 32) + column.
+  /// The lower triangle by rows, for dense features: the latest few terms, and all before them.
+  std::vector<double> recent_;
+  std::vector<Sum> earlier_;
+  Count dense_terms_ = 0;
 };
 
 /// G = U·diag(μ)·Uᵀ on its range. Features that never occur together fall into separate blocks,
@@ -51,15 +68,18 @@ class Gram {
   /// Multiplications in one of those two.
   double transform_cost() const;
 
- private:
-  struct Block {
-    std::vector<Index> features;
-    Matrix vectors;
-  };
+  /// Whether G is diagonal, so that coordinate i is the weight of feature support()[i].
+  bool diagonal() const { return blocks_.empty(); }
+  /// The features that are sampled. The other rows of U are zero.
+  const std::vector<Index>& support() const { return support_; }
+  /// Uᵀx, where x has a row for each feature of the support, in that order.
+  Matrix rotate(Matrix x) const;
 
+ private:
   Index size_;
-  std::vector<Index> lone_;  ///< Features that are eigenvectors themselves: the first coordinates.
-  std::vector<Block> blocks_;
+  std::vector<Index> support_;  ///< The lone features, and then those of each block.
+  Index lone_ = 0;              ///< Features that are eigenvectors themselves.
+  std::vector<Matrix> blocks_;  ///< The eigenvectors of each.
   Vector eigenvalues_;
 };
 

@@ -17,6 +17,10 @@ struct Greedy {
 };
 Greedy greedy(const FeatureTable& features, std::span<const double> theta);
 
+/// φ(s, π(s))ᵀθ for each state, and a 0 for termination.
+std::vector<double> values_under(const FeatureTable& features, const Policy& policy,
+                                 std::span<const double> theta);
+
 /// The projected Bellman equation of one problem, in coordinates z on the range of G, where G is
 /// diagonal. No update leaves that range, so θ = held + Uz, with `held` the rest of θ₀.
 /// U is orthonormal: distances between z's are distances between θ's.
@@ -45,7 +49,9 @@ class Projection {
 
   /// Uᵀb(θ), in one pass over the model.
   Vector backup(const Vector& z) const;
-  /// Multiplications in that pass.
+  /// UᵀΦᵀD(R + γP·values), with a 0 for termination after the last value.
+  Vector backup_of(std::span<const double> values) const;
+  /// Multiplications in `backup`.
   double backup_cost() const;
 
   /// The backup under a fixed policy is slope·z + offset, where the slope is UᵀB_πU.
@@ -60,6 +66,8 @@ class Projection {
   Matrix rows() const;    ///< (ΦU)ᵀ, rank × pairs.
 
  private:
+  bool bootstraps_outside_range() const;
+
   std::shared_ptr<const Model> model_;
   double gamma_;
   std::shared_ptr<const FeatureTable> features_;

@@ -1,0 +1,199 @@
+#include "reference/projection.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "qtarget/random.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+GramSum weighted_sum(const FeatureTable& features, std::span<const double> distribution) {
+  GramSum sum(features.size());
+  for (Index pair = 0; pair < std::ssize(distribution); ++pair) {
+    if (distribution[pair] > 0) sum.add(features, pair, distribution[pair]);
+  }
+  return sum;
+}
+
+/// Calls `visit(pair, next state, γ·d·p)` for each outcome that a sampled pair bootstraps from.
+template <class Visit>
+void for_each_bootstrap(const Projection& projection, Visit visit) {
+  const Model& model = projection.model();
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    const double weight = projection.gamma() * projection.distribution()[pair];
+    if (weight == 0) continue;
+    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
+      if (!model.terminates(k)) visit(pair, model.next(k), weight * model.probability(k));
+    }
+  }
+}
+
+/// The rows of Φ cut down to the support of G, in the order that Gram::rotate reads.
+class SupportRows {
+ public:
+  explicit SupportRows(const Projection& projection)
+      : features_(projection.features()), slot_(features_.size(), -1) {
+    for (const Index feature : projection.gram().support()) slot_[feature] = size_++;
+  }
+
+  Index size() const { return size_; }
+  template <class Visit>
+  void for_each(Index row, Visit visit) const {
+    features_.for_each(row, [&](Index feature, double value) {
+      if (slot_[feature] >= 0) visit(slot_[feature], value);
+    });
+  }
+  /// x.col(column) += weight·φ.
+  void add(Index row, double weight, Matrix& x, Index column) const {
+    for_each(row, [&](Index i, double value) { x(i, column) += weight * value; });
+  }
+
+ private:
+  const FeatureTable& features_;
+  std::vector<Index> slot_;
+  Index size_ = 0;
+};
+
+/// B_π on the support of G, one outcome at a time.
+Matrix sparse_slope(const Projection& projection, const Policy& policy) {
+  const SupportRows phi(projection);
+  const Index actions = projection.model().actions();
+  Matrix slope = Matrix::Zero(phi.size(), phi.size());
+  for_each_bootstrap(projection, [&](Index pair, Index next, double weight) {
+    phi.for_each(next * actions + policy[next],
+                 [&](Index j, double value) { phi.add(pair, weight * value, slope, j); });
+  });
+  return slope;
+}
+
+}  // namespace
+
+Greedy greedy(const FeatureTable& features, std::span<const double> theta) {
+  const Index actions = features.actions();
+  const Index states = features.rows() / actions - 1;
+  Greedy best{Policy(states), std::vector<double>(states + 1)};
+  const bool tabular = features.layout() == Layout::tabular;
+  const auto q = [&](Index pair) { return tabular ? theta[pair] : features.dot(pair, theta); };
+  for (Index state = 0; state < states; ++state) {
+    Index choice = 0;
+    double value = q(state * actions);
+    for (Index action = 1; action < actions; ++action) {
+      const double other = q(state * actions + action);
+      choice = other > value ? action : choice;
+      value = std::max(value, other);
+    }
+    best.policy[state] = choice;
+    best.values[state] = value;
+  }
+  return best;
+}
+
+std::vector<double> values_under(const FeatureTable& features, const Policy& policy,
+                                 std::span<const double> theta) {
+  std::vector<double> values(policy.size() + 1);
+  for (Index state = 0; state < std::ssize(policy); ++state) {
+    values[state] = features.dot(state * features.actions() + policy[state], theta);
+  }
+  return values;
+}
+
+Projection::Projection(std::shared_ptr<const Model> model, double gamma,
+                       std::shared_ptr<const FeatureTable> features,
+                       std::vector<double> distribution, std::span<const double> theta0)
+    : model_(std::move(model)),
+      gamma_(gamma),
+      features_(std::move(features)),
+      distribution_(std::move(distribution)),
+      gram_(weighted_sum(*features_, distribution_)),
+      start_(Vector::Zero(gram_.rank())),
+      held_(Vector::Zero(gram_.size())) {
+  if (!theta0.empty()) {
+    start_ = gram_.coordinates(theta0);
+    if (rank() < gram_.size()) held_ = view_of(theta0) - gram_.expand(start_);
+  }
+  std::vector<bool> is_reached(model_->states());
+  for_each_bootstrap(*this, [&](Index, Index next, double) { is_reached[next] = true; });
+  for (Index state = 0; state < model_->states(); ++state) {
+    if (is_reached[state]) reached_.push_back(state);
+  }
+  reads_held_ = rank() < gram_.size() && bootstraps_outside_range();
+}
+
+// A row lies in the range of G just where it is orthogonal to a generic vector of the null space.
+bool Projection::bootstraps_outside_range() const {
+  Random random(0);
+  Vector probe(gram_.size());
+  for (Index j = 0; j < gram_.size(); ++j) probe[j] = random.uniform(1, 2);
+  probe -= gram_.expand(gram_.coordinates(span_of(probe)));
+  for (const Index state : reached_) {
+    for (Index action = 0; action < model_->actions(); ++action) {
+      const Index pair = state * model_->actions() + action;
+      if (distribution_[pair] > 0) continue;
+      double size = 0;
+      features_->for_each(pair, [&](Index, double value) { size += std::abs(value); });
+      if (std::abs(features_->dot(pair, span_of(probe))) > 1e-8 * size) return true;
+    }
+  }
+  return false;
+}
+
+Vector Projection::backup(const Vector& z) const {
+  const Vector theta = weights(z);
+  return backup_of(greedy(*features_, span_of(theta)).values);
+}
+
+Vector Projection::backup_of(std::span<const double> values) const {
+  const FeatureTable& phi = *features_;
+  Vector b = Vector::Zero(phi.size());
+  for (Index pair = 0; pair < model_->pairs(); ++pair) {
+    if (distribution_[pair] == 0) continue;
+    const double y = model_->expected_reward(pair) + gamma_ * model_->expected_next(pair, values);
+    const double weight = distribution_[pair] * y;
+    if (phi.layout() == Layout::dense) {
+      b += weight * view_of(phi.values().subspan(pair * phi.stride(), phi.size()));
+    } else {
+      phi.for_each(pair, [&](Index feature, double value) { b[feature] += weight * value; });
+    }
+  }
+  return gram_.coordinates(span_of(b));
+}
+
+double Projection::backup_cost() const {
+  const auto entries = std::max<std::size_t>(features_->values().size(), model_->pairs());
+  return static_cast<double>(2 * entries + model_->outcomes()) + 2 * gram_.transform_cost();
+}
+
+Projection::Affine Projection::linearise(const Policy& policy) const {
+  Affine affine{{}, backup_of(values_under(*features_, policy, span_of(held_)))};
+  if (features_->layout() != Layout::dense) {
+    const Matrix half = gram_.rotate(sparse_slope(*this, policy));
+    affine.slope = gram_.rotate(half.transpose()).transpose();
+    return affine;
+  }
+  const SupportRows phi(*this);
+  Matrix chosen = Matrix::Zero(phi.size(), model_->states());
+  for (const Index state : reached_) {
+    phi.add(state * model_->actions() + policy[state], 1, chosen, state);
+  }
+  affine.slope = product(inflow(), gram_.rotate(std::move(chosen)).transpose());
+  return affine;
+}
+
+Matrix Projection::inflow() const {
+  const SupportRows phi(*this);
+  Matrix inflow = Matrix::Zero(phi.size(), model_->states());
+  for_each_bootstrap(
+      *this, [&](Index pair, Index next, double weight) { phi.add(pair, weight, inflow, next); });
+  return gram_.rotate(std::move(inflow));
+}
+
+Matrix Projection::rows() const {
+  const SupportRows phi(*this);
+  Matrix rows = Matrix::Zero(phi.size(), model_->pairs());
+  for (Index pair = 0; pair < model_->pairs(); ++pair) phi.add(pair, 1, rows, pair);
+  return gram_.rotate(std::move(rows));
+}
+
+}  // namespace qtarget::detail
