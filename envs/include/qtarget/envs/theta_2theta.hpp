@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "qtarget/environment.hpp"
+#include "qtarget/parameters.hpp"
+
+namespace qtarget {
+
+/// State 0 leads to state 1, which repeats until it terminates. Every reward is 0, and its own
+/// feature gives the states the values θ and 2θ.
+class ThetaTwoTheta : public FiniteEnvironment {
+ public:
+  static constexpr std::string_view type = "theta_2theta";
+  static constexpr std::string_view about = "two states on which even exact fitting diverges";
+
+  struct Options {
+    double termination = 0.05;
+
+    void declare(Parameters& parameters);
+  };
+
+  ThetaTwoTheta();
+  explicit ThetaTwoTheta(const Options& options);
+
+  std::shared_ptr<const FeatureMap> features() const override;
+};
+
+}  // namespace qtarget

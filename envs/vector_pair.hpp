@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "qtarget/environment.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+
+/// Throws InputError unless the state has one real for each coordinate and the action exists.
+inline void require_vector_pair(const Spaces& spaces, const State& state, Index action) {
+  if (state.values().size() != spaces.low.size()) {
+    throw InputError("a state of this environment is " + std::to_string(spaces.low.size()) +
+                     " reals, not " + std::to_string(state.values().size()));
+  }
+  if (action < 0 || action >= spaces.actions) {
+    throw InputError("action " + std::to_string(action) + " is not among the " +
+                     std::to_string(spaces.actions) + " actions");
+  }
+}
+
+}  // namespace qtarget::detail
