@@ -1,0 +1,158 @@
+// Features that cut the states into cells: tile coding, and aggregation, which is one tiling.
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "features/domain.hpp"
+#include "qtarget/error.hpp"
+#include "qtarget/features.hpp"
+
+namespace qtarget {
+namespace {
+
+using detail::Box;
+
+/// Along an axis, a tile is `tilings` quanta wide, and tiling t is moved by t·u quanta, modulo a
+/// tile. The displacements u are 1, 3, 5, …, which keeps the tilings off the diagonal.
+class TileCoder : public FeatureMap {
+ public:
+  TileCoder(const Environment& environment, Count tilings, Count tiles,
+            const std::vector<double>& per_coordinate, const std::string& key)
+      : box_(environment), tilings_(detail::checked_width(environment, tilings, "tilings")) {
+    const std::vector<double> counts = box_.counts(tiles, per_coordinate);
+    // Moved tilings overhang the box by a tile. An axis of one tile is left uncut.
+    const auto span = [&](double count) { return count > 1 && tilings > 1 ? count + 1 : count; };
+    double width = tilings_;
+    for (const double count : counts) width *= span(count);
+    width_ =
+        detail::checked_width(environment, width, per_coordinate.empty() ? key : "per_coordinate");
+    detail::require_encodable(environment, tilings_, "tilings");
+
+    for (std::size_t axis = counts.size(); axis-- > 0;) {
+      if (counts[axis] == 1) continue;
+      cuts_.insert(cuts_.begin(), {axis, static_cast<Index>(counts[axis]) * tilings_, per_tiling_});
+      per_tiling_ *= static_cast<Index>(span(counts[axis]));
+    }
+    place_tilings();
+  }
+
+  Index size() const override { return width_ * box_.actions(); }
+
+  void encode(const State& state, Encoding& phi) const override {
+    const State point = box_.locate(state);
+    std::array<Index, most_cuts> within;  // The quantum within the unmoved tile.
+    Index unmoved = 0;
+    for (std::size_t i = 0; i < cuts_.size(); ++i) {
+      const Cut& cut = cuts_[i];
+      const Index quantum =
+          std::min(static_cast<Index>(box_.along(cut.axis, point, cut.quanta)), cut.quanta - 1);
+      unmoved += quantum / tilings_ * cut.stride;
+      within[i] = quantum % tilings_;
+    }
+    const Index* edge = edges_.data();
+    for (Index tiling = 0; tiling < tilings_; ++tiling) {
+      Index tile = tiling * per_tiling_ + unmoved;
+      for (std::size_t i = 0; i < cuts_.size(); ++i)
+        tile += (within[i] >= *edge++) * cuts_[i].stride;
+      phi.add_per_action(width_, tile, 1);
+    }
+  }
+
+ private:
+  /// Each cut axis at least doubles the number of features, which an Index must count.
+  static constexpr std::size_t most_cuts = std::numeric_limits<Index>::digits;
+
+  struct Cut {
+    std::size_t axis;
+    Index quanta;
+    Index stride;
+  };
+
+  /// A displacement that shares a factor with `tilings` would repeat offsets, so it is passed over.
+  void place_tilings() {
+    std::vector<Count> displacements;
+    for (Count u = 1; displacements.size() < cuts_.size(); u += 2) {
+      if (std::gcd(u, tilings_) == 1) displacements.push_back(u);
+    }
+    for (Index tiling = 0; tiling < tilings_; ++tiling) {
+      for (const Count u : displacements) {
+        edges_.push_back(tilings_ - static_cast<Index>(tiling * u % tilings_));
+      }
+    }
+  }
+
+  Box box_;
+  Index tilings_;
+  Index width_ = 0;
+  Index per_tiling_ = 1;
+  std::vector<Cut> cuts_;
+  std::vector<Index> edges_;  ///< By tiling and cut: the quantum at which the next tile begins.
+};
+
+class Groups : public FeatureMap {
+ public:
+  Groups(const Environment& environment, const std::vector<double>& groups)
+      : states_(environment, "groups", "groups"), actions_(environment.spaces().actions) {
+    if (std::ssize(groups) != states_.count()) {
+      throw InputError("groups", fmt::format("has {} entries; give one for each of the {} states",
+                                             groups.size(), states_.count()));
+    }
+    for (const double group : groups) {
+      if (group != std::floor(group) || group >= states_.count()) {
+        throw InputError("groups", fmt::format("must be whole numbers from 0 to {}, not {}",
+                                               states_.count() - 1, group));
+      }
+      groups_.push_back(static_cast<Index>(group));
+      width_ = std::max(width_, groups_.back() + 1);
+    }
+  }
+
+  Index size() const override { return width_ * actions_; }
+
+  void encode(const State& state, Encoding& phi) const override {
+    phi.add_per_action(width_, groups_[states_.index(state)], 1);
+  }
+
+ private:
+  detail::FiniteStates states_;
+  Index actions_;
+  Index width_ = 0;
+  std::vector<Index> groups_;
+};
+
+}  // namespace
+
+void Tiles::declare(Parameters& parameters) {
+  parameters.add("tilings", tilings, "the number of overlaid grids", Range::at_least(1));
+  parameters.add("tiles", tiles, "the tiles across each coordinate", Range::at_least(1));
+  parameters.add("per_coordinate", per_coordinate,
+                 "in place of `tiles`, a count for each coordinate; 1 ignores it",
+                 Range::at_least(1));
+}
+
+std::shared_ptr<const FeatureMap> Tiles::build(const Environment& environment) const {
+  validated(*this);
+  return std::make_shared<TileCoder>(environment, tilings, tiles, per_coordinate, "tiles");
+}
+
+void Aggregation::declare(Parameters& parameters) {
+  parameters.add("bins", bins, "the equal bins across each coordinate", Range::at_least(1));
+  parameters.add("per_coordinate", per_coordinate,
+                 "in place of `bins`, a count for each coordinate; 1 ignores it",
+                 Range::at_least(1));
+  parameters.add("groups", groups, "in place of bins, the group of each state, from 0",
+                 Range::at_least(0));
+}
+
+std::shared_ptr<const FeatureMap> Aggregation::build(const Environment& environment) const {
+  validated(*this);
+  if (groups.empty()) {
+    return std::make_shared<TileCoder>(environment, 1, bins, per_coordinate, "bins");
+  }
+  if (!per_coordinate.empty()) throw InputError("groups", "give it or `per_coordinate`, not both");
+  return std::make_shared<Groups>(environment, groups);
+}
+
+}  // namespace qtarget
