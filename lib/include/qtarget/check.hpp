@@ -1,0 +1,55 @@
+// Tests of an environment against its own declarations, and of a problem against the paper's.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "qtarget/environment.hpp"
+#include "qtarget/parameters.hpp"
+
+namespace qtarget {
+
+struct CheckOptions {
+  Count samples = 2'000'000;  ///< Transitions drawn for the test against the model.
+  Count seed = 0;
+  /// The chance, over all pairs together, of failing a simulator that follows its model.
+  double significance = 1e-4;
+
+  void declare(Parameters& parameters);
+};
+
+/// The result of one test.
+struct Finding {
+  enum class Status { passed, warning, failed, skipped };
+
+  std::string name;  ///< One word, such as "states" or "transitions".
+  Status status = Status::passed;
+  std::string detail{};  ///< What was seen, on one line.
+};
+
+/// "passed", "warning", "failed" or "skipped".
+std::string_view name_of(Finding::Status status);
+
+struct CheckReport {
+  /// The pair whose samples fit the model least.
+  struct WorstPair {
+    Index state = 0;
+    Index action = 0;
+    double p_value = 1;  ///< Corrected for the number of tests.
+  };
+
+  std::vector<Finding> findings{};
+  std::optional<WorstPair> worst_pair{};
+
+  /// Whether nothing failed. A warning is no failure.
+  bool passed() const;
+};
+
+/// Finds `states` and `rewards` (in range and finite), `repeatable` (one seed, one run), and
+/// `transitions` and `starts` (samples agree with the model). What the simulator throws is a
+/// failed finding.
+CheckReport check_environment(const Environment& environment, const CheckOptions& options = {});
+
+}  // namespace qtarget
