@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/parameters.hpp"
+#include "core/rounding.hpp"
 #include "core/suggest.hpp"
 #include "qtarget/error.hpp"
 
@@ -31,6 +32,8 @@ double Scales::curvature() const {
   const double share = 1 / static_cast<double>(batch);
   return share * feature_norm + (1 - share) * largest_gram;
 }
+
+double Scales::safe_alpha() const { return detail::two_digits(0.1 / curvature()); }
 
 std::vector<std::string> Scales::alpha_warnings(double alpha) const {
   if (alpha * largest_gram >= 2) {

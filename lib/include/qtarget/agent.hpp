@@ -1,7 +1,5 @@
 #pragma once
 
-#include <concepts>
-#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,11 +29,12 @@ struct Scales {
   double feature_norm = 1;        ///< The largest ‖φ‖² that is sampled.
   double largest_gram = unknown;  ///< λmax(G), where there is a model.
   Count batch = 1;
+  double smallest_gram = 0;  ///< The least eigenvalue of G on its range, or 0 without a model.
 
   /// The curvature that a step meets: max ‖φ‖² for one sample, down to λmax(G) for a full batch.
   double curvature() const;
-  /// A tenth of the step that would fit the largest sample exactly.
-  double safe_alpha() const { return 0.1 / feature_norm; }
+  /// About a tenth of the step that would fit a batch exactly.
+  double safe_alpha() const;
   /// Warnings for a step that passes the twin's limit or the sampled one.
   std::vector<std::string> alpha_warnings(double alpha) const;
 };
@@ -51,8 +50,7 @@ struct Clock {
 
 namespace detail {
 
-class Learner;
-struct LearnerSetup;
+struct SampledRule;
 
 /// A sampled rule as numbers. An update sets x ← retention·x + φ·(by_y·y + by_target·φᵀθ̄ +
 /// by_auxiliary·φᵀx), where x is θ or w, and a boundary adds shift_target·θ̄ + shift_auxiliary·x
@@ -70,7 +68,7 @@ struct AgentType {
   Twin (*twin)(const AnyOptions&, double step_factor);
   /// Both are null for an agent that runs its twin on each batch.
   LinearRule (*linear_rule)(const AnyOptions&);
-  std::unique_ptr<Learner> (*learner)(const LearnerSetup&);
+  const SampledRule* sampled;
 };
 
 }  // namespace detail

@@ -1,0 +1,24 @@
+#include "qtarget/agents/averaged.hpp"
+
+#include "qtarget/define_agent.hpp"
+#include "steps.hpp"
+
+namespace qtarget {
+namespace {
+
+struct Method : detail::WithAlpha<Averaged> {
+  /// A schedule relaxes the whole step: at λ = 1, a smaller α would change nothing.
+  Twin twin(double factor) const { return detail::lambda_target(alpha.value(), lambda, factor); }
+};
+
+}  // namespace
+
+void Averaged::declare(Parameters& parameters) {
+  detail::declare_alpha(parameters, alpha);
+  parameters.add("lambda", lambda, "from 0, which is dlql, to 1, which is pqvi",
+                 Range::between(0, 1));
+}
+
+const detail::AgentType& Averaged::definition() { return define_agent<Averaged, Method>(); }
+
+}  // namespace qtarget

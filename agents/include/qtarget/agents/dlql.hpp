@@ -1,0 +1,18 @@
+#pragma once
+
+#include "qtarget/agent.hpp"
+
+namespace qtarget {
+
+/// Linear Q-learning without a target: θ += αφ(y − φᵀθ), where y bootstraps from θ itself.
+struct Dlql {
+  static constexpr std::string_view type = "dlql";
+  static constexpr std::string_view about = "linear Q-learning: the target is the online weights";
+
+  std::optional<double> alpha{};
+
+  void declare(Parameters& parameters);
+  static const detail::AgentType& definition();
+};
+
+}  // namespace qtarget

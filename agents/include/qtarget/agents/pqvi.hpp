@@ -1,0 +1,15 @@
+#pragma once
+
+#include "qtarget/agent.hpp"
+
+namespace qtarget {
+
+/// Projected Q-value iteration on each batch, which is fitted Q-iteration: θ̄ += G⁻¹g.
+struct Pqvi {
+  static constexpr std::string_view type = "pqvi";
+  static constexpr std::string_view about = "projected Q-value iteration, on each batch";
+
+  static const detail::AgentType& definition();
+};
+
+}  // namespace qtarget

@@ -1,0 +1,35 @@
+#include "qtarget/agents/regularized.hpp"
+
+#include "core/rounding.hpp"
+#include "qtarget/define_agent.hpp"
+
+namespace qtarget {
+namespace {
+
+struct Method : Regularized {
+  /// θ̄ = (ridge·I + G)⁻¹b(θ̄). The paper's update has a stray −Φθ; this one has the fixed point
+  /// that the paper states.
+  Twin twin(double factor) const {
+    return {.advance =
+                [factor, penalty = ridge.value()](TwinState& x, double gram, double backup) {
+                  x.target += factor * (backup / (penalty + gram) - x.target);
+                },
+            .ridge = ridge.value()};
+  }
+
+  void resolve(const Scales& scales) {
+    const double gram = scales.largest_gram > 0 ? scales.largest_gram : scales.feature_norm;
+    if (!ridge) ridge = detail::two_digits(gram / 10);
+  }
+};
+
+}  // namespace
+
+void Regularized::declare(Parameters& parameters) {
+  parameters.add("ridge", ridge, "what is added to the diagonal of G", Range::at_least(0))
+      .automatic("a tenth of λmax(G)");
+}
+
+const detail::AgentType& Regularized::definition() { return define_agent<Regularized, Method>(); }
+
+}  // namespace qtarget

@@ -1,0 +1,167 @@
+// The one loop that runs every rule: on a sample, a batch or the whole model, for one agent or
+// eight, and compiled once for each instruction set.
+#pragma once
+
+#include <utility>
+
+#include "qtarget/detail/rows.hpp"
+#include "qtarget/detail/sampled_rule.hpp"
+#include "qtarget/detail/stores.hpp"
+
+namespace qtarget::detail {
+
+/// A transition as a rule sees it. After termination, max_q(next) is 0.
+struct RuleTransition {
+  Index pair;
+  Index next;
+  double reward;
+  double discount;
+};
+
+/// Weights as a rule sees them.
+template <class Rows, class Vector>
+struct RuleWeights {
+  const Rows& rows;
+  Vector vector;
+
+  auto q(Index pair) const { return rows.q(pair, vector); }
+  auto max_q(Index next) const { return rows.max_q(next, vector); }
+};
+template <class Rows, class Vector>
+RuleWeights(const Rows&, Vector) -> RuleWeights<Rows, Vector>;
+
+template <template <class> class Rule>
+inline constexpr std::size_t members_of = sizeof(Rule<double>) / sizeof(double);
+
+template <template <class> class Rule, class Real>
+Rule<Real> load_rule(const double* members) {
+  return [&]<std::size_t... k>(std::index_sequence<k...>) {
+    return Rule<Real>{load<Real>(members + k * width_of<Real>)...};
+  }
+  (std::make_index_sequence<members_of<Rule>>{});
+}
+
+template <Keeping keeping, class Real>
+auto open_store(LaneWeights& weights) {
+  if constexpr (keeping == Keeping::single) {
+    return SingleStore<Real>(weights);
+  } else if constexpr (keeping == Keeping::copied) {
+    return CopiedStore<Real>(weights);
+  } else if constexpr (keeping == Keeping::blended) {
+    return DriftingStore<Real, Auxiliary::online>(weights);
+  } else {
+    return DriftingStore<Real, Auxiliary::correction>(weights);
+  }
+}
+
+/// Moves a finished batch's steps into the weights.
+template <class Real>
+void apply_pending(LaneWeights& weights, auto& kept) {
+  drain<Real>(weights.touched, weights.pending.size(), [&](std::size_t at) {
+    kept.add(at, load<Real>(&weights.pending[at]));
+    kept.note(static_cast<Index>(at / width_of<Real>));
+    store(&weights.pending[at], Real(0.0));
+  });
+}
+
+template <template <class> class Rule, Keeping keeping, class Real, class Rows, bool batched>
+std::size_t learn_block(const KernelCall& call) {
+  const Rule<Real> rule = load_rule<Rule, Real>(call.rule);
+  const Rows rows(*call.block.features);
+  const auto [table, samples, shares] = call.block;
+  const double gamma = call.gamma;
+  const Count batch = shares.empty() ? call.ticker.batch : std::ssize(samples);
+  const double even_share = 1 / static_cast<double>(batch);
+  const Count last_boundary = call.last_boundary;
+  auto kept = open_store<keeping, Real>(call.weights);
+  Logged pending{call.weights.pending.data(), call.weights.touched};
+  Ticker ticker = call.ticker;
+
+  std::size_t used = 0;
+  while (used < samples.size()) {
+    rows.prefetch(samples[std::min(used + 4, samples.size() - 1)]);
+    const Sample sample = samples[used++];
+    const Real step =
+        rule.step(RuleTransition{sample.pair, sample.next, sample.reward, gamma},
+                  RuleWeights{rows, kept.target()}, RuleWeights{rows, kept.auxiliary()});
+    if constexpr (batched) {
+      rows.add(sample.pair, step * (shares.empty() ? even_share : shares[used - 1]), pending);
+      if (++ticker.in_batch < batch) continue;
+      ticker.in_batch = 0;
+      kept.begin_update();
+      apply_pending<Real>(call.weights, kept);
+    } else {
+      kept.begin_update();
+      rows.add(sample.pair, step, kept);
+    }
+    ++ticker.updates;
+    if (--ticker.until_boundary > 0) continue;
+    kept.boundary();
+    ticker.until_boundary = call.ticker.next_period();
+    if (++ticker.boundaries == last_boundary) break;
+  }
+  kept.finish();
+  call.ticker.in_batch = ticker.in_batch;
+  call.ticker.updates = ticker.updates;
+  call.ticker.boundaries = ticker.boundaries;
+  call.ticker.until_boundary = ticker.until_boundary;
+  return used;
+}
+
+// Each of these inlines all of `learn`, and so compiles it for its own instruction set.
+struct Plain {
+  using Wide = Pack<Double2>;
+  template <Kernel kernel>
+  [[gnu::flatten]] static std::size_t run(const KernelCall& call) {
+    return kernel(call);
+  }
+};
+#if defined(__x86_64__)
+struct Avx2 {
+  using Wide = Pack<Double4>;
+  template <Kernel kernel>
+  [[QTARGET_AVX2, gnu::flatten]] static std::size_t run(const KernelCall& call) {
+    return kernel(call);
+  }
+};
+struct Avx512 {
+  using Wide = Pack<Double8>;
+  template <Kernel kernel>
+  [[QTARGET_AVX512, gnu::flatten]] static std::size_t run(const KernelCall& call) {
+    return kernel(call);
+  }
+};
+#endif
+
+template <template <class> class Rule, Keeping keeping, class Real, class Rows>
+std::size_t learn(const KernelCall& call) {
+  return call.weights.pending.empty() ? learn_block<Rule, keeping, Real, Rows, false>(call)
+                                      : learn_block<Rule, keeping, Real, Rows, true>(call);
+}
+
+/// One agent with sparse features has no use for vectors, so those kernels are compiled once.
+template <template <class> class Rule, Keeping keeping, class Set>
+Kernel kernel_for(Layout layout, bool in_lanes) {
+  using Wide = typename Set::Wide;
+  if (layout == Layout::tabular) {
+    if (in_lanes) return Set::template run<learn<Rule, keeping, Wide, TabularRows<Wide>>>;
+    return Plain::run<learn<Rule, keeping, double, TabularRows<double>>>;
+  }
+  if (layout == Layout::sparse) {
+    if (in_lanes) return Set::template run<learn<Rule, keeping, Wide, SparseRows<Wide>>>;
+    return Plain::run<learn<Rule, keeping, double, SparseRows<double>>>;
+  }
+  if (in_lanes) return Set::template run<learn<Rule, keeping, Wide, DenseRows<Wide, Wide>>>;
+  return Set::template run<learn<Rule, keeping, double, DenseRows<double, Wide>>>;
+}
+
+template <template <class> class Rule, Keeping keeping>
+Kernel choose_kernel(Layout layout, bool in_lanes, [[maybe_unused]] InstructionSet set) {
+#if defined(__x86_64__)
+  if (set == InstructionSet::avx512) return kernel_for<Rule, keeping, Avx512>(layout, in_lanes);
+  if (set == InstructionSet::avx2) return kernel_for<Rule, keeping, Avx2>(layout, in_lanes);
+#endif
+  return kernel_for<Rule, keeping, Plain>(layout, in_lanes);
+}
+
+}  // namespace qtarget::detail

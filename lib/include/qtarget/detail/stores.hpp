@@ -1,0 +1,159 @@
+// The three ways to keep θ̄ and its companion. In each, an update costs its non-zero features.
+// A place `at` counts doubles, and a Cell is what is read or written there: a double or a Pack.
+#pragma once
+
+#include "qtarget/detail/lane_state.hpp"
+
+namespace qtarget::detail {
+
+/// A vector as it is stored.
+struct Stored {
+  const double* values;
+
+  template <class Cell>
+  Cell read(std::size_t at) const {
+    return load<Cell>(values + at);
+  }
+};
+
+/// The vector a + factor·b.
+template <class Real>
+struct Blended {
+  const double* a;
+  const double* b;
+  Real factor;
+
+  template <class Cell>
+  Cell read(std::size_t at) const {
+    return load<Cell>(a + at) + factor * load<Cell>(b + at);
+  }
+};
+
+/// The vector factor·b.
+template <class Real>
+struct Scaled {
+  const double* b;
+  Real factor;
+
+  template <class Cell>
+  Cell read(std::size_t at) const {
+    return factor * load<Cell>(b + at);
+  }
+};
+
+/// A vector that notes where it is written.
+struct Logged {
+  double* values;
+  WriteLog& log;
+
+  void add(std::size_t at, const auto& change) { increase(values + at, change); }
+  void note(Index feature) { log.note(feature); }
+  void note_all() { log.note_all(); }
+};
+
+/// Clears a log, and calls `visit(at)` for each feature in it, maybe more than once.
+template <class Real>
+void drain(WriteLog& log, std::size_t doubles, const auto& visit) {
+  if (log.overflowed()) {
+    for (std::size_t at = 0; at < doubles; at += width_of<Real>) visit(at);
+  } else {
+    for (std::size_t k = 0; k < log.count; ++k) visit(log.entries[k] * width_of<Real>);
+  }
+  log.count = 0;
+}
+
+/// θ̄ = θ at all times.
+template <class Real>
+class SingleStore {
+ public:
+  explicit SingleStore(LaneWeights& weights) : theta_(weights.target.data()) {}
+
+  Stored target() const { return {theta_}; }
+  Stored auxiliary() const { return {theta_}; }
+  void begin_update() {}
+  void add(std::size_t at, const auto& change) { increase(theta_ + at, change); }
+  void note(Index) {}
+  void note_all() {}
+  void boundary() {}
+  void finish() {}
+
+ private:
+  double* theta_;
+};
+
+/// θ̄ = θ at a boundary, where only the weights written since the last one are copied.
+template <class Real>
+class CopiedStore : public Logged {
+ public:
+  explicit CopiedStore(LaneWeights& weights)
+      : Logged{weights.auxiliary.data(), weights.written},
+        target_(weights.target.data()),
+        doubles_(weights.target.size()) {}
+
+  Stored target() const { return {target_}; }
+  Stored auxiliary() const { return {values}; }
+  void begin_update() {}
+  void boundary() {
+    if (log.overflowed()) {
+      std::copy_n(values, doubles_, target_);
+      log.count = 0;
+    }
+    drain<Real>(log, doubles_,
+                [&](std::size_t at) { store(target_ + at, load<Real>(values + at)); });
+  }
+  void finish() {}
+
+ private:
+  double* target_;
+  std::size_t doubles_;
+};
+
+/// θ̄ moves by a share of w, or of θ − θ̄, at each boundary. See Drift.
+template <class Real, Auxiliary kind>
+class DriftingStore : public Logged {
+ public:
+  explicit DriftingStore(LaneWeights& weights)
+      : Logged{weights.auxiliary.data(), weights.written},
+        a_(weights.target.data()),
+        drift_(weights.drift),
+        scale_(lanes(drift_.scale)),
+        offset_(lanes(drift_.offset)),
+        inverse_(0.0) {}
+
+  Blended<Real> target() const { return {a_, values, offset_}; }
+  auto auxiliary() const {
+    if constexpr (kind == Auxiliary::online) {
+      return Blended<Real>{a_, values, offset_ + scale_};
+    } else {
+      return Scaled<Real>{values, scale_};
+    }
+  }
+  void begin_update() {
+    scale_ = scale_ * lanes(drift_.per_update);
+    inverse_ = 1.0 / scale_;
+  }
+  /// Adds to w or θ, and leaves θ̄ where it is.
+  void add(std::size_t at, const auto& change) {
+    increase(values + at, change * inverse_);
+    increase(a_ + at, change * (0.0 - offset_ * inverse_));
+  }
+  void boundary() {
+    offset_ = lanes(drift_.keep) * offset_ + lanes(drift_.gain) * scale_;
+    scale_ = scale_ * lanes(drift_.per_boundary);
+  }
+  void finish() {
+    store(drift_.scale.data(), scale_);
+    store(drift_.offset.data(), offset_);
+  }
+
+ private:
+  static Real lanes(const PerLane& numbers) { return load<Real>(numbers.data()); }
+
+  double* a_;
+  Drift& drift_;
+  Real scale_;
+  Real offset_;
+  Real inverse_;
+};
+
+}  // namespace qtarget::detail
