@@ -1,0 +1,16 @@
+// Whether a simulator's samples follow its declared model. Each function fails a simulator that
+// does with a chance of at most `level`, by Bonferroni's correction over all of its tests.
+#pragma once
+
+#include <optional>
+
+#include "check/probe.hpp"
+
+namespace qtarget::detail {
+
+Finding test_transitions(Probe& probe, Count samples, double level, Random random,
+                         std::optional<CheckReport::WorstPair>& worst);
+
+Finding test_starts(Probe& probe, Count samples, double level, Random random);
+
+}  // namespace qtarget::detail

@@ -1,0 +1,75 @@
+#include "qtarget/check.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "check/agreement.hpp"
+#include "check/probe.hpp"
+#include "check/repeatable.hpp"
+
+namespace qtarget {
+namespace {
+
+using detail::Probe;
+
+/// Episodes under a uniform policy, for the probe to watch.
+void roam(Probe& probe, Count steps, Random random) {
+  detail::Walk walk(probe, random);
+  while (steps-- > 0) walk.advance();
+}
+
+/// A simulator's fault ends the test that met it, and the other tests go on.
+template <class Test>
+Finding attempt(const std::string& name, Test test) {
+  try {
+    Finding finding = test();
+    finding.name = name;
+    return finding;
+  } catch (const Probe::Fault&) {
+    return {name, Finding::Status::skipped, "stopped at the fault under `states`"};
+  }
+}
+
+}  // namespace
+
+void CheckOptions::declare(Parameters& parameters) {
+  parameters.add("samples", samples, "the transitions to test against the model",
+                 Range::at_least(1000));
+  parameters.add("seed", seed, "picks the samples", Range::at_least(0));
+  parameters.add("significance", significance, "the chance of failing a correct simulator",
+                 {.low = 0, .high = 1, .open_low = true, .open_high = true});
+}
+
+std::string_view name_of(Finding::Status status) {
+  constexpr std::array names{"passed", "warning", "failed", "skipped"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+bool CheckReport::passed() const {
+  return std::none_of(findings.begin(), findings.end(), [](const Finding& finding) {
+    return finding.status == Finding::Status::failed;
+  });
+}
+
+CheckReport check_environment(const Environment& environment, const CheckOptions& options) {
+  validated(options);
+  const auto stream = [&](Count test) { return Random(options.seed, test); };
+  // The two statistical tests share the chance of a false alarm.
+  const double level = options.significance / 2;
+  Probe probe(environment);
+  CheckReport report;
+
+  const Finding repeatable = attempt("repeatable", [&] {
+    roam(probe, options.samples / 10, stream(0));
+    return detail::test_repeatable(probe, stream(1));
+  });
+  const Finding transitions = attempt("transitions", [&] {
+    return detail::test_transitions(probe, options.samples, level, stream(2), report.worst_pair);
+  });
+  const Finding starts = attempt(
+      "starts", [&] { return detail::test_starts(probe, options.samples / 10, level, stream(3)); });
+  report.findings = {probe.states(), probe.rewards(), repeatable, transitions, starts};
+  return report;
+}
+
+}  // namespace qtarget
