@@ -34,7 +34,9 @@ class Judge {
 
   /// Of the greedy policy. Rollouts take their chance from run number `index`.
   Quality quality(std::span<const double> theta, Count index) const;
-  /// A fixed, rough count of the multiplications in one call of each.
+  /// The same from rollouts, even where there is a model.
+  Quality rollouts(std::span<const double> theta, Count index) const;
+  /// A fixed, rough count of the multiplications in one call of `distance` and of `quality`.
   double distance_cost() const;
   double quality_cost() const;
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -8,18 +9,24 @@
 #include "qtarget/experiment.hpp"
 #include "reference/projection.hpp"
 #include "sampling/source.hpp"
+#include "sampling/world.hpp"
 
 namespace qtarget::detail {
+
+class SamplingPlan;
+struct Population;
 
 /// An experiment's environment, features and sampling, checked and ready for agents and twins.
 /// Its InputErrors carry a config's keys, such as "gamma", "features.size" or "run.theta0".
 class Problem {
  public:
-  explicit Problem(const Experiment& experiment);
+  /// `poll` may throw Cancelled.
+  explicit Problem(const Experiment& experiment, const std::function<void()>& poll = {});
 
   double gamma = 0;
   /// With a dataset alone, one made from its labels that cannot be stepped.
   std::shared_ptr<const Environment> environment;
+  bool dataset_alone = false;
   std::shared_ptr<const FeatureMap> feature_map;
   /// The environment's exact model, and the rows of its states. Either may be null.
   std::shared_ptr<const Model> model;
@@ -36,8 +43,22 @@ class Problem {
   bool independent = false;         ///< Whether samples are i.i.d. draws from the projection.
   std::vector<std::string> warnings;
 
+  /// What the samples follow in the long run, even where that is too large to project.
+  const Population& population() const;
+  World world() const { return {environment, feature_map, model, features, layout}; }
   /// Builds what sampling needs and solving does not. This object must outlive it.
   std::unique_ptr<Sampler> sampler() const;
+
+ private:
+  void build_features(const Features& options);
+  void measure();
+  void project();
+
+  std::shared_ptr<const SamplingPlan> plan_;
+  std::optional<Count> samples_;
 };
+
+/// Throws InputError for `key` unless there is one finite weight for each feature.
+void require_weights(std::span<const double> theta, Index features, const std::string& key);
 
 }  // namespace qtarget::detail

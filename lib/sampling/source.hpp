@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "qtarget/detail/archive.hpp"
 #include "qtarget/detail/block.hpp"
@@ -12,6 +13,9 @@ namespace qtarget::detail {
 /// Gives an agent's present Q-values for the |A| rows from `first_row`.
 using ActionValues =
     std::function<void(const FeatureTable& features, Index first_row, std::span<double> q)>;
+
+/// The most samples in a block, so that it is still in the nearest cache when agents read it.
+inline constexpr Count longest_block = 1024;
 
 /// One seed's stream of transitions. It is the same however it is cut into blocks.
 class Source {
@@ -39,10 +43,14 @@ class Sampler {
   virtual double bytes_per_source() const { return 0; }
 };
 
+/// An outcome of a pair, as rows of the table of all the states.
+inline Sample sample_of(const Model& model, Index pair, std::size_t outcome) {
+  return {pair, model.next(outcome) * model.actions(), model.reward(outcome)};
+}
+
 /// Every outcome of the pairs that `distribution` can draw, with its exact probability.
 struct WholeModel {
-  WholeModel(const Model& model, const FeatureTable& features,
-             std::span<const double> distribution);
+  WholeModel(const Model& model, const FeatureTable& table, std::span<const double> distribution);
   Block block() const { return {features, samples, weights}; }
 
   const FeatureTable* features;

@@ -1,0 +1,234 @@
+#include "experiment/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/problem_tables.hpp"
+#include "reference/exact.hpp"
+#include "sampling/pilot.hpp"
+#include "sampling/plan.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Stands in for the environment of a dataset that has none, and gives features its labels.
+class LoggedEnvironment final : public Environment {
+ public:
+  explicit LoggedEnvironment(std::shared_ptr<const Model> empirical)
+      : Environment({empirical->states(), empirical->actions()}), model_(std::move(empirical)) {}
+
+  State reset(Random&) const override { throw refusal(); }
+  Step step(const State&, Index, Random&) const override { throw refusal(); }
+  std::shared_ptr<const Model> model() const override { return model_; }
+
+ private:
+  static InputError refusal() { return {"environment", "a dataset alone cannot be simulated"}; }
+
+  std::shared_ptr<const Model> model_;
+};
+
+/// What `work` returns. The key of an InputError that it throws is put under `section`.
+template <class Work>
+auto within(const std::string& section, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    const std::string& key = error.key();
+    if (key.empty() || key == section || key.starts_with(section + ".")) throw;
+    throw InputError(section + "." + key, error.cause());
+  }
+}
+
+void validate_options(const RunOptions& run) {
+  if (!(run.gamma >= 0 && run.gamma <= 1)) {
+    throw InputError("gamma", fmt::format("must be in [0, 1], not {}", run.gamma));
+  }
+  within("run", [&] { validated(run); });
+  within("sampling", [&] { std::visit([](const auto& type) { validated(type); }, run.sampling); });
+}
+
+std::shared_ptr<const Model> model_of(const Environment& environment) {
+  auto model = environment.model();
+  const Spaces& spaces = environment.spaces();
+  if (model && (model->states() != spaces.states || model->actions() != spaces.actions)) {
+    throw InputError("environment",
+                     fmt::format("declares {} states and {} actions, but its model has {} and {}",
+                                 spaces.states, spaces.actions, model->states(), model->actions()));
+  }
+  return model;
+}
+
+std::vector<double> first_weights(const RunOptions& run, Index size) {
+  if (!run.theta0_file && run.theta0.empty()) return std::vector<double>(size);
+  std::vector<double> theta = run.theta0;
+  if (run.theta0_file) {
+    if (!theta.empty()) throw InputError("run.theta0", "is a list or a file, not both");
+    std::vector<NamedWeights> saved = read_weights(run.theta0_file);
+    if (saved.size() != 1) {
+      throw InputError("run.theta0", fmt::format("the file has the weights of {} agents; keep the "
+                                                 "rows of the one to start from",
+                                                 saved.size()));
+    }
+    theta = std::move(saved.front().theta);
+  }
+  require_weights(theta, size, "run.theta0");
+  return theta;
+}
+
+/// max ‖φ‖² over the rows that `distribution` can draw, or over all of them if it is empty.
+double largest_norm(const FeatureTable& table, std::span<const double> distribution) {
+  double largest = 0;
+  for (Index row = 0; row < table.rows() - table.actions(); ++row) {
+    if (!distribution.empty() && distribution[row] == 0) continue;
+    double norm = 0;
+    table.for_each(row, [&](Index, double value) { norm += value * value; });
+    largest = std::max(largest, norm);
+  }
+  if (largest == 0) {
+    throw InputError("features", "are 0 on every pair that is sampled, so nothing can be learnt");
+  }
+  if (!std::isnormal(largest)) {
+    throw InputError("features", "‖φ‖² is beyond the range of a double; scale them towards 1");
+  }
+  return largest;
+}
+
+double largest_value(const FeatureTable& table, std::span<const double> theta) {
+  if (largest_magnitude(theta) == 0) return 0;
+  double largest = 0;
+  for (Index row = 0; row < table.rows(); ++row) {
+    const double q = table.dot(row, theta);
+    if (!std::isfinite(q)) throw InputError("run.theta0", "gives Q-values that are not finite");
+    largest = std::max(largest, std::abs(q));
+  }
+  return largest;
+}
+
+double largest_reward(const Model& model) {
+  double largest = 0;
+  for (std::size_t k = 0; k < model.outcomes(); ++k) {
+    largest = std::max(largest, std::abs(model.reward(k)));
+  }
+  return largest;
+}
+
+std::string rank_warning(const Projection& projection) {
+  return fmt::format(
+      "the features have rank {} of {} on the sampled pairs: θ* is the solution of least norm, "
+      "and errors are measured in the range of G",
+      projection.rank(), projection.gram().size());
+}
+
+/// `named` says whether the model's states mean something to the user.
+std::string unsampled_warning(const Projection& projection, bool named) {
+  const Model& model = projection.model();
+  Count count = 0;
+  std::string example;
+  for (const Index state : projection.reached()) {
+    for (Index action = 0; action < model.actions(); ++action) {
+      if (projection.distribution()[state * model.actions() + action] > 0) continue;
+      if (count++ > 0 || !named) continue;
+      example = fmt::format(" (first: state {}, action {})", model.names().state(state),
+                            model.names().action(action));
+    }
+  }
+  return fmt::format(
+      "{} never sampled but bootstrapped from{}: the max reads weights that no update changes, "
+      "and these stay at theta0 in θ* and in every agent",
+      count == 1 ? "1 pair is" : fmt::format("{} pairs are", count), example);
+}
+
+}  // namespace
+
+void require_weights(std::span<const double> theta, Index features, const std::string& key) {
+  if (std::ssize(theta) != features) {
+    throw InputError(
+        key, fmt::format("has {} weights, but there are {} features", theta.size(), features));
+  }
+  if (!std::isfinite(largest_magnitude(theta))) throw InputError(key, "must all be finite");
+}
+
+Problem::Problem(const Experiment& experiment, const std::function<void()>& poll)
+    : gamma(experiment.run.gamma),
+      environment(experiment.environment),
+      dataset_alone(environment == nullptr),
+      samples_(experiment.run.samples) {
+  const RunOptions& run = experiment.run;
+  validate_options(run);
+  Population log;
+  if (dataset_alone) {
+    log = read_log(run.sampling, run.features);
+    environment = std::make_shared<LoggedEnvironment>(log.model);
+  } else {
+    model = model_of(*environment);
+    if (gamma == 1 && model) require_termination(*model);
+  }
+  build_features(run.features);
+  theta0 = first_weights(run, feature_map->size());
+
+  log.features = features;
+  plan_ = dataset_alone ? std::make_shared<SamplingPlan>(std::move(log))
+                        : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
+  const Population& drawn = population();
+  if (gamma == 1 && !model && drawn.model) require_termination(*drawn.model);
+  warnings = environment->warnings();
+  warnings.insert(warnings.end(), plan_->warnings.begin(), plan_->warnings.end());
+  no_twins = plan_->no_twins;
+
+  measure();
+  if (drawn.model) project();
+}
+
+void Problem::build_features(const Features& options) {
+  feature_map = within("features", [&] { return options.build(*environment); });
+  if (feature_map == nullptr || feature_map->size() < 1) {
+    throw InputError("features", "there must be at least one feature");
+  }
+  if (environment->spaces().states == 0) return;
+  features = std::make_shared<FeatureTable>(FeatureTable::of(*feature_map, environment->spaces()));
+}
+
+/// Sets the layout and the scales, from all the pairs where they are listed and else from a pilot.
+void Problem::measure() {
+  const Population& drawn = population();
+  const Model* known = drawn.model ? drawn.model.get() : model.get();
+  const Pilot pilot = known != nullptr ? Pilot() : pilot_run(*environment);
+  std::shared_ptr<const FeatureTable> table = features ? features : drawn.features;
+  if (table == nullptr) {
+    table = std::make_shared<FeatureTable>(
+        FeatureTable::of(*feature_map, environment->spaces().actions, pilot.states));
+  }
+  layout = table->layout();
+  // A trajectory also passes through pairs whose long-run share is 0.
+  scales.feature_norm = largest_norm(
+      *table, plan_->independent ? drawn.distribution : std::span<const double>());
+  const double scale = std::max(known != nullptr ? largest_reward(*known) : pilot.largest_reward,
+                                largest_value(*table, theta0));
+  value_scale = scale > 0 ? scale : 1;
+}
+
+void Problem::project() {
+  const Population& drawn = population();
+  try {
+    projection = std::make_shared<Projection>(drawn.model, gamma, drawn.features,
+                                              drawn.distribution, theta0);
+  } catch (const InputError& too_large) {
+    if (too_large.key() != "features") throw;
+    no_twins = too_large.cause();
+    return;
+  }
+  independent = plan_->independent;
+  scales.largest_gram = projection->gram().largest();
+  if (projection->rank() < feature_map->size()) warnings.push_back(rank_warning(*projection));
+  if (projection->reads_held()) {
+    warnings.push_back(unsampled_warning(*projection, features != nullptr));
+  }
+}
+
+const Population& Problem::population() const { return plan_->population; }
+
+std::unique_ptr<Sampler> Problem::sampler() const { return plan_->sampler(world(), samples_); }
+
+}  // namespace qtarget::detail

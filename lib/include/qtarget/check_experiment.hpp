@@ -1,0 +1,13 @@
+#pragma once
+
+#include "qtarget/check.hpp"
+#include "qtarget/experiment.hpp"
+
+namespace qtarget {
+
+/// The findings of `check_environment`, and then the paper's assumptions: `rank`, `support` and,
+/// for each agent, `steps`. One that does not hold is a warning, since such a problem still runs.
+/// Throws InputError for an experiment that could not be run at all.
+CheckReport check(const Experiment& experiment, const CheckOptions& options = {});
+
+}  // namespace qtarget

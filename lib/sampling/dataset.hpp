@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "sampling/behaviour.hpp"
+#include "sampling/world.hpp"
+
+namespace qtarget::detail {
+
+/// A model, the rows of its states, and how often each pair is drawn: all that i.i.d. sampling and
+/// the twins need.
+struct Population {
+  std::shared_ptr<const Model> model{};
+  std::shared_ptr<const FeatureTable> features{};
+  std::vector<double> distribution{};
+};
+
+/// The first `size` steps under a fixed policy, for finite states and for vectors.
+std::vector<Sample> collect_samples(const World& world, const BehaviourPolicy& policy, Count size,
+                                    Count seed);
+std::vector<Transition> collect_transitions(const World& world, const BehaviourPolicy& policy,
+                                            Count size, Count seed);
+
+/// The model and the distribution whose draws are uniform over a log, without features. A pair
+/// that is not in the log has probability 0.
+Population empirical(std::vector<Sample> log, Index states, Index actions, Names names = {});
+
+/// The same for vectors, with features. Each vector that occurs is one state of the model.
+Population empirical(std::span<const Transition> log, const FeatureMap& map, Index actions);
+
+}  // namespace qtarget::detail

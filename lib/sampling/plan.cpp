@@ -1,0 +1,195 @@
+#include "sampling/plan.hpp"
+
+#include <algorithm>
+
+#include "core/parameters.hpp"
+#include "io/problem_tables.hpp"
+#include "qtarget/error.hpp"
+#include "qtarget/features.hpp"
+#include "reference/stationary.hpp"
+#include "sampling/iid.hpp"
+#include "sampling/trajectory.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+constexpr Count default_dataset_size = 10'000;
+constexpr auto no_model =
+    "the environment has no model; `sampling: {type: dataset}` would give an empirical one";
+
+Population from_log(LoggedPairs log) {
+  std::vector<Sample> samples;
+  samples.reserve(log.rows.size());
+  for (const auto& [pair, next, reward] : log.rows) {
+    samples.push_back({pair, next * log.labels.actions, reward});
+  }
+  return empirical(std::move(samples), log.labels.states, log.labels.actions,
+                   std::move(log.labels.names));
+}
+
+void require_one_origin(const Dataset& dataset) {
+  if (dataset.file && dataset.size) {
+    throw InputError("sampling.size", "a dataset is read from `file` or collected; give only one");
+  }
+  if (dataset.file && (dataset.behaviour.policy_table || steered(dataset.behaviour))) {
+    throw InputError("sampling.policy", "has no effect on a dataset from `file`; leave it out");
+  }
+}
+
+/// Whether a trajectory from one pair that it keeps returning to can reach all the others.
+bool has_one_closed_class(const Model& model, std::span<const double> distribution) {
+  std::vector<bool> seen(model.states() + 1);
+  std::vector<Index> open;
+  const auto reach = [&](Index state) {
+    if (!seen[state]) open.push_back(state);
+    seen[state] = true;
+  };
+  const auto first = std::max_element(distribution.begin(), distribution.end());
+  reach(static_cast<Index>(first - distribution.begin()) / model.actions());
+  while (!open.empty()) {
+    const Index state = open.back();
+    open.pop_back();
+    if (state == model.states()) return true;  // A restart leads wherever the first start could.
+    for (Index pair = state * model.actions(); pair < (state + 1) * model.actions(); ++pair) {
+      if (distribution[pair] == 0) continue;
+      for (auto k = model.first(pair); k < model.first(pair + 1); ++k) reach(model.next(k));
+    }
+  }
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    if (distribution[pair] > 0 && !seen[pair / model.actions()]) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+const Behaviour* behaviour_of(const Sampling& sampling) {
+  return std::visit(Overloaded{[](const Iid&) -> const Behaviour* { return nullptr; },
+                               [](const auto& episodes) { return &episodes.behaviour; }},
+                    sampling);
+}
+
+Population read_log(const Sampling& sampling, const Features& features) {
+  const auto* dataset = std::get_if<Dataset>(&sampling);
+  if (dataset == nullptr || !dataset->file) {
+    throw InputError("environment", "is required, unless `sampling` is a dataset with a `file`");
+  }
+  require_one_origin(*dataset);
+  std::optional<Labelling> labels;
+  if (features.options().type() == MatrixFeatures::type) {
+    const Table& rows = features.options().as<MatrixFeatures>().rows;
+    if (rows) labels = labelling_of(rows);
+  }
+  return from_log(read_dataset(dataset->file, labels));
+}
+
+SamplingPlan::SamplingPlan(Population log) : population(std::move(log)), independent(true) {}
+
+SamplingPlan::SamplingPlan(const Sampling& sampling, const World& world,
+                           const std::function<void()>& poll) {
+  if (const auto* iid = std::get_if<Iid>(&sampling)) {
+    plan(*iid, world);
+  } else if (const auto* dataset = std::get_if<Dataset>(&sampling)) {
+    plan(*dataset, world);
+  } else {
+    plan_episodes(*behaviour_of(sampling), world, poll);
+  }
+  if (const auto* replay = std::get_if<Replay>(&sampling)) capacity_ = replay->capacity;
+
+  const Behaviour* behaviour = behaviour_of(sampling);
+  if (behaviour != nullptr && !steered(*behaviour) &&
+      (behaviour->epsilon != Behaviour().epsilon || behaviour->epsilon_decay)) {
+    warnings.emplace_back("sampling: epsilon has no effect without `policy: epsilon_greedy`");
+  }
+}
+
+void SamplingPlan::plan(const Iid& iid, const World& world) {
+  const Spaces& spaces = world.environment->spaces();
+  if (spaces.states == 0) {
+    throw InputError("sampling",
+                     "iid, the default, draws from a list of states, and these are "
+                     "vectors; choose `type: trajectory`, `replay` or `dataset`");
+  }
+  if (world.model == nullptr && world.environment->fork() != nullptr) {
+    throw InputError("sampling",
+                     "iid, the default, steps from any state, which an environment with "
+                     "hidden state cannot; choose `type: trajectory`, `replay` or "
+                     "`dataset`");
+  }
+  const Index pairs = spaces.states * spaces.actions;
+  population = {world.model, world.features,
+                iid.distribution ? read_distribution(iid.distribution,
+                                                     labelling_of(*world.environment), warnings)
+                                 : std::vector<double>(pairs, 1.0 / pairs)};
+  independent = true;
+  if (world.model == nullptr) no_twins = no_model;
+}
+
+void SamplingPlan::plan(const Dataset& dataset, const World& world) {
+  require_one_origin(dataset);
+  if (steered(dataset.behaviour)) {
+    throw InputError("sampling.policy",
+                     "a dataset is collected before any agent learns, so it "
+                     "cannot be epsilon_greedy; use uniform or a table");
+  }
+  const Spaces& spaces = world.environment->spaces();
+  const BehaviourPolicy policy(dataset.behaviour, spaces.actions,
+                               read_policy_table(dataset.behaviour, world));
+  const Count size = dataset.size.value_or(default_dataset_size);
+  independent = true;
+  if (spaces.states == 0) {
+    population = empirical(dataset.file ? read_vector_dataset(dataset.file, spaces)
+                                        : collect_transitions(world, policy, size, dataset.seed),
+                           *world.feature_map, spaces.actions);
+    return;
+  }
+  const Labelling labels = labelling_of(*world.environment);
+  population = dataset.file ? from_log(read_dataset(dataset.file, labels))
+                            : empirical(collect_samples(world, policy, size, dataset.seed),
+                                        spaces.states, spaces.actions, labels.names);
+  population.features = world.features;
+}
+
+void SamplingPlan::plan_episodes(const Behaviour& behaviour, const World& world,
+                                 const std::function<void()>& poll) {
+  const Index actions = world.environment->spaces().actions;
+  std::vector<double> policy = read_policy_table(behaviour, world);
+  policy_.emplace(behaviour, actions, policy);
+  if (steered(behaviour)) {
+    no_twins = "epsilon_greedy follows each agent's own values, so there is no fixed distribution";
+    return;
+  }
+  if (world.model == nullptr) {
+    no_twins = no_model;
+    return;
+  }
+  if (policy.empty()) policy.assign(world.model->pairs(), 1.0 / actions);
+  population = {world.model, world.features,
+                stationary_distribution(*world.model, policy, behaviour.time_limit, poll)};
+  if (!behaviour.time_limit && !has_one_closed_class(*world.model, population.distribution)) {
+    warnings.emplace_back(
+        "sampling: a trajectory gets trapped in one of several closed sets of states. The twins "
+        "weigh them all, but each seed sees only one; a `time_limit` would restart it");
+  }
+}
+
+std::vector<double> SamplingPlan::read_policy_table(const Behaviour& behaviour,
+                                                    const World& world) {
+  if (!behaviour.policy_table) return {};
+  if (world.environment->spaces().states == 0) {
+    throw InputError("sampling.policy", "a table needs a list of states, and these are vectors");
+  }
+  return read_policy(behaviour.policy_table, labelling_of(*world.environment), warnings);
+}
+
+std::unique_ptr<Sampler> SamplingPlan::sampler(const World& world,
+                                               std::optional<Count> steps) const {
+  if (policy_) {
+    const bool roomy = capacity_ && steps && *steps < *capacity_;
+    return episode_sampler(world, *policy_, roomy ? std::max<Count>(*steps, 1) : capacity_);
+  }
+  if (population.model == nullptr) return simulated_iid_sampler(world, population.distribution);
+  return iid_sampler(*population.model, *population.features, population.distribution);
+}
+
+}  // namespace qtarget::detail

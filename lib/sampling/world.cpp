@@ -1,0 +1,94 @@
+#include "sampling/world.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/suggest.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+std::string text_of(const State& state) {
+  if (state.is_index()) return std::to_string(state.index());
+  std::vector<std::string> entries;
+  for (const double entry : state.values()) entries.push_back(fmt::format("{:g}", entry));
+  return "(" + joined(entries) + ")";
+}
+
+}  // namespace
+
+Simulator::Simulator(const Environment& environment)
+    : fork_(environment.fork()), environment_(fork_ ? fork_.get() : &environment) {}
+
+State Simulator::reset(Random& random) const {
+  State state = environment_->reset(random);
+  if (const auto fault = fault_of(state)) {
+    throw InputError("environment",
+                     fmt::format("reset gave the state {}, {}", text_of(state), *fault));
+  }
+  return state;
+}
+
+Step Simulator::step(const State& state, Index action, Random& random) const {
+  Step step = environment_->step(state, action, random);
+  const auto refusal = [&](const std::string& what) {
+    return InputError("environment", fmt::format("step from state {} with action {} gave {}",
+                                                 text_of(state), action, what));
+  };
+  if (!std::isfinite(step.reward)) {
+    throw refusal(fmt::format("the reward {}, which is not finite", step.reward));
+  }
+  if (step.terminated) return step;
+  if (const auto fault = fault_of(step.next)) {
+    throw refusal(fmt::format("the state {}, {}", text_of(step.next), *fault));
+  }
+  return step;
+}
+
+std::optional<std::string> Simulator::fault_of(const State& state) const {
+  const Spaces& spaces = environment_->spaces();
+  if (spaces.states > 0) {
+    if (!state.is_index()) return "a vector; write State(index), as `states` is set";
+    if (state.index() >= 0 && state.index() < spaces.states) return std::nullopt;
+    return fmt::format("but states run from 0 to {}", spaces.states - 1);
+  }
+  if (state.is_index()) return "an index; set `states`, or write State{x, …} for a vector";
+  for (const double entry : state.values()) {
+    if (!std::isfinite(entry)) return "which is not finite";
+  }
+  if (state.values().size() == spaces.low.size()) return std::nullopt;
+  const std::size_t coordinates = environment_->coordinates(state).values().size();
+  if (coordinates == spaces.low.size()) return std::nullopt;
+  return fmt::format("with {} coordinates, but `low` and `high` have {}", coordinates,
+                     spaces.low.size());
+}
+
+StateRows::StateRows(const World& world)
+    : map_(world.feature_map.get()),
+      shared_(world.features.get()),
+      own_(world.layout, map_->size(), world.environment->spaces().actions),
+      phi_(own_.actions()),
+      termination_(shared_ != nullptr ? shared_->rows() - own_.actions() : own_.append(phi_)) {}
+
+Index StateRows::row(const State& state) {
+  if (shared_ != nullptr) return state.index() * shared_->actions();
+  phi_.clear();
+  map_->encode(state, phi_);
+  return own_.append(phi_);
+}
+
+Sample StateRows::sample(const Transition& transition) {
+  return {row(transition.state) + transition.action,
+          transition.terminated ? termination_ : row(transition.next), transition.reward};
+}
+
+void archive_state(Archive& archive, State& state) {
+  Index index = state.index();
+  std::vector<double> values(state.values().begin(), state.values().end());
+  archive(index, values);
+  if (archive.restoring()) state = values.empty() ? State(index) : State(std::span(values));
+}
+
+}  // namespace qtarget::detail
