@@ -12,7 +12,8 @@ namespace qtarget::detail {
 /// For γ = 1: throws InputError for `gamma`, naming a state that no policy takes to termination.
 void require_termination(const Model& model);
 
-/// Q*, one value a pair, to rounding. Nothing where γ = 1 and it is unbounded.
+/// Q*, one value a pair, to rounding. Nothing where γ = 1 and it is unbounded, or where a
+/// huge model mixes too slowly for bounded work.
 std::optional<std::vector<double>> optimal_q(const Model& model, double gamma,
                                              const std::function<void()>& poll = {});
 
