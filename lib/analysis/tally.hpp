@@ -3,9 +3,9 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
-#include "core/algebra.hpp"
 #include "qtarget/detail/archive.hpp"
 #include "qtarget/result.hpp"
 
@@ -43,7 +43,7 @@ struct Yardsticks {
 };
 
 /// The statistics of one agent. Seeds are added in order, so that the sums are reproducible.
-/// Beyond one score for each seed, its memory does not grow with their number.
+/// Beyond the last measurement of each seed, its memory does not grow with their number.
 class Tally {
  public:
   Tally(Count records, Index features, bool with_paths);
@@ -59,9 +59,10 @@ class Tally {
   /// rows already have their samples, boundaries and twin's columns.
   void report(const Yardsticks& yardsticks, AgentResult& result) const;
 
- private:
-  friend Ranking rank_agents(std::span<const Tally> tallies, std::span<const AgentResult> agents);
+  /// A seed's last measurement, or nothing where it diverged.
+  std::optional<Measurement> last(Count seed) const;
 
+ private:
   struct Sums;
   std::unique_ptr<Sums> sums_;
 };
