@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "qtarget/experiment.hpp"
@@ -9,6 +10,9 @@
 namespace qtarget::detail {
 
 inline constexpr Count config_format = 1;
+
+/// The `type` that is written for an environment that a program built itself.
+inline constexpr std::string_view unnamed_type = "(program)";
 
 /// config.yaml with every parameter that has a value, and then a copy of each data file, named
 /// after its key. Pass the experiment with its agents named and its automatic values chosen. An

@@ -1,0 +1,112 @@
+#include "config/overrides.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <span>
+
+#include "config/values.hpp"
+#include "io/scalars.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+using Kind = Node::Kind;
+using Path = std::span<const std::string>;
+
+std::vector<std::string> steps_of(std::string_view key) {
+  std::vector<std::string> steps(1);
+  for (const char c : key) {
+    if (c == '.' || c == '[') {
+      steps.emplace_back();
+    } else if (c != ']' && c != ' ') {
+      steps.back() += c;
+    }
+  }
+  return steps;
+}
+
+void set_place(Node& node, const Place& place) {
+  node.place = place;
+  for (Node& item : node.items) set_place(item, place);
+}
+
+void erase(Node& map, std::string_view key) {
+  const auto found = std::find(map.keys.begin(), map.keys.end(), key);
+  if (found == map.keys.end()) return;
+  map.items.erase(map.items.begin() + (found - map.keys.begin()));
+  map.keys.erase(found);
+}
+
+void assign(Node& node, Path path, const Node& value);
+
+void assign_in_list(Node& list, Path path, const Node& value) {
+  if (path[0] == "*") {
+    for (Node& item : list.items) assign(item, path.subspan(1), value);
+    return;
+  }
+  const auto size = static_cast<Count>(list.items.size());
+  const auto number = parse_count(path[0]);
+  if (!number || *number < 0 || *number >= size) {
+    refuse(
+        value, "",
+        fmt::format("'{}' is no item of a list of {}; give a number, counted from 0, or * for all",
+                    path[0], size));
+  }
+  if (path.size() == 1 && value.kind == Kind::null) {
+    list.items.erase(list.items.begin() + *number);
+  } else {
+    assign(list.items[static_cast<std::size_t>(*number)], path.subspan(1), value);
+  }
+}
+
+void assign_in_map(Node& map, Path path, const Node& value) {
+  const auto found = std::find(map.keys.begin(), map.keys.end(), path[0]);
+  if (value.kind == Kind::null && (path.size() == 1 || found == map.keys.end())) {
+    return erase(map, path[0]);
+  }
+  Node& item = found != map.keys.end()
+                   ? map.items[static_cast<std::size_t>(found - map.keys.begin())]
+                   : map.set(path[0], {.place = value.place});
+  assign(item, path.subspan(1), value);
+}
+
+void assign(Node& node, Path path, const Node& value) {
+  if (path.empty()) {
+    node = value;
+  } else if (node.kind == Kind::list) {
+    assign_in_list(node, path, value);
+  } else {
+    if (node.kind != Kind::map) {
+      // A bare name is short for a map with that `type`.
+      Node map{.kind = Kind::map, .place = node.place};
+      if (node.kind == Kind::scalar) map.set("type", node);
+      node = std::move(map);
+    }
+    assign_in_map(node, path, value);
+  }
+}
+
+}  // namespace
+
+void apply_override(Node& config, const std::string& assignment) {
+  const Place place{std::make_shared<const std::string>("--set " + assignment.substr(0, 80))};
+  const auto equals = assignment.find('=');
+  const auto steps = steps_of(std::string_view(assignment).substr(0, equals));
+  constexpr std::size_t deepest = 8;
+  if (equals == std::string::npos || equals + 1 == assignment.size() || steps.size() > deepest ||
+      std::find(steps.begin(), steps.end(), "") != steps.end()) {
+    refuse({.place = place}, "", "write key=value, such as run.seeds=32 or agents.0.alpha=0.1");
+  }
+  Node value = parse_yaml(assignment.substr(equals + 1), *place.origin);
+  set_place(value, place);
+  // A run has one length, so a new one replaces the old in whichever unit that was given.
+  if (steps.size() == 2 && steps[0] == "run" && value.kind != Kind::null &&
+      (steps[1] == "samples" || steps[1] == "boundaries")) {
+    const std::string other[] = {"run", steps[1] == "samples" ? "boundaries" : "samples"};
+    assign(config, other, {.place = place});
+  }
+  assign(config, steps, value);
+}
+
+}  // namespace qtarget::detail

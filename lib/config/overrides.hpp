@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "io/node.hpp"
+
+namespace qtarget::detail {
+
+/// Applies "key=value" to a config. The key is a path such as agents.0.alpha or agents[0].alpha,
+/// where * is every item of a list. The value is YAML, and `null` takes the key out.
+void apply_override(Node& config, const std::string& assignment);
+
+}  // namespace qtarget::detail

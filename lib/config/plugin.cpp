@@ -1,0 +1,55 @@
+#include "qtarget/plugin.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include "qtarget/error.hpp"
+
+namespace qtarget {
+namespace {
+
+template <class Function>
+Function* entry(void* library, const char* name) {
+  auto* function = reinterpret_cast<Function*>(dlsym(library, name));
+  if (function == nullptr) {
+    throw InputError("is no qtarget plug-in; its source needs a line QTARGET_PLUGIN(...)");
+  }
+  return function;
+}
+
+void require_interface(void* library) {
+  if (const int built_for = entry<int()>(library, "qtarget_plugin_interface")();
+      built_for != plugin_interface) {
+    throw InputError(
+        fmt::format("was built for plug-in interface version {}, and this qtarget has version {}; "
+                    "build it again with this qtarget's headers",
+                    built_for, plugin_interface));
+  }
+}
+
+void* open_library(const std::filesystem::path& file) {
+  // A name without a slash would be looked for in the system's folders, not in this one.
+  const std::filesystem::path absolute = std::filesystem::absolute(file);
+  if (std::error_code error; !std::filesystem::exists(absolute, error)) {
+    throw InputError("there is no such file");
+  }
+  if (void* library = dlopen(absolute.c_str(), RTLD_NOW | RTLD_LOCAL)) return library;
+  const std::string cause = dlerror();
+  // A function that we lack is most often one of another version, which is the better message.
+  if (void* library = dlopen(absolute.c_str(), RTLD_LAZY | RTLD_LOCAL)) require_interface(library);
+  throw InputError("cannot be loaded as a shared library: " + cause);
+}
+
+}  // namespace
+
+void load_plugin(const std::filesystem::path& file, Registry& registry) {
+  try {
+    void* library = open_library(file);
+    require_interface(library);
+    entry<void(Registry&)>(library, "qtarget_plugin_register")(registry);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file.string(), error.what()));
+  }
+}
+
+}  // namespace qtarget

@@ -1,0 +1,172 @@
+#include "config/read.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "config/grid.hpp"
+#include "config/overrides.hpp"
+#include "config/placed.hpp"
+#include "config/resolved.hpp"
+#include "config/section.hpp"
+#include "io/scalars.hpp"
+#include "qtarget/config.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+using Kind = Node::Kind;
+using std::filesystem::path;
+
+/// Where each key of a config was written: an Experiment::Origin::place.
+struct Places {
+  std::map<std::string, Place> written;
+  std::vector<std::size_t> entries;  ///< For each agent, the entry of `agents` that gave it.
+
+  void note(const std::string& key, const Node& node) {
+    written[key] = node.place;
+    for (std::size_t i = 0; i < node.keys.size(); ++i) {
+      note(key.empty() ? node.keys[i] : key + "." + node.keys[i], node.items[i]);
+    }
+  }
+
+  std::string operator()(std::string key) const {
+    constexpr std::string_view agent = "agents[";
+    if (const auto close = key.find(']'); key.starts_with(agent) && close != std::string::npos) {
+      const auto digits = close - agent.size();
+      const auto number = parse_count(std::string_view(key).substr(agent.size(), digits));
+      if (!number || static_cast<std::size_t>(*number) >= entries.size()) return "";
+      key.replace(agent.size(), digits, std::to_string(entries[static_cast<std::size_t>(*number)]));
+    }
+    const auto found = written.find(key);
+    return found == written.end() || !found->second.origin ? "" : found->second.text();
+  }
+};
+
+void require_config(const Node& config) {
+  if (config.kind != Kind::map) {
+    refuse(config, "",
+           fmt::format("{}; `qtarget init` writes a config to start from",
+                       config.kind == Kind::null
+                           ? "the config is empty"
+                           : "a config has keys such as `environment`, `gamma` and `agents`"));
+  }
+  if (const Node* matrices = config.find("matrices")) {
+    refuse(*matrices, "matrices", "give this file as `qtarget certify --matrices FILE`");
+  }
+  if (const Node* format = config.find("format");
+      format != nullptr && parse_count(format->text) != config_format) {
+    refuse(*format, "format",
+           fmt::format("this qtarget reads format {}, not {}", config_format, shown(*format)));
+  }
+}
+
+template <class Type>
+Type read_choice(const Section& section, const std::vector<Type>& types, std::string_view kind,
+                 std::string_view fallback = {}) {
+  Type type = section.choose(types, kind, fallback);
+  section.fill(declared(type));
+  return type;
+}
+
+std::vector<Agent> read_agents(const Node& list, const Registry& registry, const path& folder,
+                               Places& places) {
+  if (list.kind != Kind::list) {
+    refuse(list, "agents", "must be a list, such as [{type: dlql}], not " + shown(list));
+  }
+  std::vector<Agent> agents;
+  for (std::size_t i = 0; i < list.items.size(); ++i) {
+    const Node& entry = list.items[i];
+    const std::string key = fmt::format("agents[{}]", i);
+    Agent defaults = Section(entry, key, folder).choose(registry.agents(), "agent");
+    const Grid grid(entry, key, defaults.parameters());
+    if (const double total = static_cast<double>(agents.size()) + grid.size();
+        total > most_agents) {
+      refuse(
+          entry, key,
+          fmt::format("this grid makes {:g} agents in all, and the limit is {:g}; split the sweep",
+                      total, most_agents));
+    }
+    for (std::size_t n = 0; n < static_cast<std::size_t>(grid.size()); ++n) {
+      const Node point = grid.point(n);
+      Section(point, key, folder).fill(agents.emplace_back(defaults).parameters());
+      places.entries.push_back(i);
+    }
+    places.note(key, entry);
+  }
+  return agents;
+}
+
+std::shared_ptr<const Environment> build(const EnvironmentType& type,
+                                         const Experiment::Origin& origin) {
+  try {
+    return type.build(type.options);
+  } catch (const InputError& error) {
+    if (error.key().empty()) throw;
+    const std::string key =
+        error.key() == "environment" ? error.key() : "environment." + error.key();
+    throw placed(InputError(key, error.cause()), origin);
+  }
+}
+
+}  // namespace
+
+Experiment read_experiment(Node config, const Registry& registry, const path& folder,
+                           const std::vector<std::string>& overrides) {
+  config.place.line = 0;  // What is missing from the top is missing from no line in particular.
+  require_config(config);
+  for (const std::string& assignment : overrides) apply_override(config, assignment);
+
+  Experiment experiment;
+  RunOptions& run = experiment.run;
+  Section(config, "", folder)
+      .fill(discount(run.gamma),
+            {"environment", "features", "sampling", "agents", "run", "format"});
+  Places places;
+  places.note("", config);
+  if (const Node* node = config.find("features")) {
+    run.features = read_choice({*node, "features", folder}, registry.features(), "features",
+                               name_of(run.features));
+  }
+  if (const Node* node = config.find("sampling")) {
+    run.sampling =
+        read_choice({*node, "sampling", folder}, sampling_types(), "sampling", Iid::type);
+  }
+  if (const Node* node = config.find("agents")) {
+    experiment.agents = read_agents(*node, registry, folder, places);
+  }
+  if (const Node* node = config.find("run")) {
+    if (node->kind == Kind::scalar) refuse(*node, "run", "must be a map, such as {samples: 1e5}");
+    Section(*node, "run", folder).fill(parameters_of(run), {});
+  }
+  experiment.origin.place = std::move(places);
+
+  // Last, so that a slip elsewhere is reported before a large model is built.
+  if (const Node* node = config.find("environment")) {
+    if (const Node* type = node->find("type"); type != nullptr && type->text == unnamed_type) {
+      refuse(*type, "environment", "was built by a program, not from a config; run that program");
+    }
+    const auto type =
+        read_choice({*node, "environment", folder}, registry.environments(), "environment");
+    experiment.environment = build(type, experiment.origin);
+    experiment.origin.environment = type.options;
+  }
+  return experiment;
+}
+
+}  // namespace qtarget::detail
+
+namespace qtarget {
+
+Experiment load_config(const std::filesystem::path& file, const Registry& registry,
+                       const std::vector<std::string>& overrides) {
+  return detail::read_experiment(detail::load_yaml(file), registry, file.parent_path(), overrides);
+}
+
+Experiment parse_config(std::string text, const Registry& registry,
+                        const std::vector<std::string>& overrides) {
+  return detail::read_experiment(detail::parse_yaml(std::move(text), "config"), registry, {},
+                                 overrides);
+}
+
+}  // namespace qtarget

@@ -1,0 +1,159 @@
+#include "config/resolved.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/crc.hpp>
+
+#include "config/types.hpp"
+#include "config/values.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+using Kind = Node::Kind;
+using Files = std::vector<Attachment>;
+constexpr std::string_view config_name = "config.yaml";
+
+/// Rows stay in the config. A file is copied, and the config names the copy.
+Node stored(const Table& table, const std::string& key, Files& files) {
+  auto form = stored_form(table);
+  if (Node* rows = std::get_if<Node>(&form)) return std::move(*rows);
+  files.push_back({key + ".csv", std::get<std::string>(std::move(form))});
+  return Node::string(files.back().name);
+}
+
+Node section(std::string_view type, const Parameters& parameters, const std::string& key,
+             Files& files) {
+  Node map = Node::map();
+  if (!type.empty()) map.set("type", Node::string(std::string(type)));
+  for (const Binding& binding : parameters.bindings()) {
+    auto value = value_of(binding);
+    if (!value) continue;
+    if (value->kind == Kind::table) value = stored(value->table, key + "." + binding.name, files);
+    map.set(binding.name, std::move(*value));
+  }
+  return map;
+}
+
+template <class Type>
+Node section(Type choice, const std::string& key, Files& files) {
+  return section(name_of(choice), declared(choice), key, files);
+}
+
+std::string digest(const Model& model) {
+  boost::crc_32_type crc;
+  const auto add = [&](double x) { crc.process_bytes(&x, sizeof x); };
+  for (const double probability : model.start()) add(probability);
+  for (Index pair = 0; pair < model.pairs(); ++pair) add(static_cast<double>(model.first(pair)));
+  for (std::size_t k = 0; k < model.outcomes(); ++k) {
+    add(model.next(k));
+    add(model.probability(k));
+    add(model.reward(k));
+  }
+  return fmt::format("crc32 {:08x}", crc.checksum());
+}
+
+/// Not enough to build the environment again, but enough to notice most changes to it.
+Node outline(const Environment& environment) {
+  Node map = Node::map();
+  map.set("type", Node::string(std::string(unnamed_type)));
+  map.set("states", Node::count(environment.spaces().states));
+  map.set("actions", Node::count(environment.spaces().actions));
+  if (const auto model = environment.model()) map.set("model", Node::string(digest(*model)));
+  return map;
+}
+
+std::string phrase(const Node* node) {
+  if (node == nullptr) return "left out";
+  if (node->kind == Kind::list) return fmt::format("a list of {}", node->items.size());
+  return node->kind == Kind::scalar ? node->text : shown(*node);
+}
+
+std::optional<std::string> difference(const Node* before, const Node* now, const std::string& key) {
+  if (before == nullptr || now == nullptr || before->kind != now->kind ||
+      before->text != now->text ||
+      (before->kind == Kind::list && before->items.size() != now->items.size())) {
+    return fmt::format("{} was {} and is now {}", key, phrase(before), phrase(now));
+  }
+  if (before->kind == Kind::list) {
+    for (std::size_t i = 0; i < now->items.size(); ++i) {
+      const std::string item = fmt::format("{}[{}]", key, i);
+      if (auto found = difference(&before->items[i], &now->items[i], item)) return found;
+    }
+  }
+  // A name often follows from the parameters, and it is those that the user changed.
+  std::vector<std::string> names = before->keys;
+  for (const std::string& name : now->keys) {
+    if (before->find(name) == nullptr) names.push_back(name);
+  }
+  std::stable_partition(names.begin(), names.end(), [](auto& name) { return name != "name"; });
+  for (const std::string& name : names) {
+    const std::string item = key.empty() ? name : key + "." + name;
+    if (auto found = difference(before->find(name), now->find(name), item)) return found;
+  }
+  return std::nullopt;
+}
+
+std::string config_difference(const std::string& before, const std::string& now) {
+  const std::string name(config_name);
+  try {
+    const Node old_tree = parse_yaml(before, name), new_tree = parse_yaml(now, name);
+    if (old_tree.kind == Kind::map) {
+      if (const auto found = difference(&old_tree, &new_tree, "")) return *found;
+    }
+  } catch (const InputError&) {
+    // The saved copy is damaged, so there is no key to name.
+  }
+  return name + " has changed";
+}
+
+const Attachment* file_named(const Files& files, std::string_view name) {
+  const auto found = std::find_if(files.begin(), files.end(),
+                                  [&](const Attachment& file) { return file.name == name; });
+  return found == files.end() ? nullptr : &*found;
+}
+
+}  // namespace
+
+Files resolved_config(const Experiment& experiment) {
+  Files files{{std::string(config_name), ""}};
+  Node config = Node::map();
+  config.set("format", Node::count(config_format));
+  if (auto options = experiment.origin.environment) {
+    config.set("environment",
+               section(options->type(), options->parameters(), "environment", files));
+  } else if (experiment.environment) {
+    config.set("environment", outline(*experiment.environment));
+  }
+  RunOptions run = experiment.run;
+  config.set("gamma", Node::number(run.gamma));
+  config.set("features", section(run.features, "features", files));
+  config.set("sampling", section(run.sampling, "sampling", files));
+  Node agents = Node::list();
+  for (const Agent& agent : experiment.agents) {
+    agents.items.push_back(section(agent, fmt::format("agents.{}", agents.items.size()), files));
+  }
+  config.set("agents", std::move(agents));
+  config.set("run", section("", parameters_of(run), "run", files));
+  files[0].bytes = "# The config of this result, with its defaults filled in.\n" + to_yaml(config);
+  return files;
+}
+
+std::optional<std::string> first_difference(const Files& before, const Files& now) {
+  for (const Attachment& file : now) {
+    const Attachment* old = file_named(before, file.name);
+    if (old == nullptr) return file.name + " is new";
+    if (old->bytes == file.bytes) continue;
+    if (file.name == config_name) return config_difference(old->bytes, file.bytes);
+    return fmt::format("the data file of {} has changed",
+                       file.name.substr(0, file.name.rfind('.')));
+  }
+  for (const Attachment& file : before) {
+    if (file_named(now, file.name) == nullptr) return file.name + " is no longer used";
+  }
+  return std::nullopt;
+}
+
+}  // namespace qtarget::detail

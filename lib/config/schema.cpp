@@ -1,0 +1,113 @@
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "config/catalogue.hpp"
+#include "config/resolved.hpp"
+#include "qtarget/config.hpp"
+
+namespace qtarget {
+namespace {
+
+using namespace detail;
+using Json = nlohmann::ordered_json;
+
+Json of_type(const char* type) { return {{"type", type}}; }
+Json list_of(Json items) { return {{"type", "array"}, {"items", std::move(items)}}; }
+Json any_of(std::vector<Json> forms) {
+  return forms.size() == 1 ? forms[0] : Json{{"anyOf", forms}};
+}
+
+Json number(const char* type, const Range& range) {
+  Json schema = of_type(type);
+  if (std::isfinite(range.low)) schema[range.open_low ? "exclusiveMinimum" : "minimum"] = range.low;
+  if (std::isfinite(range.high)) {
+    schema[range.open_high ? "exclusiveMaximum" : "maximum"] = range.high;
+  }
+  // 1e6 is text to a YAML 1.1 parser, and 10_000 to a YAML 1.2 one.
+  return any_of(
+      {schema, {{"type", "string"}, {"pattern", "^[-+]?[0-9.][0-9_.]*([eE][-+]?[0-9]+)?$"}}});
+}
+
+Json default_of(const Node& node, Form form) {
+  if (node.kind == Node::Kind::scalar) {
+    const bool text = node.quoted || form == Form::text || form == Form::texts;
+    return text ? Json(node.text) : Json::parse(node.text);
+  }
+  Json list = Json::array();
+  for (const Node& item : node.items) list.push_back(default_of(item, form));
+  return list;
+}
+
+Json key_schema(const Key& key, bool grid) {
+  std::vector<Json> forms;
+  if (key.form == Form::real || key.form == Form::reals)
+    forms.push_back(number("number", key.range));
+  if (key.form == Form::count) forms.push_back(number("integer", key.range));
+  if (key.form == Form::flag) forms.push_back(of_type("boolean"));
+  if (key.form == Form::reals) forms.push_back(list_of(forms[0]));
+  if (key.form == Form::texts) forms = {of_type("string"), list_of(of_type("string"))};
+  if (key.form == Form::text && key.words.empty()) forms.push_back(of_type("string"));
+  if (!key.words.empty()) forms.push_back({{"enum", key.words}});
+  if (key.form == Form::table || key.or_table) forms.push_back({{"$ref", "#/definitions/table"}});
+  if (grid && (key.form == Form::real || key.form == Form::count)) {
+    forms.push_back(list_of(any_of(forms)));
+    forms.back()["minItems"] = 1;
+  }
+  Json schema = any_of(forms);
+  schema["description"] =
+      key.meaning + (key.automatic.empty() ? "" : "; default: " + key.automatic);
+  if (key.initial) schema["default"] = default_of(*key.initial, key.form);
+  return schema;
+}
+
+Json map_schema(const std::vector<Key>& keys, bool grid = false) {
+  Json schema{{"properties", Json::object()}, {"additionalProperties", false}};
+  for (const Key& key : keys) {
+    schema["properties"][key.name] = key_schema(key, grid);
+    if (key.required) schema["required"].push_back(key.name);
+  }
+  return schema;
+}
+
+/// A section whose keys depend on its `type`. Without a fallback, that has to be given.
+Json choice_schema(const std::vector<TypeEntry>& types, std::string_view fallback = {},
+                   bool grid = false) {
+  Json names = Json::array(), cases = Json::array();
+  for (const TypeEntry& type : types) {
+    names.push_back({{"const", type.name}, {"description", type.about}});
+    Json condition{{"properties", {{"type", {{"const", type.name}}}}}};
+    if (type.name != fallback) condition["required"].push_back("type");
+    Json keys = map_schema(type.keys, grid);
+    keys["properties"]["type"] = true;
+    cases.push_back({{"if", condition}, {"then", keys}});
+  }
+  const Json name{{"anyOf", names}};
+  Json map{{"type", "object"}, {"properties", {{"type", name}}}, {"allOf", cases}};
+  if (fallback.empty()) map["required"].push_back("type");
+  return {{"if", of_type("string")}, {"then", name}, {"else", map}};
+}
+
+}  // namespace
+
+std::string config_schema(const Registry& registry) {
+  Catalogue all(registry);
+  for (TypeEntry& agent : all.agents) {
+    agent.keys.insert(agent.keys.end(), all.every_agent.begin(), all.every_agent.end());
+  }
+  Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"},
+              {"title", "qtarget config"},
+              {"type", "object"}};
+  schema.update(map_schema(all.top));
+  Json& keys = schema["properties"];
+  keys["format"] = {{"const", config_format}, {"description", "the version of the config format"}};
+  keys["environment"] = choice_schema(all.environments);
+  keys["features"] = choice_schema(all.features, Features().options().type());
+  keys["sampling"] = choice_schema(all.sampling, Iid::type);
+  keys["agents"] = list_of(choice_schema(all.agents, {}, true));
+  keys["run"] = map_schema(all.run);
+  keys["run"]["type"] = Json::array({"object", "null"});
+  schema["definitions"]["table"] = any_of({of_type("string"), list_of(of_type("array"))});
+  return schema.dump(2) + "\n";
+}
+
+}  // namespace qtarget

@@ -1,0 +1,36 @@
+// The four kinds of value that a config chooses by `type`, under one set of names.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "qtarget/registry.hpp"
+#include "qtarget/sampling.hpp"
+
+namespace qtarget::detail {
+
+inline std::string_view name_of(const EnvironmentType& type) { return type.options.type(); }
+inline std::string_view name_of(const Features& features) { return features.options().type(); }
+inline std::string_view name_of(const Agent& agent) { return agent.type(); }
+inline std::string_view name_of(const Sampling& sampling) {
+  return std::visit([](const auto& options) { return options.type; }, sampling);
+}
+
+/// The parameters, bound to the argument.
+inline Parameters declared(EnvironmentType& type) { return type.options.parameters(); }
+inline Parameters declared(Features& features) { return features.options().parameters(); }
+inline Parameters declared(Agent& agent) { return agent.parameters(); }
+inline Parameters declared(Sampling& sampling) {
+  return std::visit([](auto& options) { return parameters_of(options); }, sampling);
+}
+
+inline std::vector<Sampling> sampling_types() { return {Iid{}, Trajectory{}, Replay{}, Dataset{}}; }
+
+/// The one parameter at the top of a config.
+inline Parameters discount(double& gamma) {
+  Parameters parameters;
+  parameters.add("gamma", gamma, "the discount", Range::between(0, 1)).required();
+  return parameters;
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,252 @@
+// The stored name of every field and enumerator, once for writing and for reading. A name that has
+// been released stays; new ones may be added within a format.
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <string_view>
+#include <type_traits>
+
+#include "qtarget/check.hpp"
+#include "qtarget/evaluate.hpp"
+#include "qtarget/export.hpp"
+#include "qtarget/result.hpp"
+
+namespace qtarget::detail {
+
+inline constexpr Count result_format = 1;
+
+/// In the order of the enumerators.
+constexpr auto words_of(Verdict) { return std::array{"stable", "unstable", "undecided"}; }
+constexpr auto words_of(Convergence) { return std::array{"converged", "unconverged", "diverged"}; }
+constexpr auto words_of(FixedPointStatus) {
+  return std::array{"unique", "found", "several", "none", "not_found"};
+}
+
+template <class Enum>
+std::string_view word_for(Enum value) {
+  return words_of(value)[static_cast<std::size_t>(value)];
+}
+inline std::string_view word_for(Finding::Status status) { return name_of(status); }
+
+/// `Struct`, const or not.
+template <class T, class Struct>
+concept Is = std::same_as<std::remove_const_t<T>, Struct>;
+
+void each_field(Is<Estimate> auto& x, auto&& visit) {
+  visit("value", x.value);
+  visit("low", x.low);
+  visit("high", x.high);
+}
+
+void each_field(Is<ProblemSummary> auto& x, auto&& visit) {
+  visit("states", x.states);
+  visit("actions", x.actions);
+  visit("features", x.features);
+  visit("rank", x.rank);
+  visit("alpha_limit", x.alpha_limit);
+  visit("gamma", x.gamma);
+  visit("environment", x.environment);
+  visit("feature_type", x.feature_type);
+  visit("sampling", x.sampling);
+  visit("no_twins", x.no_twins);
+  visit("optimal_value", x.optimal_value);
+  visit("tabular", x.tabular);
+  visit("state_names", x.state_names);
+  visit("action_names", x.action_names);
+}
+
+void each_field(Is<FixedPoint> auto& x, auto&& visit) {
+  visit("status", x.status);
+  visit("method", x.method);
+  visit("theta", x.theta);
+  visit("residual", x.residual);
+  visit("all", x.all);
+  visit("approximation_error", x.approximation_error);
+  visit("approximation_error_max", x.approximation_error_max);
+  visit("policy_value", x.policy_value);
+}
+
+void each_field(Is<Reference> auto& x, auto&& visit) {
+  visit("status", x.status);
+  visit("boundaries", x.boundaries);
+  visit("theta", x.theta);
+  visit("error", x.error);
+  visit("residual", x.residual);
+  visit("rate", x.rate);
+  visit("samples_to_tolerance", x.samples_to_tolerance);
+  visit("policy_value", x.policy_value);
+}
+
+void each_field(Is<ErrorSplit> auto& x, auto&& visit) {
+  visit("twin", x.twin);
+  visit("bias", x.bias);
+  visit("cross", x.cross);
+  visit("variance", x.variance);
+}
+
+void each_field(Is<Sampled> auto& x, auto&& visit) {
+  visit("seeds", x.seeds);
+  visit("samples", x.samples);
+  visit("boundaries", x.boundaries);
+  visit("diverged", x.diverged);
+  visit("theta_mean", x.theta_mean);
+  visit("theta_std", x.theta_std);
+  visit("mse", x.mse);
+  visit("mse_low", x.mse_low);
+  visit("mse_high", x.mse_high);
+  visit("predicted_mse", x.predicted_mse);
+  visit("prediction_note", x.prediction_note);
+  visit("split", x.split);
+  visit("rate", x.rate);
+  visit("samples_to_tolerance", x.samples_to_tolerance);
+  visit("q_error", x.q_error);
+  visit("policy_value", x.policy_value);
+  visit("policy_return", x.policy_return);
+  visit("policy_steps", x.policy_steps);
+  visit("episode_return", x.episode_return);
+}
+
+/// The witness is a file of its own.
+void each_field(Is<Certificate> auto& x, auto&& visit) {
+  visit("lower", x.lower);
+  visit("upper", x.upper);
+  visit("verdict", x.verdict);
+  visit("method", x.method);
+  visit("note", x.note);
+  visit("local_rate", x.local_rate);
+  visit("bound_factor", x.bound_factor);
+  visit("bound_rate", x.bound_rate);
+}
+
+void each_field(Is<Advice::Setting> auto& x, auto&& visit) {
+  visit("alpha", x.alpha);
+  visit("lambda", x.lambda);
+  visit("lower", x.lower);
+  visit("upper", x.upper);
+  visit("local_rate", x.local_rate);
+  visit("verdict", x.verdict);
+}
+
+void each_field(Is<Advice> auto& x, auto&& visit) {
+  visit("grid", x.grid);
+  visit("findings", x.findings);
+}
+
+/// The columns of curves.csv, after `agent` and `type`.
+void each_field(Is<Record> auto& x, auto&& visit) {
+  visit("samples", x.samples);
+  visit("boundaries", x.boundaries);
+  visit("diverged", x.diverged);
+  visit("error_mean", x.error_mean);
+  visit("error_std", x.error_std);
+  visit("mse", x.mse);
+  visit("mse_low", x.mse_low);
+  visit("mse_high", x.mse_high);
+  visit("twin_error", x.twin_error);
+  visit("bound", x.bound);
+  visit("bias", x.bias);
+  visit("cross", x.cross);
+  visit("variance", x.variance);
+  visit("norm_mean", x.norm_mean);
+  visit("norm_std", x.norm_std);
+  visit("twin_norm", x.twin_norm);
+  visit("q_error", x.q_error);
+  visit("policy_value", x.policy_value);
+  visit("policy_value_std", x.policy_value_std);
+  visit("twin_policy_value", x.twin_policy_value);
+  visit("policy_return", x.policy_return);
+  visit("episode_return", x.episode_return);
+}
+
+/// The curve is in curves.csv.
+void each_field(Is<AgentResult> auto& x, auto&& visit) {
+  visit("name", x.name);
+  visit("type", x.type);
+  visit("parameters", x.parameters);
+  visit("fixed_point", x.fixed_point);
+  visit("reference", x.reference);
+  visit("sampled", x.sampled);
+  visit("certificate", x.certificate);
+  visit("pathwise", x.pathwise);
+}
+
+void each_field(Is<Rank> auto& x, auto&& visit) {
+  visit("agent", x.agent);
+  visit("score", x.score);
+  visit("diverged", x.diverged);
+  visit("behind_best", x.behind_best);
+  visit("tied_with", x.tied_with);
+}
+
+void each_field(Is<Ranking> auto& x, auto&& visit) {
+  visit("measure", x.measure);
+  visit("order", x.order);
+}
+
+void each_field(Is<GridView::Layer> auto& x, auto&& visit) {
+  visit("name", x.name);
+  visit("values", x.values);
+  visit("actions", x.actions);
+}
+
+void each_field(Is<GridView> auto& x, auto&& visit) {
+  visit("map", x.map);
+  visit("rows", x.rows);
+  visit("columns", x.columns);
+  visit("layers", x.layers);
+}
+
+void each_field(Is<Result> auto& x, auto&& visit) {
+  visit("command", x.command);
+  visit("problem", x.problem);
+  visit("fixed_point", x.fixed_point);
+  visit("agents", x.agents);
+  visit("certificate", x.certificate);
+  visit("advice", x.advice);
+  visit("ranking", x.ranking);
+  visit("grid", x.grid);
+  visit("findings", x.findings);
+  visit("warnings", x.warnings);
+}
+
+void each_field(Is<Score> auto& x, auto&& visit) {
+  visit("agent", x.agent);
+  visit("policy_value", x.policy_value);
+  visit("policy_return", x.policy_return);
+  visit("policy_steps", x.policy_steps);
+  visit("q_error", x.q_error);
+  visit("q_error_max", x.q_error_max);
+}
+
+void each_field(Is<Evaluation> auto& x, auto&& visit) {
+  visit("exact", x.exact);
+  visit("episodes", x.episodes);
+  visit("optimal_value", x.optimal_value);
+  visit("scores", x.scores);
+  visit("warnings", x.warnings);
+}
+
+void each_field(Is<Exported> auto& x, auto&& visit) {
+  visit("files", x.files);
+  visit("warnings", x.warnings);
+}
+
+void each_field(Is<Finding> auto& x, auto&& visit) {
+  visit("name", x.name);
+  visit("status", x.status);
+  visit("detail", x.detail);
+}
+
+void each_field(Is<CheckReport::WorstPair> auto& x, auto&& visit) {
+  visit("state", x.state);
+  visit("action", x.action);
+  visit("p_value", x.p_value);
+}
+
+void each_field(Is<CheckReport> auto& x, auto&& visit) {
+  visit("findings", x.findings);
+  visit("worst_pair", x.worst_pair);
+}
+
+}  // namespace qtarget::detail

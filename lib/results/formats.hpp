@@ -1,0 +1,27 @@
+// The texts of what the commands find, beside those that Result offers itself.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "qtarget/check.hpp"
+#include "qtarget/evaluate.hpp"
+#include "qtarget/export.hpp"
+#include "qtarget/result.hpp"
+
+namespace qtarget::detail {
+
+std::string summary_json(const Evaluation& evaluation);
+std::string summary_json(const CheckReport& report);
+std::string summary_json(const Exported& exported);
+
+std::string table(const Evaluation& evaluation);
+std::string table(const CheckReport& report);
+std::string table(const Exported& exported);
+
+/// The reverses of Result::summary_json and Result::curves_csv. Messages call the text `name`.
+Result parse_summary(const std::string& text, const std::string& name);
+void parse_curves(std::string_view text, const std::string& name, std::vector<AgentResult>& agents);
+
+}  // namespace qtarget::detail

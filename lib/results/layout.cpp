@@ -1,0 +1,144 @@
+#include "results/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace qtarget::detail {
+namespace {
+
+constexpr std::size_t gap = 2;
+
+/// A name or a label may hold control characters, which a terminal would obey.
+std::string printable(std::string_view text) {
+  std::string plain(text);
+  std::replace_if(
+      plain.begin(), plain.end(), [](unsigned char c) { return c < 0x20 || c == 0x7f; }, ' ');
+  return plain;
+}
+
+std::string padded(std::string_view text, std::size_t width, bool right) {
+  const std::string padding(width - std::min(width, display_width(text)), ' ');
+  return right ? padding + printable(text) : printable(text) + padding;
+}
+
+std::string ended(std::string line) {
+  line.erase(line.find_last_not_of(' ') + 1);
+  return line + "\n";
+}
+
+std::string rule(std::string_view title, std::size_t width) {
+  std::string text = title.empty() ? "" : std::string(title) + " ";
+  for (auto used = display_width(text); used < width; ++used) text += title.empty() ? " " : "─";
+  return text;
+}
+
+std::vector<std::size_t> widths_of(const std::vector<Column>& columns) {
+  std::vector<std::size_t> widths;
+  std::size_t figures = 0;
+  for (const Column& column : columns) {
+    std::size_t width = std::max(display_width(column.heading), display_width(column.group) + 1);
+    for (const std::string& cell : column.cells) width = std::max(width, display_width(cell));
+    if (!widths.empty()) figures += gap + width;
+    widths.push_back(width);
+  }
+  const std::size_t room = page_width - std::min(page_width, figures);
+  widths[0] = std::max(display_width(columns[0].heading), std::min(widths[0], room));
+  return widths;
+}
+
+std::string group_line(const std::vector<Column>& columns, const std::vector<std::size_t>& widths) {
+  std::string line;
+  for (std::size_t c = 0; c < columns.size();) {
+    const std::string& group = columns[c].group;
+    std::size_t span = 0;
+    for (; c < columns.size() && columns[c].group == group; ++c) span += widths[c] + gap;
+    line += rule(group, span - gap) + std::string(gap, ' ');
+  }
+  return line.find_first_not_of(' ') == std::string::npos ? "" : ended(line);
+}
+
+template <class Cell>
+std::string row_line(const std::vector<Column>& columns, const std::vector<std::size_t>& widths,
+                     const Cell& cell_of) {
+  const std::string name = cell_of(columns[0]);
+  std::string line = display_width(name) > widths[0]
+                         ? wrapped("", name) + std::string(widths[0], ' ')
+                         : padded(name, widths[0], false);
+  for (std::size_t c = 1; c < columns.size(); ++c) {
+    const std::string cell = cell_of(columns[c]);
+    line +=
+        std::string(gap, ' ') + padded(cell.empty() ? "–" : cell, widths[c], columns[c].numeric);
+  }
+  return ended(line);
+}
+
+std::string key_to(const std::vector<Column>& columns) {
+  std::string key;
+  for (const Column& column : columns) {
+    if (column.meaning.empty()) continue;
+    key += fmt::format("{}{}: {}.", key.empty() ? "" : " ", column.heading, column.meaning);
+  }
+  return key.empty() ? "" : "\n" + wrapped("  ", key);
+}
+
+}  // namespace
+
+std::size_t display_width(std::string_view text) {
+  // Neither the later bytes of a character count, nor the combining accents, as in θ̄.
+  return static_cast<std::size_t>(std::count_if(
+      text.begin(), text.end(), [](unsigned char c) { return (c & 0xc0) != 0x80 && c != 0xcc; }));
+}
+
+std::string wrapped(std::string_view lead, std::string_view text) {
+  const std::size_t indent = display_width(lead);
+  std::string lines = printable(lead);
+  std::size_t used = indent;
+  while (!text.empty()) {
+    const std::string_view word = text.substr(0, text.find(' '));
+    text.remove_prefix(std::min(text.size(), word.size() + 1));
+    if (used > indent && used + 1 + display_width(word) > page_width) {
+      lines += "\n" + std::string(indent, ' ');
+      used = indent;
+    }
+    const std::string piece = (used > indent ? " " : "") + printable(word);
+    lines += piece;
+    used += display_width(piece);
+  }
+  return ended(lines);
+}
+
+std::string figure(double value) {
+  if (std::isnan(value)) return "";
+  const double size = std::abs(value);
+  if (size == 0) return "0";
+  if (size < 1e-3 || size >= 1e6) return fmt::format("{:.1e}", value);
+  const int decimals = 3 - static_cast<int>(std::floor(std::log10(size)));
+  return fmt::format("{:.{}f}", value, std::clamp(decimals, 0, 5));
+}
+
+std::string grouped(long long count) {
+  std::string digits = std::to_string(count);
+  for (auto at = std::ssize(digits) - 3; at > (count < 0 ? 1 : 0); at -= 3) {
+    digits.insert(static_cast<std::size_t>(at), ",");
+  }
+  return digits;
+}
+
+std::string tabulated(std::vector<Column> columns) {
+  std::erase_if(columns, [](const Column& column) {
+    return std::all_of(column.cells.begin(), column.cells.end(),
+                       [](const std::string& cell) { return cell.empty(); });
+  });
+  if (columns.empty()) return "";
+  const auto widths = widths_of(columns);
+  std::string text = group_line(columns, widths);
+  text += row_line(columns, widths, [](const Column& column) { return column.heading; });
+  for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
+    text += row_line(columns, widths, [&](const Column& column) { return column.cells[row]; });
+  }
+  return text + key_to(columns);
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,37 @@
+// Text for a terminal of 100 columns.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace qtarget::detail {
+
+inline constexpr std::size_t page_width = 100;
+
+/// The columns that UTF-8 text takes up.
+std::size_t display_width(std::string_view text);
+
+/// `lead` and then `text`, broken at spaces into lines that are indented as far as the lead.
+std::string wrapped(std::string_view lead, std::string_view text);
+
+/// Four significant digits, or nothing for a figure that is not known.
+std::string figure(double value);
+
+/// "1,000,000".
+std::string grouped(long long count);
+
+struct Column {
+  std::string group;  ///< Neighbours in one group share a rule above their headings.
+  std::string heading;
+  bool numeric = true;    ///< Aligned to the right.
+  std::string meaning{};  ///< For the key below the table.
+  std::vector<std::string> cells{};
+};
+
+/// A table and its key. Columns without any cell are left out. The first holds the names of the
+/// rows, and a name that is too long for the page gets a line of its own.
+std::string tabulated(std::vector<Column> columns);
+
+}  // namespace qtarget::detail

@@ -1,0 +1,52 @@
+// What evaluate, check and export print.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "results/formats.hpp"
+#include "results/layout.hpp"
+
+namespace qtarget::detail {
+
+std::string table(const Evaluation& evaluation) {
+  std::vector<Column> columns{{"", "agent", false},
+                              {"greedy policy", "value", true, "discounted, from the start states"},
+                              {"greedy policy", "return", true, "undiscounted"},
+                              {"greedy policy", "steps", true, "in an episode"},
+                              {"Q − Q*", "rms"},
+                              {"Q − Q*", "largest"}};
+  for (const Score& score : evaluation.scores) {
+    const std::string cells[] = {score.agent.empty() ? "weights" : score.agent,
+                                 figure(score.policy_value),
+                                 figure(score.policy_return),
+                                 figure(score.policy_steps),
+                                 figure(score.q_error),
+                                 figure(score.q_error_max)};
+    for (std::size_t c = 0; c < columns.size(); ++c) columns[c].cells.push_back(cells[c]);
+  }
+  std::string heading = evaluation.exact
+                            ? "Values are exact."
+                            : fmt::format("Values are means of {} rollouts.", evaluation.episodes);
+  if (!std::isnan(evaluation.optimal_value)) {
+    heading += fmt::format(" The optimal value is {}.", figure(evaluation.optimal_value));
+  }
+  return heading + "\n\n" + tabulated(std::move(columns));
+}
+
+std::string table(const CheckReport& report) {
+  std::string text;
+  for (const Finding& finding : report.findings) {
+    const auto status =
+        finding.status == Finding::Status::failed ? "FAILED" : name_of(finding.status);
+    text += wrapped(fmt::format("{:<9}{:<13} ", status, finding.name), finding.detail);
+  }
+  return text + (report.passed() ? "\nNo check failed.\n" : "\nThe environment has a fault.\n");
+}
+
+std::string table(const Exported& exported) {
+  std::string text;
+  for (const auto& file : exported.files) text += "Wrote " + file.string() + "\n";
+  return text;
+}
+
+}  // namespace qtarget::detail

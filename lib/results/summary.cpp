@@ -1,0 +1,161 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "core/suggest.hpp"
+#include "qtarget/error.hpp"
+#include "results/fields.hpp"
+#include "results/formats.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Settings = decltype(AgentResult::parameters);
+
+template <class T, template <class...> class Template>
+constexpr bool is_a = false;
+template <class... Arguments, template <class...> class Template>
+constexpr bool is_a<Template<Arguments...>, Template> = true;
+
+template <class T>
+concept Plain = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
+
+/// An ordered map that grows copies all its values, weights included, so this one need not grow.
+Json roomy_map() {
+  constexpr std::size_t most_fields = 24;
+  Json map = Json::object();
+  map.get_ref<Json::object_t&>().reserve(most_fields);
+  return map;
+}
+
+/// A number that is not finite becomes null when it is dumped.
+template <class T>
+Json encoded(const T& value) {
+  if constexpr (Plain<T> || std::same_as<T, std::filesystem::path>) {
+    return value;
+  } else if constexpr (std::is_enum_v<T>) {
+    return word_for(value);
+  } else if constexpr (is_a<T, std::optional>) {
+    return value ? encoded(*value) : Json();
+  } else if constexpr (std::same_as<T, std::vector<double>>) {
+    return value.empty() ? Json() : Json(value);  // Weights that are not known.
+  } else if constexpr (std::same_as<T, Settings>) {
+    Json map = Json::object();
+    for (const auto& setting : value) {
+      map[setting.first] = std::visit([](const auto& x) { return Json(x); }, setting.second);
+    }
+    return map;
+  } else if constexpr (is_a<T, std::vector>) {
+    Json list = Json::array();
+    for (const auto& item : value) list.push_back(encoded(item));
+    return list;
+  } else {
+    Json map = roomy_map();
+    each_field(value, [&](const char* name, const auto& field) { map[name] = encoded(field); });
+    return map;
+  }
+}
+
+/// A field that is null or absent keeps its initial value, and a key that is no field is passed by.
+template <class T>
+void decode(const Json& json, T& value) {
+  if (json.is_null()) {
+    if constexpr (std::same_as<T, double>) value = unknown;
+  } else if constexpr (Plain<T>) {
+    json.get_to(value);
+  } else if constexpr (std::is_enum_v<T>) {
+    const auto words = words_of(value);
+    const auto& word = json.get_ref<const std::string&>();
+    const auto found = std::find(words.begin(), words.end(), word);
+    if (found == words.end()) throw InputError(unknown_name("word", word, {}));
+    value = static_cast<T>(found - words.begin());
+  } else if constexpr (is_a<T, std::optional>) {
+    decode(json, value.emplace());
+  } else if constexpr (std::same_as<T, Settings>) {
+    for (const auto& [key, item] : json.get_ref<const Json::object_t&>()) {
+      auto& setting = value.emplace_back(key, unknown).second;
+      if (item.is_number_float()) setting = item.template get<double>();
+      if (item.is_number_integer()) setting = item.template get<Count>();
+      if (item.is_string()) setting = item.template get<std::string>();
+    }
+  } else if constexpr (is_a<T, std::vector>) {
+    for (const Json& item : json.get_ref<const Json::array_t&>())
+      decode(item, value.emplace_back());
+  } else {
+    const auto& map = json.get_ref<const Json::object_t&>();
+    each_field(value, [&](const char* name, auto& field) {
+      if (const auto found = map.find(name); found != map.end()) decode(found->second, field);
+    });
+  }
+}
+
+/// Indents as `dump` does, but keeps a list of numbers on one line.
+void print(const Json& json, const std::string& indent, std::string& text) {
+  if (!json.is_structured() || json.empty() ||
+      (json.is_array() && (json[0].is_number() || json[0].is_null()))) {
+    text += json.dump(-1, ' ', false, Json::error_handler_t::replace);
+    return;
+  }
+  const std::string inner = indent + "  ";
+  text += json.is_array() ? '[' : '{';
+  for (auto item = json.begin(); item != json.end(); ++item) {
+    text += (item == json.begin() ? "\n" : ",\n") + inner;
+    if (json.is_object()) {
+      print(item.key(), inner, text);
+      text += ": ";
+    }
+    print(*item, inner, text);
+  }
+  text += "\n" + indent + (json.is_array() ? ']' : '}');
+}
+
+/// The format, then the keys of `head`, then the fields.
+template <class T>
+std::string document(const T& value, const Json& head = Json::object()) {
+  Json json = roomy_map();
+  json["format"] = result_format;
+  json.update(head);
+  each_field(value, [&](const char* name, const auto& field) { json[name] = encoded(field); });
+  std::string text;
+  print(json, "", text);
+  text += '\n';
+  return text;
+}
+
+}  // namespace
+
+std::string summary_json(const Evaluation& evaluation) {
+  return document(evaluation, {{"command", "evaluate"}});
+}
+
+std::string summary_json(const CheckReport& report) {
+  return document(report, {{"command", "check"}, {"passed", report.passed()}});
+}
+
+std::string summary_json(const Exported& exported) {
+  return document(exported, {{"command", "export"}});
+}
+
+Result parse_summary(const std::string& text, const std::string& name) {
+  try {
+    const Json json = Json::parse(text);
+    const auto format = json.at("format").get<Count>();
+    if (format != result_format) {
+      throw InputError(
+          fmt::format("has format {}, and this qtarget reads format {}", format, result_format));
+    }
+    Result result;
+    decode(json, result);
+    return result;
+  } catch (const Json::exception& error) {
+    throw InputError(fmt::format("{}: is damaged, or no qtarget summary: {}", name, error.what()));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", name, error.what()));
+  }
+}
+
+}  // namespace qtarget::detail
+
+std::string qtarget::Result::summary_json() const { return detail::document(*this); }

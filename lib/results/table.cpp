@@ -1,0 +1,215 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "core/suggest.hpp"
+#include "qtarget/result.hpp"
+#include "results/fields.hpp"
+#include "results/layout.hpp"
+
+namespace qtarget {
+namespace {
+
+using namespace detail;
+using Agents = std::vector<AgentResult>;
+
+std::string counted(Count count, std::string_view thing) {
+  return fmt::format("{} {}{}", grouped(count), thing, count == 1 ? "" : "s");
+}
+
+/// Rounded outwards, so that a printed bound is still a bound.
+std::string bound(double value, bool upper) {
+  if (!std::isfinite(value)) return "";
+  constexpr double scale = 1e6;
+  const double scaled = value * scale;
+  if (scaled >= 1e12) return fmt::format("{:.4e}", value * (upper ? 1.0001 : 0.9999));
+  return fmt::format("{:.6f}", (upper ? std::ceil(scaled) : std::floor(scaled)) / scale);
+}
+
+std::string problem_line(const ProblemSummary& problem) {
+  std::string text = problem.environment.empty() ? "" : problem.environment + ", ";
+  text += problem.states ? counted(*problem.states, "state") : "continuous states";
+  text += fmt::format(" × {}, gamma {}; ", counted(problem.actions, "action"), problem.gamma);
+  text += counted(problem.features, problem.feature_type + " feature");
+  if (problem.rank && *problem.rank < problem.features)
+    text += " of rank " + grouped(*problem.rank);
+  return text + "; " + problem.sampling + " sampling";
+}
+
+std::string fixed_point_line(const FixedPoint& point, double optimal_value) {
+  std::string text(word_for(point.status));
+  std::replace(text.begin(), text.end(), '_', ' ');
+  if (!std::isnan(point.residual)) text += ", residual " + figure(point.residual);
+  if (!std::isnan(point.policy_value))
+    text += "; its policy is worth " + figure(point.policy_value);
+  if (!std::isnan(optimal_value)) text += "; the optimum is " + figure(optimal_value);
+  return text;
+}
+
+/// Empty without sampled agents.
+std::string runs_line(const Agents& agents) {
+  Count seeds = 0, least = 0, most = 0;
+  for (const AgentResult& agent : agents) {
+    if (!agent.sampled) continue;
+    least = seeds == 0 ? agent.sampled->samples : std::min(least, agent.sampled->samples);
+    most = std::max(most, agent.sampled->samples);
+    seeds = agent.sampled->seeds;
+  }
+  if (seeds == 0) return "";
+  return fmt::format("{} of {}{} for each agent", counted(seeds, "seed"),
+                     least == most ? "" : grouped(least) + " to ", counted(most, "sample"));
+}
+
+std::string heading(const Result& result) {
+  std::string text;
+  const auto line = [&](std::string_view label, const std::string& value) {
+    if (!value.empty()) text += wrapped(fmt::format("{:<13}", label), value);
+  };
+  if (result.problem) line("problem", problem_line(*result.problem));
+  if (result.problem && result.fixed_point) {
+    line("fixed point", fixed_point_line(*result.fixed_point, result.problem->optimal_value));
+  }
+  if (result.problem) line("no twins", result.problem->no_twins);
+  line("runs", runs_line(result.agents));
+  if (const auto& family = result.certificate) {
+    line("JSR", fmt::format("between {} and {}", bound(family->lower, false),
+                            std::isfinite(family->upper) ? bound(family->upper, true) : "∞"));
+    line("verdict", std::string(word_for(family->verdict)));
+    line("method", family->method);
+    line("note", family->note);
+  }
+  return text;
+}
+
+/// Adds columns about one part of each agent's result, such as its twin.
+template <class Part>
+struct Group {
+  std::vector<Column>& columns;
+  const Agents& agents;
+  std::optional<Part> AgentResult::*part;
+  std::string title;
+
+  void add(std::string heading, const std::function<std::string(const Part&)>& cell,
+           std::string meaning = {}, bool numeric = true) const {
+    Column column{title, std::move(heading), numeric, std::move(meaning)};
+    for (const AgentResult& agent : agents) {
+      column.cells.push_back(agent.*part ? cell(*(agent.*part)) : "");
+    }
+    columns.push_back(std::move(column));
+  }
+};
+
+void add_twins(const Group<Reference>& twin, bool in_full) {
+  using R = const Reference&;
+  twin.add(
+      "status", [](R r) { return std::string(word_for(r.status)); }, "", false);
+  if (in_full) twin.add("boundaries", [](R r) { return grouped(r.boundaries); });
+  twin.add(
+      "error", [](R r) { return figure(r.error); }, "‖θ̄ − θ*‖ at the end");
+  if (!in_full) return;
+  twin.add(
+      "residual", [](R r) { return figure(r.residual); }, "in units of Q");
+  twin.add(
+      "rate", [](R r) { return std::isnan(r.rate) ? "" : fmt::format("{:.6f}", r.rate); },
+      "the measured factor on the error at each boundary");
+  twin.add(
+      "policy", [](R r) { return figure(r.policy_value); }, "the greedy policy's value");
+}
+
+void add_sampled(const Group<Sampled>& sampled, bool beside_twins) {
+  using S = const Sampled&;
+  sampled.add(
+      "rms error", [](S s) { return figure(std::sqrt(s.mse)); }, "of ‖θ̄ − θ*‖ over the seeds");
+  if (!beside_twins) {
+    sampled.add("95% interval", [](S s) {
+      if (std::isnan(s.mse_low) || std::isnan(s.mse_high)) return std::string();
+      return figure(std::sqrt(std::max(0.0, s.mse_low))) + " to " + figure(std::sqrt(s.mse_high));
+    });
+  }
+  sampled.add(
+      "floor", [](S s) { return figure(std::sqrt(s.predicted_mse)); },
+      "the rms error that noise alone is predicted to leave");
+  sampled.add(
+      "off twin", [](S s) { return figure(std::sqrt(s.split.bias.value)); },
+      "from the seeds' mean θ̄ to the twin's");
+  sampled.add(
+      "Q error", [](S s) { return std::isnan(s.mse) ? figure(s.q_error.value) : ""; },
+      "the rms of Q − Q* over the pairs");
+  sampled.add(
+      "policy", [](S s) { return figure(s.policy_value.value); }, "the greedy policy's value");
+  sampled.add(
+      "steps", [](S s) { return figure(s.policy_steps.value); }, "the length of its episodes");
+  if (!beside_twins) {
+    sampled.add(
+        "return", [](S s) { return figure(s.episode_return.value); },
+        "of the last episodes of training");
+  }
+  sampled.add(
+      "diverged", [](S s) { return s.diverged ? fmt::format("{}/{}", s.diverged, s.seeds) : ""; },
+      "seeds that the other figures leave out");
+}
+
+std::string runs_table(const Agents& agents) {
+  const auto any = [&](auto part) {
+    return std::any_of(agents.begin(), agents.end(),
+                       [&](auto& a) { return (a.*part).has_value(); });
+  };
+  std::vector<Column> columns{{"", "agent", false}};
+  for (const AgentResult& agent : agents) columns[0].cells.push_back(agent.name);
+  Group<Certificate>{columns, agents, &AgentResult::certificate, "twin"}.add(
+      "certified", [](const Certificate& c) { return std::string(word_for(c.verdict)); },
+      "stable if the twin provably converges from every start", false);
+  add_twins({columns, agents, &AgentResult::reference, "twin"}, !any(&AgentResult::sampled));
+  add_sampled({columns, agents, &AgentResult::sampled, "sampled"}, any(&AgentResult::reference));
+  return tabulated(std::move(columns));
+}
+
+std::string certificates_table(const Agents& agents) {
+  std::vector<Column> columns{
+      {"", "agent", false},
+      {"JSR", "lower"},
+      {"JSR", "upper", true, "below 1, the twin converges from every start"},
+      {"", "verdict", false},
+      {"", "local rate", true, "the spectral radius under the greedy policy of θ*"}};
+  std::string notes;
+  const auto row = [&](const std::string& name, const std::optional<Certificate>& found) {
+    if (!found) return;
+    const std::string cells[] = {name, bound(found->lower, false), bound(found->upper, true),
+                                 std::string(word_for(found->verdict)),
+                                 bound(found->local_rate, false)};
+    for (std::size_t c = 0; c < columns.size(); ++c) columns[c].cells.push_back(cells[c]);
+    const std::string both = found->method.empty() || found->note.empty() ? "" : ". ";
+    notes += wrapped("  ", name + ": " + found->method + both + found->note);
+  };
+  for (const AgentResult& agent : agents) {
+    row(agent.name, agent.certificate);
+    row(agent.name + ", pathwise", agent.pathwise);
+  }
+  return notes.empty() ? "" : tabulated(std::move(columns)) + "\nMethods\n" + notes;
+}
+
+std::string findings_of(const Result& result) {
+  std::vector<std::string> findings = result.findings;
+  if (result.advice) {
+    for (const std::string& finding : result.advice->findings) {
+      if (std::count(findings.begin(), findings.end(), finding) == 0) findings.push_back(finding);
+    }
+  }
+  std::string text = findings.empty() ? "" : "Findings\n";
+  for (const std::string& finding : findings) text += wrapped("  • ", finding);
+  return text;
+}
+
+}  // namespace
+
+std::string Result::table() const {
+  std::vector<std::string> parts{
+      heading(*this), command == "certify" ? certificates_table(agents) : runs_table(agents),
+      findings_of(*this)};
+  std::erase(parts, "");
+  return joined(parts, "\n");
+}
+
+}  // namespace qtarget

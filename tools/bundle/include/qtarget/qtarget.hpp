@@ -1,0 +1,40 @@
+// The whole library, with every built-in environment, feature map and agent.
+#pragma once
+
+#include "qtarget/agents/averaged.hpp"
+#include "qtarget/agents/dlql.hpp"
+#include "qtarget/agents/geometric.hpp"
+#include "qtarget/agents/periodic.hpp"
+#include "qtarget/agents/polyak.hpp"
+#include "qtarget/agents/pqvi.hpp"
+#include "qtarget/agents/regularized.hpp"
+#include "qtarget/agents/two_line.hpp"
+#include "qtarget/check.hpp"
+#include "qtarget/check_experiment.hpp"
+#include "qtarget/config.hpp"
+#include "qtarget/envs/baird.hpp"
+#include "qtarget/envs/boyan.hpp"
+#include "qtarget/envs/cart_pole.hpp"
+#include "qtarget/envs/garnet.hpp"
+#include "qtarget/envs/gridworld.hpp"
+#include "qtarget/envs/mountain_car.hpp"
+#include "qtarget/envs/table.hpp"
+#include "qtarget/envs/theta_2theta.hpp"
+#include "qtarget/error.hpp"
+#include "qtarget/evaluate.hpp"
+#include "qtarget/experiment.hpp"
+#include "qtarget/export.hpp"
+#include "qtarget/features.hpp"
+#include "qtarget/matrices.hpp"
+#include "qtarget/plugin.hpp"
+#include "qtarget/registry.hpp"
+
+namespace qtarget {
+
+/// The built-in types. Add your own to it before reading a config that names them.
+Registry builtin_registry();
+
+/// The library's version, such as "0.1.0".
+std::string_view version();
+
+}  // namespace qtarget

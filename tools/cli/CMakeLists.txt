@@ -1,0 +1,25 @@
+find_package(CLI11 2.1 REQUIRED)
+
+# `qtarget init` carries configs/ within it, so that it works wherever the command is installed.
+set(configs ${PROJECT_SOURCE_DIR}/configs)
+file(GLOB_RECURSE examples CONFIGURE_DEPENDS RELATIVE ${configs} ${configs}/*.yaml ${configs}/*.csv)
+set(entries "")
+foreach(example ${examples})
+  file(READ ${configs}/${example} text)
+  string(APPEND entries "{\"${example}\", R\"example(${text})example\"},\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${configs}/${example})
+endforeach()
+file(CONFIGURE OUTPUT examples.inc CONTENT "@entries@" @ONLY)
+
+add_library(qtarget_cli STATIC
+  arguments.cpp command.cpp console.cpp init.cpp interrupts.cpp out_folder.cpp)
+target_include_directories(qtarget_cli PUBLIC ${PROJECT_SOURCE_DIR}/tools
+                                       PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(qtarget_cli PUBLIC qtarget PRIVATE qtarget_internal CLI11::CLI11)
+# Optimising CLI11 would triple this file's build, to save microseconds.
+set_property(SOURCE arguments.cpp APPEND PROPERTY COMPILE_OPTIONS -O0)
+
+add_executable(qtarget_command main.cpp)
+target_link_libraries(qtarget_command PRIVATE qtarget_cli)
+set_target_properties(qtarget_command PROPERTIES
+  OUTPUT_NAME qtarget RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} ENABLE_EXPORTS ON)

@@ -1,0 +1,28 @@
+// The command as a function, for every program that offers it.
+#pragma once
+
+#include <functional>
+#include <string_view>
+
+#include "qtarget/experiment.hpp"
+#include "qtarget/registry.hpp"
+
+namespace qtarget::cli {
+
+/// Where another program's command differs from the plain one.
+struct Hooks {
+  /// Adds types, after the built-in ones and before any plug-in's.
+  std::function<void(Registry&)> extend{};
+  /// Carries out "train", "solve", "compare" or "certify", in place of `run_job`.
+  std::function<Result(std::string_view job, const Experiment&, const Control&)> run{};
+};
+
+/// Calls the library's function of that name.
+Result run_job(std::string_view job, const Experiment& experiment, const Control& control);
+
+/// Does all that `qtarget` does, printing included, and returns its exit code: 0 when done, 2 for
+/// bad input, 130 after SIGINT or SIGTERM, and 1 for any other failure. It handles those signals
+/// until it returns, and ends the process on one that comes while there is nothing to save.
+int run_command(int argc, const char* const* argv, const Hooks& hooks = {});
+
+}  // namespace qtarget::cli

@@ -1,0 +1,120 @@
+#include "cli/init.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/console.hpp"
+#include "core/suggest.hpp"
+#include "io/files.hpp"
+#include "qtarget/error.hpp"
+#include "results/layout.hpp"
+
+namespace qtarget::cli {
+namespace {
+
+using std::filesystem::path;
+
+struct File {
+  path name;  ///< Under configs/.
+  std::string_view text;
+};
+
+std::vector<File> shipped_files() {
+  return {
+#include "examples.inc"
+  };
+}
+
+struct Example {
+  std::string name;
+  File file;
+};
+
+/// Each is called by its file's name, and by its folder's too where another has that name.
+std::vector<Example> examples() {
+  std::vector<File> files = shipped_files();
+  std::erase_if(files, [](const File& file) { return file.name.extension() != ".yaml"; });
+  std::stable_partition(files.begin(), files.end(),
+                        [](const File& file) { return !file.name.has_parent_path(); });
+  std::vector<Example> all;
+  for (const File& file : files) {
+    const path stem = file.name.stem();
+    const bool taken = std::any_of(all.begin(), all.end(), [&](auto& e) { return e.name == stem; });
+    all.push_back({(taken ? file.name.parent_path() / stem : stem).string(), file});
+  }
+  return all;
+}
+
+/// The first sentence of the comment that a config begins with.
+std::string opening_of(std::string_view text) {
+  std::string comment;
+  while (text.starts_with("# ")) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    comment += line.substr(1);
+    text.remove_prefix(std::min(text.size(), line.size() + 1));
+  }
+  return comment.empty() ? "" : comment.substr(1, comment.find(". "));
+}
+
+std::string example_list() {
+  std::size_t width = 0;
+  for (const Example& example : examples()) width = std::max(width, example.name.size());
+  std::string text;
+  for (const Example& example : examples()) {
+    text += detail::wrapped(fmt::format("{:<{}}  ", example.name, width),
+                            opening_of(example.file.text));
+  }
+  return text;
+}
+
+File example_called(const std::string& name) {
+  std::vector<std::string> known;
+  for (const Example& example : examples()) {
+    const path& file = example.file.name;
+    if (name == example.name || name == file || name + ".yaml" == file) return example.file;
+    known.push_back(example.name);
+  }
+  throw InputError(detail::unknown_name("example", name, known) + " (see `qtarget init --list`)");
+}
+
+/// The config under its new name, and beside it the tables that it names.
+std::vector<File> files_to_write(const File& config, const path& target) {
+  std::vector<File> files{{target, config.text}};
+  for (const File& file : shipped_files()) {
+    const path name = file.name.filename();
+    if (name.extension() == ".csv" && file.name.parent_path() == config.name.parent_path() &&
+        config.text.find(name.string()) != std::string_view::npos) {
+      files.push_back({target.parent_path() / name, file.text});
+    }
+  }
+  return files;
+}
+
+}  // namespace
+
+void init(const Request& request) {
+  if (request.list) return print(example_list());
+  const File config = example_called(request.subject.empty() ? "quickstart" : request.subject);
+  if (request.out == "-") return print(config.text);
+
+  path target = request.out;
+  if (!target.has_filename() || is_directory(target)) target /= config.name.filename();
+  const std::vector<File> files = files_to_write(config, target);
+  for (const File& file : files) {
+    if (exists(file.name) && !request.overwrite) {
+      throw InputError(file.name.string() +
+                       " exists already; give another name with --out, or pass --overwrite");
+    }
+  }
+  if (target.has_parent_path()) create_directories(target.parent_path());
+  for (const File& file : files) {
+    detail::write_file(file.name, file.text);
+    print("Wrote " + file.name.string() + "\n");
+  }
+  const bool family = config.text.find("\nmatrices:") != std::string_view::npos;
+  print(fmt::format("Try: qtarget {} {}\n", family ? "certify --matrices" : "compare",
+                    target.string()));
+}
+
+}  // namespace qtarget::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <csignal>
+#include <string>
+
+namespace qtarget::cli {
+
+inline constexpr int interrupted_exit = 130;
+
+/// Handles SIGINT and SIGTERM while it lives, and turns the signals of a failed write into errors.
+/// There is one at a time. At first an interrupt ends the process, since there is nothing to save.
+class Interrupts {
+ public:
+  Interrupts();
+  ~Interrupts();
+  Interrupts(const Interrupts&) = delete;
+  Interrupts& operator=(const Interrupts&) = delete;
+
+  /// What to say on stopping from now on.
+  void set_farewell(std::string farewell);
+  const std::string& farewell() const { return farewell_; }
+
+  /// From now on an interrupt is only noted, for a run to see and save its work. Another, a second
+  /// or more later, still ends the process.
+  void defer();
+  bool noted() const;
+
+ private:
+  std::array<struct sigaction, 4> before_{};
+  std::string farewell_;
+};
+
+}  // namespace qtarget::cli
