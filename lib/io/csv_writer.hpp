@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "qtarget/numbers.hpp"
 
@@ -13,18 +14,28 @@ class CsvWriter {
   /// Quoted where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe,
   /// which TableReader::label takes off again.
   CsvWriter& text(std::string_view text);
+  /// Text with that apostrophe in any case, so that a name such as 007 is not read as a number.
+  CsvWriter& literal(std::string_view text);
   /// The shortest text that reads back to the same bits, or an empty cell if it is not finite.
   CsvWriter& number(double value);
   CsvWriter& count(Count value);
+  CsvWriter& flag(bool value);
   CsvWriter& end_row();
 
   std::string finish() { return std::move(text_); }
 
  private:
-  void separate();
+  CsvWriter& quote_if_needed(std::string_view text);
+  CsvWriter& append(std::string_view cell);
 
   std::string text_;
   bool row_started_ = false;
 };
+
+/// A cell without the apostrophe that CsvWriter put before it. Other apostrophes stay.
+std::string_view unguarded(std::string_view cell);
+
+/// Whether R, pandas or a spreadsheet writes this, without quotes, for a missing value.
+bool marks_missing_value(std::string_view cell);
 
 }  // namespace qtarget::detail

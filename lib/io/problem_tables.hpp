@@ -3,10 +3,12 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "qtarget/detail/feature_table.hpp"
+#include "qtarget/environment.hpp"
 #include "qtarget/model.hpp"
 #include "qtarget/table.hpp"
 

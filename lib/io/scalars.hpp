@@ -15,6 +15,9 @@ std::optional<double> parse_real(std::string_view text);
 /// A whole number, however it is spelt: 10000, 1e4, 10_000, 010000 or 10000.0.
 std::optional<Count> parse_count(std::string_view text);
 
+/// The same without underscores, which in a label such as 1_0 belong to a name.
+std::optional<Count> parse_whole_label(std::string_view text);
+
 /// true or false in any case, or 1 or 0.
 std::optional<bool> parse_flag(std::string_view text);
 

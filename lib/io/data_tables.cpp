@@ -1,0 +1,181 @@
+// The tables of features, of logged transitions and of weights.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/limits.hpp"
+#include "io/labels.hpp"
+#include "io/text.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+Columns feature_columns() { return {.required = {"state", "action"}, .more = true}; }
+
+enum LogColumn { state, action, reward, next_state, terminated };
+
+Columns log_columns() { return {{"state", "action", "reward", "next_state", "terminated"}}; }
+
+LoggedPairs read_log_of(const Labelling& labels, const Table& table) {
+  const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
+  LoggedPairs log{labels, {}};
+  for (TableReader reader(table, log_columns()); reader.next();) {
+    const Index from = states.read(reader, state);
+    log.rows.push_back({from * labels.actions + actions.read(reader, action),
+                        reader.flag(terminated) ? labels.states : states.read(reader, next_state),
+                        reader.real(reward)});
+  }
+  return log;
+}
+
+LoggedPairs read_log_with_own_labels(const Table& table) {
+  constexpr Index ends = -1;
+  LabelCollector states, actions;
+  std::vector<LoggedPairs::Row> rows;  // `pair` holds the id of the state at first.
+  std::vector<Index> action_ids;
+  for (TableReader reader(table, log_columns()); reader.next();) {
+    rows.push_back({states.add(reader, state),
+                    reader.flag(terminated) ? ends : states.add(reader, next_state, false),
+                    reader.real(reward)});
+    action_ids.push_back(actions.add(reader, action));
+  }
+  const auto state_order = states.order(), action_order = actions.order();
+  Labelling labels = labelling_from(state_order, action_order, table);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    auto& row = rows[k];
+    row.pair = state_order.index[row.pair] * labels.actions + action_order.index[action_ids[k]];
+    row.next = row.next == ends ? labels.states : state_order.index[row.next];
+  }
+  return {std::move(labels), std::move(rows)};
+}
+
+Columns vector_log_columns(std::size_t dimensions) {
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < dimensions; ++i) names.push_back(fmt::format("state_{}", i));
+  names.insert(names.end(), {"action", "reward"});
+  for (std::size_t i = 0; i < dimensions; ++i) names.push_back(fmt::format("next_state_{}", i));
+  names.emplace_back("terminated");
+  return {std::move(names)};
+}
+
+/// One agent's rows of a weights table: a feature's number and its weight.
+using WeightRows = std::vector<std::pair<Count, double>>;
+
+std::vector<double> in_feature_order(const WeightRows& rows, const std::string& owner) {
+  const auto is_zero = [](const auto& row) { return row.first == 0; };
+  const Count first = std::any_of(rows.begin(), rows.end(), is_zero) ? 0 : 1;
+  std::vector<double> theta(rows.size());
+  std::vector<bool> given(rows.size());
+  for (const auto& [feature, weight] : rows) {
+    if (feature - first >= std::ssize(rows)) continue;  // Then another is missing.
+    if (given[feature - first]) {
+      throw InputError(fmt::format("{}: duplicate row for feature {}", owner, feature));
+    }
+    given[feature - first] = true;
+    theta[feature - first] = weight;
+  }
+  if (const auto gap = std::find(given.begin(), given.end(), false); gap != given.end()) {
+    throw InputError(fmt::format("{}: no row for feature {}", owner, gap - given.begin() + first));
+  }
+  return theta;
+}
+
+}  // namespace
+
+Labelling labelling_of(const Table& features) {
+  LabelCollector states, actions;
+  for (TableReader reader(features, feature_columns()); reader.next();) {
+    states.add(reader, state);
+    actions.add(reader, action);
+    // Only the numbers can show whether a label such as 1,000 has a decimal mark.
+    for (std::size_t column = 2; column < reader.columns(); ++column) reader.real(column);
+  }
+  return labelling_from(states.order(), actions.order(), features);
+}
+
+FeatureRows read_features(const Table& table, const Labelling& labels) {
+  TableReader reader(table, feature_columns());
+  bool more = reader.next();
+  const std::size_t size = reader.columns() - 2;
+  if (size == 0) reader.fail("no features: add a column for each after state and action");
+  const auto pairs = static_cast<std::size_t>(labels.states) * labels.actions;
+  require_memory(8.0 * static_cast<double>(pairs * size), table.source().name,
+                 "the feature matrix");
+
+  const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
+  std::vector<double> values, row(size);
+  std::vector<bool> given(pairs);
+  for (; more; more = reader.next()) {
+    for (std::size_t j = 0; j < size; ++j) row[j] = reader.real(2 + j);
+    const Label label = reader.label(state);
+    const std::optional<Index> from = states.find(label);
+    // A terminal label is not a state, and rows of zeros for it say just that.
+    if (!from && std::all_of(row.begin(), row.end(), [](double x) { return x == 0; })) continue;
+    if (!from) reader.fail(states.refusal(label) + " (a terminal label may have only zeros)");
+    const Index pair = *from * labels.actions + actions.read(reader, action);
+    if (given[pair]) reader.fail("duplicate row for " + pair_name(labels, pair));
+    given[pair] = true;
+    if (values.empty()) values.resize(pairs * size);
+    std::copy(row.begin(), row.end(), &values[pair * size]);
+  }
+  require_all_pairs(given, labels, table);
+  return {static_cast<Index>(size), std::move(values)};
+}
+
+LoggedPairs read_dataset(const Table& table, const std::optional<Labelling>& known) {
+  return known ? read_log_of(*known, table) : read_log_with_own_labels(table);
+}
+
+std::vector<Transition> read_vector_dataset(const Table& table, const Spaces& spaces) {
+  const std::size_t dimensions = spaces.low.size();
+  const Labelling labels{0, spaces.actions};
+  const auto actions = KnownLabels::actions(labels);
+  TableReader reader(table, vector_log_columns(dimensions));
+  std::vector<double> coordinates(dimensions);
+  const auto state_at = [&](std::size_t first) {
+    for (std::size_t i = 0; i < dimensions; ++i) coordinates[i] = reader.real(first + i);
+    return State(std::span<const double>(coordinates));
+  };
+  const std::size_t next = dimensions + 2;
+  std::vector<Transition> log;
+  while (reader.next()) {
+    Transition& row = log.emplace_back();
+    row.state = state_at(0);
+    row.action = actions.read(reader, dimensions);
+    row.reward = reader.real(dimensions + 1);
+    row.terminated = reader.flag(next + dimensions);
+    row.next = row.terminated ? row.state : state_at(next);
+  }
+  return log;
+}
+
+std::vector<NamedWeights> read_weights(const Table& table) {
+  enum Column { feature, weight, agent };
+  std::vector<NamedWeights> weights;
+  std::vector<WeightRows> rows;
+  LabelMap agents;
+  TableReader reader(table, {{"feature", "weight"}, {"agent", "state", "action"}});
+  while (reader.next()) {
+    const std::string name = reader.has(agent) ? reader.label(agent).name() : "";
+    Index& index = agents[{.text = name}];
+    if (index == LabelMap::none) {
+      index = static_cast<Index>(weights.size());
+      weights.push_back({name, {}});
+      rows.emplace_back();
+    }
+    const Label number = reader.label(feature);
+    if (!number.number || *number.number < 0) {
+      reader.fail(fmt::format("feature '{}' is not one of 0, 1, 2, ...", excerpt(number.name())));
+    }
+    rows[index].emplace_back(*number.number, reader.real(weight));
+  }
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const std::string& name = weights[i].agent;
+    const std::string whose = name.empty() ? "" : fmt::format(": agent '{}'", excerpt(name));
+    weights[i].theta = in_feature_order(rows[i], table.source().name + whose);
+  }
+  return weights;
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,88 @@
+#include "io/rows.hpp"
+
+#include <fmt/core.h>
+
+#include "core/suggest.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// A config's list of rows. The first may be a header.
+class ListedRows : public Rows {
+ public:
+  ListedRows(const Node& list, const Columns& columns)
+      : rows_(list.items), order_(joined(columns.required)) {
+    if (!ListedRows::next()) return;
+    if (required_among(cells, columns) == columns.required.size()) {
+      header = Header::named(cells, columns, ListedRows::place());
+    } else {
+      header = Header::in_order(columns, cells.size());
+      taken_ = 0;
+    }
+  }
+
+  bool next() override {
+    if (taken_ == rows_.size()) return false;
+    const Node& row = rows_[taken_++];
+    if (row.kind != Node::Kind::list) refuse_shape();
+    cells.clear();
+    for (const Node& item : row.items) {
+      if (item.kind != Node::Kind::scalar && item.kind != Node::Kind::null) refuse_shape();
+      cells.push_back({.text = item.text, .quoted = true});
+    }
+    return true;
+  }
+
+  std::string place() const override {
+    const Place& written = rows_[taken_ - 1].place;
+    return written.line > 0 ? written.text() : fmt::format("{}, row {}", written.text(), taken_);
+  }
+
+ private:
+  [[noreturn]] void refuse_shape() const {
+    throw InputError(fmt::format("{}: a row is a list of plain values that begins [{}]",
+                                 ListedRows::place(), order_));
+  }
+
+  const std::vector<Node>& rows_;
+  std::string order_;
+  std::size_t taken_ = 0;
+};
+
+class NumericRows : public Rows {
+ public:
+  NumericRows(const std::string& name, const NumberRows& numbers, const Columns& columns)
+      : name_(name), numbers_(numbers) {
+    header = Header::in_order(columns, numbers.ends.empty() ? 0 : numbers.ends[0]);
+  }
+
+  bool next() override {
+    if (taken_ == numbers_.ends.size()) return false;
+    const std::size_t first = taken_ == 0 ? 0 : numbers_.ends[taken_ - 1];
+    cells.resize(numbers_.ends[taken_++] - first);
+    for (std::size_t i = 0; i < cells.size(); ++i) cells[i].number = &numbers_.cells[first + i];
+    return true;
+  }
+
+  std::string place() const override { return fmt::format("{}, row {}", name_, taken_); }
+
+ private:
+  const std::string& name_;
+  const NumberRows& numbers_;
+  std::size_t taken_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Rows> rows_of(const TableSource& source, const Columns& columns) {
+  if (const auto* bytes = std::get_if<std::string>(&source.content)) {
+    return csv_rows(source.name, *bytes, columns);
+  }
+  if (const auto* list = std::get_if<Node>(&source.content)) {
+    return std::make_unique<ListedRows>(*list, columns);
+  }
+  return std::make_unique<NumericRows>(source.name, std::get<NumberRows>(source.content), columns);
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,201 @@
+#include "io/table_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/suggest.hpp"
+#include "io/csv_writer.hpp"
+#include "io/scalars.hpp"
+#include "io/text.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+constexpr Count most_rows = 1'000'000'000;
+
+/// Past this, whole numbers that differ may be the same double.
+constexpr double largest_exact = 0x1p53;
+
+bool has_mark(std::string_view text, char mark) { return text.find(mark) != text.npos; }
+
+/// 1,250 and 1.250 are a thousand and more in some countries; 0,250 and 1,25 are nowhere.
+bool may_group_thousands(std::string_view text, char mark) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  const std::size_t at = text.find(mark);
+  return at >= 1 && at <= 3 && text.size() == at + 4 && text[0] != '0' &&
+         std::count_if(text.begin(), text.end(), is_digit) + 1 == std::ssize(text);
+}
+
+/// A number as a spreadsheet shows it, with a decimal comma, a true minus sign or a per cent sign,
+/// in the spelling that parse_real takes.
+std::string respelt(std::string_view text) {
+  constexpr std::string_view minus = "\u2212";
+  text = trimmed(text);
+  const bool negative = text.starts_with(minus), percent = text.ends_with('%');
+  if (negative) text.remove_prefix(minus.size());
+  if (percent) text = trimmed(text.substr(0, text.size() - 1));
+  std::string number(negative ? "-" : "");
+  for (const char c : text) number += c == ',' ? '.' : c;
+  if (percent) number += "e-2";
+  return number;
+}
+
+/// Spreadsheets write truth values in their user's language, and R abbreviates them.
+std::optional<bool> parse_flag_word(std::string_view text) {
+  constexpr std::pair<std::string_view, std::string_view> words[] = {
+      {"yes", "no"},      {"y", "n"},         {"t", "f"},
+      {"wahr", "falsch"}, {"vrai", "faux"},   {"verdadero", "falso"},
+      {"vero", "falso"},  {"waar", "onwaar"}, {"verdadeiro", "falso"}};
+  text = trimmed(text);
+  for (const auto& [yes, no] : words) {
+    if (equal_in_any_case(text, yes)) return true;
+    if (equal_in_any_case(text, no)) return false;
+  }
+  return parse_flag(text);
+}
+
+}  // namespace
+
+TableReader::TableReader(Table table, const Columns& columns) : table_(std::move(table)) {
+  if (!table_) throw InputError("a table is needed, with the columns " + joined(columns.required));
+  rows_ = rows_of(table_.source(), columns);
+}
+
+bool TableReader::next() {
+  if (!rows_->next()) {
+    if (rows_read_ == 0) throw InputError(table_.source().name + ": the table has no rows");
+    if (!mark_is_certain_ && !doubt_.empty()) throw InputError(doubt_);
+    return false;
+  }
+  if (++rows_read_ > most_rows) fail(fmt::format("the limit is {} rows", most_rows));
+  check_width();
+  return true;
+}
+
+void TableReader::check_width() const {
+  const Header& header = rows_->header;
+  const std::vector<Cell>& cells = rows_->cells;
+  const auto refuse = [&](std::string_view advice) {
+    const std::string expected = header.fewest == header.most
+                                     ? std::to_string(header.most)
+                                     : fmt::format("{} to {}", header.fewest, header.most);
+    fail(fmt::format("the row has {} cell{}, not {} ({}){}", cells.size(),
+                     cells.size() == 1 ? "" : "s", expected, excerpt(joined(header.names)),
+                     advice));
+  };
+  if (cells.size() < header.fewest) refuse("");
+  for (std::size_t i = header.most; i < cells.size(); ++i) {
+    if (cells[i].empty()) continue;
+    const bool split_at_commas = rows_->delimiter == ',' && cells[i].number == nullptr;
+    refuse(split_at_commas ? "; write decimals with a point, and quote a name with a comma" : "");
+  }
+  for (const std::size_t i : header.nameless) {
+    if (i >= cells.size() || cells[i].empty()) continue;
+    fail(fmt::format("column {} holds '{}', but has no name in the header", i + 1,
+                     excerpt(cells[i].text)));
+  }
+}
+
+bool TableReader::has(std::size_t column) const {
+  const std::size_t position = rows_->header.positions[column];
+  return position < rows_->cells.size() && !rows_->cells[position].empty();
+}
+
+const Cell& TableReader::cell(std::size_t column) const {
+  if (!has(column)) fail(rows_->header.names[column] + " is empty");
+  return rows_->cells[rows_->header.positions[column]];
+}
+
+Label TableReader::label(std::size_t column) {
+  const Cell& given = cell(column);
+  if (given.number != nullptr) {
+    const double value = *given.number;
+    if (std::abs(value) <= largest_exact && value == std::floor(value)) {
+      return {.number = static_cast<Count>(value)};
+    }
+    fail_cell(column, "is not a whole number");
+  }
+  const std::string_view text = given.text;
+  if (text[0] == '\'') return {.text = unguarded(text)};
+  if (!given.quoted && marks_missing_value(text)) {
+    fail_cell(column, "marks a missing value; if it is a name, put it in quotes");
+  }
+  const char mark = rows_->delimiter != ',' && has_mark(text, ',') ? ',' : '.';
+  const auto number = mark == ',' ? parse_whole_label(respelt(text)) : parse_whole_label(text);
+  if (!number || !has_mark(text, mark)) return {text, number};
+  if (may_group_thousands(text, mark)) note_decimal_mark(column, mark);
+  return {text, std::abs(static_cast<double>(*number)) < largest_exact ? number : std::nullopt};
+}
+
+double TableReader::real(std::size_t column) {
+  const std::optional<double> value = parse_number(column);
+  if (!value) {
+    const std::string_view text = cell(column).text;
+    const bool grouped =
+        is_digit(text.back()) && text.find_first_of(",.' ") != text.find_last_of(",.' ");
+    fail_cell(column, grouped ? "is not a number; write it without thousands separators"
+                              : "is not a number");
+  }
+  if (!std::isfinite(*value)) fail_cell(column, "is not a finite number");
+  return *value;
+}
+
+bool TableReader::flag(std::size_t column) {
+  const std::string_view text = cell(column).text;
+  if (const auto value = parse_flag(text)) return *value;
+  if (const auto value = parse_flag_word(text)) return *value;
+  const std::optional<double> number = parse_number(column);
+  if (number != 0.0 && number != 1.0) fail_cell(column, "is neither true nor false, nor 1 nor 0");
+  return number == 1.0;
+}
+
+std::optional<double> TableReader::parse_number(std::size_t column) {
+  const Cell& given = cell(column);
+  if (given.number != nullptr) return *given.number;
+  const char mark = has_mark(given.text, ',') ? ',' : '.';
+  std::optional<double> value = mark == '.' ? parse_real(given.text) : std::nullopt;
+  if (!value) value = parse_real(respelt(given.text));
+  const bool as_before = mark_is_certain_ && mark == decimal_mark_;
+  if (value && !as_before && has_mark(given.text, mark)) note_decimal_mark(column, mark);
+  return value;
+}
+
+void TableReader::note_decimal_mark(std::size_t column, char mark) {
+  if (decimal_mark_ != 0 && mark != decimal_mark_) {
+    fail_cell(column, fmt::format("has a '{}' where numbers above have a '{}'; use one decimal "
+                                  "mark, and no thousands separators",
+                                  mark, decimal_mark_));
+  }
+  decimal_mark_ = mark;
+  const std::string_view text = cell(column).text;
+  const char usual = rows_->delimiter == ';' ? ',' : '.';
+  if (mark == usual || !may_group_thousands(trimmed(text), mark)) {
+    mark_is_certain_ = true;
+  } else if (doubt_.empty()) {
+    doubt_ = fmt::format(
+        "{}: {} '{}' is ambiguous, as '{}' may mark decimals or thousands; write decimals with "
+        "'{}', and no thousands separators",
+        place(), rows_->header.names[column], text, mark, usual);
+  }
+}
+
+void TableReader::fail(std::string_view cause) const {
+  throw InputError(fmt::format("{}: {}", place(), cause));
+}
+
+void TableReader::fail_cell(std::size_t column, std::string_view cause) const {
+  const Cell& given = cell(column);
+  const std::string shown = given.number ? fmt::format("{}", *given.number) : excerpt(given.text);
+  fail(fmt::format("{} '{}' {}", rows_->header.names[column], shown, cause));
+}
+
+std::string place_of_row(const Table& table, const Columns& columns, std::size_t row) {
+  const auto rows = rows_of(table.source(), columns);
+  for (std::size_t passed = 0; passed <= row; ++passed) rows->next();
+  return rows->place();
+}
+
+}  // namespace qtarget::detail

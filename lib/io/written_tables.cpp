@@ -1,0 +1,147 @@
+#include <algorithm>
+#include <cmath>
+#include <initializer_list>
+
+#include "core/limits.hpp"
+#include "io/csv_writer.hpp"
+#include "io/problem_tables.hpp"
+#include "io/scalars.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Writes states, or actions, so that they read back with the same names and in the same order.
+class LabelWriter {
+ public:
+  explicit LabelWriter(const std::vector<std::string>& names) : names_(names) {
+    std::vector<Count> numbers;
+    for (const std::string& name : names) {
+      if (const auto number = parse_whole_label(name)) numbers.push_back(*number);
+    }
+    would_be_sorted_ =
+        numbers.size() == names.size() && !std::is_sorted(numbers.begin(), numbers.end());
+  }
+
+  void write(CsvWriter& csv, Index index) const {
+    if (names_.empty()) {
+      csv.count(index);
+      return;
+    }
+    const std::string& name = names_[index];
+    const auto number = parse_whole_label(name);
+    if (name.empty() || (number && (would_be_sorted_ || std::to_string(*number) != name))) {
+      csv.literal(name);
+    } else {
+      csv.text(name);
+    }
+  }
+
+ private:
+  const std::vector<std::string>& names_;
+  bool would_be_sorted_;
+};
+
+class PairWriter {
+ public:
+  PairWriter(const Names& names, Index actions)
+      : states_(names.states), actions_(names.actions), width_(actions) {}
+
+  CsvWriter& state(CsvWriter& csv, Index state) const {
+    states_.write(csv, state);
+    return csv;
+  }
+
+  CsvWriter& pair(CsvWriter& csv, Index pair) const {
+    actions_.write(state(csv, pair / width_), pair % width_);
+    return csv;
+  }
+
+ private:
+  LabelWriter states_;
+  LabelWriter actions_;
+  Index width_;
+};
+
+CsvWriter beginning_with(std::initializer_list<std::string_view> columns) {
+  CsvWriter csv;
+  for (const std::string_view column : columns) csv.text(column);
+  return csv;
+}
+
+}  // namespace
+
+std::string transitions_csv(const Model& model) {
+  const PairWriter labels(model.names(), model.actions());
+  CsvWriter csv =
+      beginning_with({"state", "action", "next_state", "probability", "reward", "terminated"});
+  csv.end_row();
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
+      // A model does not keep where a terminating row led, and any state will do.
+      const Index next = model.terminates(k) ? pair / model.actions() : model.next(k);
+      labels.state(labels.pair(csv, pair), next);
+      csv.number(model.probability(k)).number(model.reward(k)).flag(model.terminates(k)).end_row();
+    }
+  }
+  return csv.finish();
+}
+
+std::string start_csv(const Model& model) {
+  const PairWriter labels(model.names(), model.actions());
+  CsvWriter csv = beginning_with({"state", "probability"});
+  csv.end_row();
+  for (Index state = 0; state < model.states(); ++state) {
+    if (model.start()[state] > 0) labels.state(csv, state).number(model.start()[state]).end_row();
+  }
+  return csv.finish();
+}
+
+std::string distribution_csv(std::span<const double> distribution, const Labelling& labels) {
+  const PairWriter writer(labels.names, labels.actions);
+  CsvWriter csv = beginning_with({"state", "action", "probability"});
+  csv.end_row();
+  for (Index pair = 0; pair < std::ssize(distribution); ++pair) {
+    writer.pair(csv, pair).number(distribution[pair]).end_row();
+  }
+  return csv.finish();
+}
+
+std::string features_csv(const FeatureTable& features, const Labelling& labels) {
+  const Index pairs = labels.states * labels.actions;
+  require_memory(6.0 * pairs * features.size(), "features", "a table with a column for each");
+  const PairWriter writer(labels.names, labels.actions);
+  CsvWriter csv = beginning_with({"state", "action"});
+  for (Index j = 0; j < features.size(); ++j) csv.text(std::string("f").append(std::to_string(j)));
+  csv.end_row();
+  std::vector<double> row;
+  for (Index pair = 0; pair < pairs; ++pair) {
+    row.assign(features.size(), 0);
+    // A sparse row may name a feature twice. A plain sum would lose the sign of −0.
+    features.for_each(pair, [&](Index j, double x) { row[j] = row[j] == 0 ? x : row[j] + x; });
+    writer.pair(csv, pair);
+    for (const double value : row) csv.number(value);
+    csv.end_row();
+  }
+  return csv.finish();
+}
+
+std::string weights_csv(const std::vector<NamedWeights>& weights,
+                        const std::optional<Labelling>& tabular) {
+  std::optional<PairWriter> writer;
+  if (tabular) writer.emplace(tabular->names, tabular->actions);
+  CsvWriter csv = beginning_with({"agent", "feature"});
+  if (tabular) csv.text("state").text("action");
+  csv.text("weight").end_row();
+  const auto is_finite = [](double x) { return std::isfinite(x); };
+  for (const auto& [agent, theta] : weights) {
+    if (!std::all_of(theta.begin(), theta.end(), is_finite)) continue;
+    for (Index j = 0; j < std::ssize(theta); ++j) {
+      csv.text(agent).count(j);
+      if (writer) writer->pair(csv, j);
+      csv.number(theta[j]).end_row();
+    }
+  }
+  return csv.finish();
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,252 @@
+// yaml-cpp's own tree keeps duplicate keys and ignores merge keys, so ours is built from its
+// events.
+#include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <sstream>
+#include <unordered_map>
+
+#include "io/files.hpp"
+#include "io/node.hpp"
+#include "io/text.hpp"
+#include "io/yaml_syntax.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+constexpr std::size_t most_copied = 250'000;
+
+[[noreturn]] void refuse(const Place& place, std::string_view cause) {
+  throw InputError(fmt::format("{}: {}", place.text(), cause));
+}
+
+/// The number of values in a tree. Long text counts as the values that would fill its room.
+std::size_t weight(const Node& node) {
+  std::size_t sum = 1 + node.text.size() / sizeof(Node);
+  for (const std::string& key : node.keys) sum += key.size() / sizeof(Node);
+  for (const Node& item : node.items) sum += weight(item);
+  return sum;
+}
+
+int height(const Node& node) {
+  int tallest = 0;
+  for (const Node& item : node.items) tallest = std::max(tallest, 1 + height(item));
+  return tallest;
+}
+
+/// A list or a map whose end has not come yet.
+class Collection {
+ public:
+  Collection(Node node, YAML::anchor_t anchor) : node_(std::move(node)), anchor_(anchor) {}
+
+  YAML::anchor_t anchor() const { return anchor_; }
+
+  /// A map is given its keys and values in turn.
+  void add(Node item) {
+    if (node_.kind == Node::Kind::list) {
+      node_.items.push_back(std::move(item));
+    } else if (key_.kind == Node::Kind::null) {
+      accept_key(std::move(item));
+    } else {
+      item.place = key_.place;
+      if (key_.text == "<<" && !key_.quoted) {
+        accept_merge(std::move(item));
+      } else {
+        node_.keys.push_back(std::move(key_.text));
+        node_.items.push_back(std::move(item));
+      }
+      key_ = {};
+    }
+  }
+
+  /// Merged keys come first. The map's own values prevail, and then those merged earlier.
+  Node finish() {
+    if (merged_.empty()) return std::move(node_);
+    Node whole{.kind = Node::Kind::map, .place = node_.place};
+    std::unordered_map<std::string, std::size_t> positions;
+    const auto take = [&](Node& map, bool prevails) {
+      for (std::size_t i = 0; i < map.keys.size(); ++i) {
+        const auto [entry, is_new] = positions.emplace(map.keys[i], whole.keys.size());
+        if (is_new) {
+          whole.keys.push_back(map.keys[i]);
+          whole.items.emplace_back();
+        }
+        if (is_new || prevails) whole.items[entry->second] = std::move(map.items[i]);
+      }
+    };
+    for (Node& map : merged_) take(map, false);
+    take(node_, true);
+    return whole;
+  }
+
+ private:
+  void accept_key(Node key) {
+    if (key.kind != Node::Kind::scalar) {
+      refuse(key.place, "expected a key here; look for a stray comma, colon or bracket");
+    }
+    if (const auto [first, is_new] = lines_.emplace(key.text, key.place.line); !is_new) {
+      refuse(key.place, fmt::format("duplicate key '{}', first given on line {}; keep one",
+                                    excerpt(key.text), first->second));
+    }
+    key_ = std::move(key);
+  }
+
+  void accept_merge(Node value) {
+    if (value.kind == Node::Kind::list) {
+      merged_ = std::move(value.items);
+    } else {
+      merged_.push_back(std::move(value));
+    }
+    for (const Node& map : merged_) {
+      if (map.kind == Node::Kind::map) continue;
+      refuse(key_.place, "the merge key '<<' takes a map, such as *base, or a list of maps");
+    }
+  }
+
+  Node node_;
+  YAML::anchor_t anchor_;
+  Node key_;  ///< Null unless its value is awaited.
+  std::unordered_map<std::string, std::size_t> lines_;
+  std::vector<Node> merged_;
+};
+
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  explicit TreeBuilder(const std::string& origin)
+      : place_{std::make_shared<const std::string>(origin), 1}, root_{.place = place_} {}
+
+  int line() const { return place_.line; }
+  Node finish() { return std::move(root_); }
+
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    // At a stray comma, yaml-cpp begins one empty document after another for ever.
+    if (mark.pos == document_start_) refuse(at(mark), "unexpected ',' or other stray character");
+    document_start_ = mark.pos;
+  }
+  void OnDocumentEnd() override { anchors_.clear(); }
+
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    add({.place = at(mark)}, anchor);
+  }
+
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
+    check_tag(tag, at(mark));
+    if (!is_utf8(value)) refuse(place_, "write the character itself in place of this escape");
+    const bool quoted = tag == "!" || tag.ends_with(":str");
+    add({.kind = Node::Kind::scalar, .text = value, .quoted = quoted, .place = place_}, anchor);
+  }
+
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    at(mark);
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) refuse(place_, "this alias lies inside the value that it names");
+    Node value = copy(found->second);
+    check_depth(height(value));
+    value.place = place_;
+    add(std::move(value), YAML::NullAnchor);
+  }
+
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value) override {
+    open(Node::Kind::list, mark, tag, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value) override {
+    open(Node::Kind::map, mark, tag, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  const Place& at(const YAML::Mark& mark) {
+    place_.line = mark.line + 1;
+    return place_;
+  }
+
+  static void check_tag(const std::string& tag, const Place& place) {
+    if (tag.empty() || tag == "?" || tag == "!") return;
+    for (const char* known : {"str", "int", "float", "bool", "seq", "map", "python/tuple"}) {
+      if (tag == std::string("tag:yaml.org,2002:") + known) return;
+    }
+    refuse(place, fmt::format("the tag '{}' means nothing here; write a plain value, and quote "
+                              "text that begins with '!'",
+                              excerpt(tag)));
+  }
+
+  void check_depth(int more) const {
+    if (std::ssize(open_) + more <= deepest_nesting) return;
+    refuse(place_, fmt::format("nested deeper than {} levels", deepest_nesting));
+  }
+
+  Node copy(const Node& node) {
+    copied_ += weight(node);
+    if (copied_ <= most_copied) return node;
+    refuse(place_, fmt::format("anchors and aliases expand to more than {} values; put a large "
+                               "table in a CSV file",
+                               most_copied));
+  }
+
+  void open(Node::Kind kind, const YAML::Mark& mark, const std::string& tag,
+            YAML::anchor_t anchor) {
+    check_tag(tag, at(mark));
+    check_depth(1);
+    open_.emplace_back(Node{.kind = kind, .place = place_}, anchor);
+  }
+
+  void close() {
+    const auto anchor = open_.back().anchor();
+    Node node = open_.back().finish();
+    open_.pop_back();
+    add(std::move(node), anchor);
+  }
+
+  void add(Node node, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) anchors_[anchor] = copy(node);
+    if (!open_.empty()) {
+      open_.back().add(std::move(node));
+    } else if (root_.kind == Node::Kind::null) {
+      root_ = std::move(node);
+    } else if (node.kind != Node::Kind::null) {
+      refuse(node.place,
+             "a second document begins here; remove the '---' above, or line this up with the "
+             "first line");
+    }
+  }
+
+  Place place_;  ///< Of the latest event.
+  Node root_;
+  std::vector<Collection> open_;
+  std::unordered_map<YAML::anchor_t, Node> anchors_;
+  std::size_t copied_ = 0;
+  int document_start_ = -1;
+};
+
+}  // namespace
+
+Node load_yaml(const std::filesystem::path& file) {
+  return parse_yaml(read_file(file, largest_config), file.string());
+}
+
+Node parse_yaml(std::string bytes, std::string origin) {
+  if (static_cast<double>(bytes.size()) > largest_config) {
+    throw InputError(fmt::format("{}: is larger than the limit of {:g} MiB", origin,
+                                 largest_config / (1 << 20)));
+  }
+  std::istringstream text(prepare_yaml(bytes, origin));
+  TreeBuilder builder(origin);
+  try {
+    YAML::Parser parser(text);
+    while (parser.HandleNextDocument(builder)) continue;
+  } catch (const YAML::Exception& error) {
+    const int line = error.mark.is_null() ? builder.line() : error.mark.line + 1;
+    throw InputError(explain_yaml_error(text.str(), origin, error.msg, line, builder.line()));
+  }
+  return builder.finish();
+}
+
+}  // namespace qtarget::detail

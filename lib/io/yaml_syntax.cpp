@@ -1,0 +1,144 @@
+#include "io/yaml_syntax.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "io/text.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+std::string with_line_feeds(std::string_view text) {
+  std::string result;
+  result.reserve(text.size() + 2);
+  char previous = 0;
+  for (const char c : text) {
+    if (c != '\n' || previous != '\r') result += c == '\r' ? '\n' : c;
+    previous = c;
+  }
+  if (!result.ends_with('\n')) result += '\n';
+  return result;
+}
+
+/// Calls `visit(number, line)`. The text ends with a line feed, or else its last line is skipped.
+template <class Visit>
+void for_each_line(std::string_view text, Visit visit) {
+  int number = 0;
+  for (auto end = text.find('\n'); end != text.npos; end = text.find('\n')) {
+    visit(++number, text.substr(0, end));
+    text.remove_prefix(end + 1);
+  }
+}
+
+std::string_view indentation(std::string_view line) {
+  return line.substr(0, line.find_first_not_of(" \t"));
+}
+
+bool has(std::string_view text, std::string_view part) { return text.find(part) != text.npos; }
+
+/// Follows brackets without parsing: those in comments and in one-line quotes do not count.
+class Brackets {
+ public:
+  void read(int number, std::string_view line) {
+    char previous = ' ';
+    for (std::size_t i = 0; i < line.size() && !too_deep(); previous = line[i++]) {
+      const char c = line[i];
+      if (c == '#' && (previous == ' ' || previous == '\t')) return;
+      if (c == '[' || c == '{') open_.push_back(number);
+      if ((c == ']' || c == '}') && !open_.empty()) open_.pop_back();
+      if ((c == '"' || c == '\'') && has(" \t[{,:", {&previous, 1})) {
+        if (const auto end = line.find(c, i + 1); end != line.npos) i = end;
+      }
+    }
+  }
+
+  /// Far past the true limit, since text in a block may hold brackets too.
+  bool too_deep() const { return std::ssize(open_) > 16 * deepest_nesting; }
+  int last_unclosed(int otherwise) const { return open_.empty() ? otherwise : open_.back(); }
+
+ private:
+  std::vector<int> open_;
+};
+
+std::string in_plain_words(std::string_view complaint) {
+  constexpr std::pair<std::string_view, std::string_view> words[] = {
+      {"illegal map value",
+       "unexpected ':'; line this key up with its neighbours, put a space after the colon on the "
+       "line above, or quote a value that holds ': '"},
+      {"end of map flow", "expected ',' or '}' here"},
+      {"end of sequence flow", "expected ',' or ']' here"},
+      {"end of map", "expected 'key: value' here, lined up with the keys above"},
+      {"end of sequence", "expected '- ' here, lined up with the items above"},
+      {"illegal block entry", "a list item, '- ', must begin its own line, outside any brackets"},
+      {"illegal flow end", "this bracket closes nothing that is open"},
+      {"unknown escape", R"(a backslash in "..." begins an escape; use '...' for a Windows path)"},
+      {"hex number", R"(a backslash in "..." begins an escape; use '...' for a Windows path)"},
+      {"anchor is not defined", "this alias, *name, has no anchor, &name, above it"},
+      {"unknown token", "a value cannot begin with this character; put it in quotes"}};
+  for (const auto& [theirs, ours] : words) {
+    if (has(complaint, theirs)) return std::string(ours);
+  }
+  return "not valid YAML: " + excerpt(complaint);
+}
+
+}  // namespace
+
+std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
+  std::string storage;
+  std::string text = with_line_feeds(decode(bytes, origin, storage));
+  Brackets brackets;
+  for_each_line(text, [&](int number, std::string_view line) {
+    const auto refuse = [&](std::string_view cause) {
+      throw InputError(fmt::format("{}:{}: {}", origin, number, cause));
+    };
+    for (const char c : line) {
+      if (is_control(c) && c != '\t')
+        refuse(fmt::format("remove the control character {:#04x}", +c));
+    }
+    if (line.substr(indentation(line).size()).starts_with("\u00A0")) {
+      refuse("this line is indented with no-break spaces; type ordinary ones");
+    }
+    // yaml-cpp scans to the closing bracket before it reports the opening one.
+    brackets.read(number, line);
+    if (brackets.too_deep()) refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
+  });
+  // yaml-cpp lets a quote stay open, swallowing the rest, if the text ends with a line feed.
+  return text += '#';
+}
+
+std::string explain_yaml_error(std::string_view text, const std::string& origin,
+                               std::string_view complaint, int line, int last_good_line) {
+  int lines = 0, tabbed = 0, odd_quotes = 0;
+  Brackets brackets;
+  for_each_line(text, [&](int number, std::string_view content) {
+    lines = number;
+    brackets.read(number, content);
+    if (number < last_good_line || number > line || trimmed(content).starts_with('#')) return;
+    if (tabbed == 0 && has(indentation(content), "\t") && !trimmed(content).empty())
+      tabbed = number;
+    for (const char quote : {'"', '\''}) {
+      if (odd_quotes == 0 && std::count(content.begin(), content.end(), quote) % 2 == 1) {
+        odd_quotes = number;
+      }
+    }
+  });
+  const auto at = [&](int number, std::string_view cause) {
+    return fmt::format("{}:{}: {}", origin, std::clamp(number, 1, lines), cause);
+  };
+  if (has(complaint, "EOF in scalar") || has(complaint, "indicator in scalar")) {
+    return at(odd_quotes > 0 ? odd_quotes : last_good_line, "this quote is never closed");
+  }
+  if (const int opened = brackets.last_unclosed(line + 1); opened <= line) {
+    if (has(complaint, "flow") || has(complaint, "block entry")) {
+      return at(opened, "a bracket on this line is never closed");
+    }
+  }
+  if (tabbed > 0) return at(tabbed, "this line is indented with a tab; YAML needs spaces");
+  return at(line, in_plain_words(complaint));
+}
+
+}  // namespace qtarget::detail
