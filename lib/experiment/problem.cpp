@@ -147,7 +147,8 @@ void require_weights(std::span<const double> theta, Index features, const std::s
     throw InputError(
         key, fmt::format("has {} weights, but there are {} features", theta.size(), features));
   }
-  if (!std::isfinite(largest_magnitude(theta))) throw InputError(key, "must all be finite");
+  if (!std::isfinite(largest_magnitude(theta)))
+    throw InputError(key, "has a weight that is not finite");
 }
 
 Problem::Problem(const Experiment& experiment, const std::function<void()>& poll)
@@ -173,8 +174,9 @@ Problem::Problem(const Experiment& experiment, const std::function<void()>& poll
                         : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
   const Population& drawn = population();
   if (gamma == 1 && !model && drawn.model) require_termination(*drawn.model);
-  warnings = environment->warnings();
-  warnings.insert(warnings.end(), plan_->warnings.begin(), plan_->warnings.end());
+  doubts = environment->warnings();
+  doubts.insert(doubts.end(), plan_->warnings.begin(), plan_->warnings.end());
+  warnings = doubts;
   no_twins = plan_->no_twins;
 
   measure();
@@ -202,8 +204,8 @@ void Problem::measure() {
   }
   layout = table->layout();
   // A trajectory also passes through pairs whose long-run share is 0.
-  scales.feature_norm = largest_norm(
-      *table, plan_->independent ? drawn.distribution : std::span<const double>());
+  scales.feature_norm =
+      largest_norm(*table, plan_->independent ? drawn.distribution : std::span<const double>());
   const double scale = std::max(known != nullptr ? largest_reward(*known) : pilot.largest_reward,
                                 largest_value(*table, theta0));
   value_scale = scale > 0 ? scale : 1;

@@ -42,6 +42,7 @@ class Problem {
   double value_scale = 1;           ///< The size of the rewards and of the first Q-values; > 0.
   bool independent = false;         ///< Whether samples are i.i.d. draws from the projection.
   std::vector<std::string> warnings;
+  std::vector<std::string> doubts;  ///< Those of the warnings that are about the input itself.
 
   /// What the samples follow in the long run, even where that is too large to project.
   const Population& population() const;

@@ -1,0 +1,87 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/placed.hpp"
+#include "core/suggest.hpp"
+#include "experiment/problem.hpp"
+#include "qtarget/check_experiment.hpp"
+#include "sampling/dataset.hpp"
+
+namespace qtarget {
+namespace {
+
+using namespace detail;
+using Status = Finding::Status;
+
+Finding rank_of(const Problem& problem) {
+  if (problem.projection == nullptr) return {"rank", Status::skipped, problem.no_twins};
+  const Gram& gram = problem.projection->gram();
+  if (gram.rank() < gram.size()) {
+    return {"rank", Status::warning,
+            fmt::format("G has rank {} of {}, where the paper assumes full rank; θ* is the "
+                        "solution of least norm",
+                        gram.rank(), gram.size())};
+  }
+  return {"rank", Status::passed,
+          fmt::format("G has full rank {} and condition number {:.4g}", gram.rank(),
+                      gram.largest() / gram.eigenvalues().minCoeff())};
+}
+
+Finding support_of(const Problem& problem) {
+  const std::vector<double>& d = problem.population().distribution;
+  if (d.empty()) return {"support", Status::skipped, problem.no_twins};
+  const auto missing = std::count(d.begin(), d.end(), 0.0);
+  if (missing == 0) {
+    return {"support", Status::passed,
+            fmt::format("all {} pairs are sampled, the rarest with probability {:.4g}", d.size(),
+                        *std::min_element(d.begin(), d.end()))};
+  }
+  const bool held = problem.projection && problem.projection->reads_held();
+  return {"support", Status::warning,
+          fmt::format("d is 0 on {} of {} pairs, where the paper assumes it positive{}", missing,
+                      d.size(), held ? "; the max reads weights that stay at theta0" : "")};
+}
+
+Finding steps_of(Agent agent, Scales scales) {
+  const std::string name =
+      agent.common().name.empty() ? std::string(agent.type()) : agent.common().name;
+  const bool inverts_gram = agent.definition().linear_rule == nullptr;
+  scales.batch = agent.common().batch.value_or(inverts_gram ? full_batch : 1);
+  agent.definition().resolve(agent.options(), scales);
+  const std::vector<std::string> warnings = agent.definition().warnings(agent.options(), scales);
+  if (!warnings.empty()) return {"steps", Status::warning, name + ": " + joined(warnings, "; ")};
+  const std::optional<double> alpha = agent.get("alpha");
+  if (!alpha) return {"steps", Status::passed, name + ": no limit is passed"};
+  std::string detail = fmt::format("{}: alpha {:g} is within {:.4g}, about the limit at this batch",
+                                   name, *alpha, 2 / scales.curvature());
+  if (scales.largest_gram > 0)
+    detail += fmt::format("; alpha_limit is {:.4g}", 2 / scales.largest_gram);
+  return {"steps", Status::passed, detail};
+}
+
+void add_assumptions(const Experiment& experiment, std::vector<Finding>& findings) {
+  const Problem problem(experiment);
+  findings.push_back(rank_of(problem));
+  findings.push_back(support_of(problem));
+  for (const Agent& agent : experiment.agents) findings.push_back(steps_of(agent, problem.scales));
+  for (const std::string& doubt : problem.doubts)
+    findings.push_back({"input", Status::warning, doubt});
+}
+
+}  // namespace
+
+CheckReport check(const Experiment& experiment, const CheckOptions& options) {
+  CheckReport report;
+  if (experiment.environment) report = check_environment(*experiment.environment, options);
+  try {
+    add_assumptions(experiment, report.findings);
+  } catch (const std::exception& error) {
+    // A simulator that failed its tests may well fail again here, and the findings say why.
+    if (report.passed()) placing(experiment.origin, [] { throw; });
+    report.findings.push_back({"assumptions", Status::skipped, error.what()});
+  }
+  return report;
+}
+
+}  // namespace qtarget
