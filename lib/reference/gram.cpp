@@ -177,29 +177,44 @@ Gram::Gram(const GramSum& sum) : size_(static_cast<Index>(sum.diagonal_.size()))
 }
 
 Vector Gram::coordinates(std::span<const double> theta) const {
-  Vector z(rank());
-  for (Index k = 0; k < lone_; ++k) z[k] = theta[support_[k]];
-  Eigen::Index feature = lone_;
-  Eigen::Index coordinate = lone_;
-  for (const Matrix& block : blocks_) {
-    Vector part(block.rows());
-    for (Eigen::Index i = 0; i < block.rows(); ++i) part[i] = theta[support_[feature++]];
-    for (Eigen::Index j = 0; j < block.cols(); ++j) z[coordinate++] = block.col(j).dot(part);
-  }
+  Vector z;
+  Vector scratch;
+  project(theta, z, scratch);
   return z;
 }
 
 Vector Gram::expand(const Vector& z) const {
   Vector theta = Vector::Zero(size_);
-  for (Index k = 0; k < lone_; ++k) theta[support_[k]] = z[k];
-  Eigen::Index feature = lone_;
+  Vector scratch;
+  add_expanded(z, theta, scratch);
+  return theta;
+}
+
+void Gram::project(std::span<const double> theta, Vector& z, Vector& scratch) const {
+  z.resize(rank());
+  for (Index k = 0; k < lone_; ++k) z[k] = theta[support_[k]];
+  scratch.resize(std::ssize(support_) - lone_);
+  for (Index k = 0; k < scratch.size(); ++k) scratch[k] = theta[support_[lone_ + k]];
+  Eigen::Index feature = 0;
   Eigen::Index coordinate = lone_;
   for (const Matrix& block : blocks_) {
-    Vector part = Vector::Zero(block.rows());
-    for (Eigen::Index j = 0; j < block.cols(); ++j) part += z[coordinate++] * block.col(j);
-    for (Eigen::Index i = 0; i < block.rows(); ++i) theta[support_[feature++]] = part[i];
+    const auto part = scratch.segment(feature, block.rows());
+    for (Eigen::Index j = 0; j < block.cols(); ++j) z[coordinate++] = block.col(j).dot(part);
+    feature += block.rows();
   }
-  return theta;
+}
+
+void Gram::add_expanded(const Vector& z, Vector& theta, Vector& scratch) const {
+  for (Index k = 0; k < lone_; ++k) theta[support_[k]] += z[k];
+  scratch.setZero(std::ssize(support_) - lone_);
+  Eigen::Index feature = 0;
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    auto part = scratch.segment(feature, block.rows());
+    for (Eigen::Index j = 0; j < block.cols(); ++j) part += z[coordinate++] * block.col(j);
+    feature += block.rows();
+  }
+  for (Index k = 0; k < scratch.size(); ++k) theta[support_[lone_ + k]] += scratch[k];
 }
 
 Matrix Gram::rotate(Matrix x) const {

@@ -65,7 +65,10 @@ class Gram {
   Vector coordinates(std::span<const double> theta) const;
   /// Uz.
   Vector expand(const Vector& z) const;
-  /// Multiplications in one of those two.
+  /// The same for a loop: z = Uᵀθ and θ += Uz. They allocate only to size z and `scratch`.
+  void project(std::span<const double> theta, Vector& z, Vector& scratch) const;
+  void add_expanded(const Vector& z, Vector& theta, Vector& scratch) const;
+  /// Multiplications in one of those.
   double transform_cost() const;
 
   /// Whether G is diagonal, so that coordinate i is the weight of feature support()[i].

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <utility>
 
 #include "qtarget/random.hpp"
@@ -68,14 +69,9 @@ Matrix sparse_slope(const Projection& projection, const Policy& policy) {
   return slope;
 }
 
-}  // namespace
-
-Greedy greedy(const FeatureTable& features, std::span<const double> theta) {
-  const Index actions = features.actions();
-  const Index states = features.rows() / actions - 1;
-  Greedy best{Policy(states), std::vector<double>(states + 1)};
-  const bool tabular = features.layout() == Layout::tabular;
-  const auto q = [&](Index pair) { return tabular ? theta[pair] : features.dot(pair, theta); };
+/// `q(pair)` gives φᵀθ. The choices are free of branches, which would be mispredicted.
+template <class Q>
+void choose_first_best(Index states, Index actions, Q q, Greedy& best) {
   for (Index state = 0; state < states; ++state) {
     Index choice = 0;
     double value = q(state * actions);
@@ -87,17 +83,43 @@ Greedy greedy(const FeatureTable& features, std::span<const double> theta) {
     best.policy[state] = choice;
     best.values[state] = value;
   }
+}
+
+void find_greedy(const FeatureTable& features, std::span<const double> theta, Greedy& best) {
+  const Index actions = features.actions();
+  const Index states = features.rows() / actions - 1;
+  best.policy.resize(states);
+  best.values.resize(states + 1);
+  const auto look_up = [&](Index pair) { return theta[pair]; };
+  const auto multiply = [&](Index pair) { return features.dot(pair, theta); };
+  if (features.layout() == Layout::tabular) {
+    choose_first_best(states, actions, look_up, best);
+  } else {
+    choose_first_best(states, actions, multiply, best);
+  }
+}
+
+/// φ(s, π(s))ᵀθ for each state, and a 0 for termination.
+void find_values(const FeatureTable& features, const Policy& policy, const Vector& theta,
+                 std::vector<double>& values) {
+  values.resize(policy.size() + 1);
+  for (Index state = 0; state < std::ssize(policy); ++state) {
+    values[state] = features.dot(state * features.actions() + policy[state], span_of(theta));
+  }
+}
+
+}  // namespace
+
+Greedy greedy(const FeatureTable& features, std::span<const double> theta) {
+  Greedy best;
+  find_greedy(features, theta, best);
   return best;
 }
 
-std::vector<double> values_under(const FeatureTable& features, const Policy& policy,
-                                 std::span<const double> theta) {
-  std::vector<double> values(policy.size() + 1);
-  for (Index state = 0; state < std::ssize(policy); ++state) {
-    values[state] = features.dot(state * features.actions() + policy[state], theta);
-  }
-  return values;
-}
+struct Projection::Shared {
+  std::once_flag built;
+  Factors factors;
+};
 
 Projection::Projection(std::shared_ptr<const Model> model, double gamma,
                        std::shared_ptr<const FeatureTable> features,
@@ -108,7 +130,8 @@ Projection::Projection(std::shared_ptr<const Model> model, double gamma,
       distribution_(std::move(distribution)),
       gram_(weighted_sum(*features_, distribution_)),
       start_(Vector::Zero(gram_.rank())),
-      held_(Vector::Zero(gram_.size())) {
+      held_(Vector::Zero(gram_.size())),
+      shared_(std::make_shared<Shared>()) {
   if (!theta0.empty()) {
     start_ = gram_.coordinates(theta0);
     if (rank() < gram_.size()) held_ = view_of(theta0) - gram_.expand(start_);
@@ -140,24 +163,53 @@ bool Projection::bootstraps_outside_range() const {
 }
 
 Vector Projection::backup(const Vector& z) const {
-  const Vector theta = weights(z);
-  return backup_of(greedy(*features_, span_of(theta)).values);
+  Pass pass;
+  Vector b;
+  backup(z, pass, b);
+  return b;
 }
 
-Vector Projection::backup_of(std::span<const double> values) const {
+void Projection::backup(const Vector& z, Pass& pass, Vector& b) const {
+  if (whole_table()) {
+    find_greedy(*features_, span_of(z), pass.greedy);
+  } else {
+    pass.theta = held_;
+    gram_.add_expanded(z, pass.theta, pass.scratch);
+    find_greedy(*features_, span_of(pass.theta), pass.greedy);
+  }
+  back_up_values(1, pass, b);
+}
+
+void Projection::apply_slope(const Policy& policy, const Vector& z, Pass& pass, Vector& b) const {
+  pass.theta.setZero(gram_.size());
+  gram_.add_expanded(z, pass.theta, pass.scratch);
+  find_values(*features_, policy, pass.theta, pass.greedy.values);
+  back_up_values(0, pass, b);
+}
+
+void Projection::back_up_values(double reward_share, Pass& pass, Vector& b) const {
+  const Model& model = *model_;
   const FeatureTable& phi = *features_;
-  Vector b = Vector::Zero(phi.size());
-  for (Index pair = 0; pair < model_->pairs(); ++pair) {
+  const auto weighted_target = [&](Index pair) {
+    return distribution_[pair] * (reward_share * model.expected_reward(pair) +
+                                  gamma_ * model.expected_next(pair, pass.greedy.values));
+  };
+  if (whole_table()) {
+    b.resize(rank());
+    for (Index pair = 0; pair < model.pairs(); ++pair) b[pair] = weighted_target(pair);
+    return;
+  }
+  pass.sum.setZero(phi.size());
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
     if (distribution_[pair] == 0) continue;
-    const double y = model_->expected_reward(pair) + gamma_ * model_->expected_next(pair, values);
-    const double weight = distribution_[pair] * y;
+    const double weight = weighted_target(pair);
     if (phi.layout() == Layout::dense) {
-      b += weight * view_of(phi.values().subspan(pair * phi.stride(), phi.size()));
+      pass.sum += weight * view_of(phi.values().subspan(pair * phi.stride(), phi.size()));
     } else {
-      phi.for_each(pair, [&](Index feature, double value) { b[feature] += weight * value; });
+      phi.for_each(pair, [&](Index feature, double value) { pass.sum[feature] += weight * value; });
     }
   }
-  return gram_.coordinates(span_of(b));
+  gram_.project(span_of(pass.sum), b, pass.scratch);
 }
 
 double Projection::backup_cost() const {
@@ -166,7 +218,10 @@ double Projection::backup_cost() const {
 }
 
 Projection::Affine Projection::linearise(const Policy& policy) const {
-  Affine affine{{}, backup_of(values_under(*features_, policy, span_of(held_)))};
+  Affine affine;
+  Pass pass;
+  find_values(*features_, policy, held_, pass.greedy.values);
+  back_up_values(1, pass, affine.offset);
   if (features_->layout() != Layout::dense) {
     const Matrix half = gram_.rotate(sparse_slope(*this, policy));
     affine.slope = gram_.rotate(half.transpose()).transpose();
@@ -194,6 +249,36 @@ Matrix Projection::rows() const {
   Matrix rows = Matrix::Zero(phi.size(), model_->pairs());
   for (Index pair = 0; pair < model_->pairs(); ++pair) phi.add(pair, 1, rows, pair);
   return gram_.rotate(std::move(rows));
+}
+
+const Projection::Factors& Projection::factors() const {
+  std::call_once(shared_->built, [this] {
+    Factors& factors = shared_->factors;
+    factors = {inflow(), rows(), Vector(model_->pairs()), {}};
+    for (Index pair = 0; pair < model_->pairs(); ++pair) {
+      factors.held_q[pair] = features_->dot(pair, span_of(held_));
+    }
+    Pass pass;
+    pass.greedy.values.resize(model_->states() + 1);
+    back_up_values(1, pass, factors.rewards);
+  });
+  return shared_->factors;
+}
+
+bool Projection::factors_fit() const {
+  const std::size_t entries = gram_.support().size() * model_->pairs();
+  return entries <= std::max<std::size_t>(20'000'000, features_->values().size());
+}
+
+double Projection::largest_sampled_q(const Vector& theta) const {
+  double largest = 0;
+  for (Index pair = 0; pair < model_->pairs(); ++pair) {
+    if (distribution_[pair] == 0) continue;
+    const double q = features_->dot(pair, span_of(theta));
+    if (std::isnan(q)) return q;
+    largest = std::max(largest, std::abs(q));
+  }
+  return largest;
 }
 
 }  // namespace qtarget::detail

@@ -17,10 +17,6 @@ struct Greedy {
 };
 Greedy greedy(const FeatureTable& features, std::span<const double> theta);
 
-/// φ(s, π(s))ᵀθ for each state, and a 0 for termination.
-std::vector<double> values_under(const FeatureTable& features, const Policy& policy,
-                                 std::span<const double> theta);
-
 /// The projected Bellman equation of one problem, in coordinates z on the range of G, where G is
 /// diagonal. No update leaves that range, so θ = held + Uz, with `held` the rest of θ₀.
 /// U is orthonormal: distances between z's are distances between θ's.
@@ -49,8 +45,14 @@ class Projection {
 
   /// Uᵀb(θ), in one pass over the model.
   Vector backup(const Vector& z) const;
-  /// UᵀΦᵀD(R + γP·values), with a 0 for termination after the last value.
-  Vector backup_of(std::span<const double> values) const;
+  /// The same into b, for a loop. It allocates only on the first use of `pass`.
+  struct Pass {
+    Vector theta, sum, scratch;
+    Greedy greedy;  ///< At the last z.
+  };
+  void backup(const Vector& z, Pass& pass, Vector& b) const;
+  /// b = UᵀB_πUz: the backup under a policy, without the rewards and the held weights.
+  void apply_slope(const Policy& policy, const Vector& z, Pass& pass, Vector& b) const;
   /// Multiplications in `backup`.
   double backup_cost() const;
 
@@ -65,8 +67,30 @@ class Projection {
   Matrix inflow() const;  ///< Uᵀ·γΦᵀDP, rank × states.
   Matrix rows() const;    ///< (ΦU)ᵀ, rank × pairs.
 
+  /// The same, built on first use and then shared by every thread.
+  struct Factors {
+    Matrix inflow;
+    Matrix rows;
+    Vector held_q;   ///< Φ·held.
+    Vector rewards;  ///< UᵀΦᵀDR.
+  };
+  const Factors& factors() const;
+  /// Whether they are small, or no larger than the features are already.
+  bool factors_fit() const;
+
+  /// max |φᵀθ| over the pairs that are sampled.
+  double largest_sampled_q(const Vector& theta) const;
+
  private:
+  struct Shared;
+
+  /// Whether z is the table of Q-values itself.
+  bool whole_table() const {
+    return features_->layout() == Layout::tabular && rank() == gram_.size();
+  }
   bool bootstraps_outside_range() const;
+  /// b = UᵀΦᵀD(share·R + γPV), for the values V in `pass`.
+  void back_up_values(double reward_share, Pass& pass, Vector& b) const;
 
   std::shared_ptr<const Model> model_;
   double gamma_;
@@ -77,6 +101,7 @@ class Projection {
   Vector held_;
   std::vector<Index> reached_;
   bool reads_held_ = false;
+  std::shared_ptr<Shared> shared_;
 };
 
 }  // namespace qtarget::detail

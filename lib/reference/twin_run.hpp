@@ -9,6 +9,9 @@
 
 namespace qtarget::detail {
 
+/// How many of a run's last boundaries `tail` averages θ̄ over: ⌈tail·length⌉.
+Count tail_boundaries(double tail, Count length);
+
 /// An agent's twin on its way from θ₀, under the agent's schedule and tail. Its path does not
 /// depend on how the calls to `advance` cut it up, nor on being archived and restored.
 class TwinRun {
@@ -26,6 +29,7 @@ class TwinRun {
   bool diverged() const;
   Vector reported() const;   ///< θ̄, or its tail average, in the projection's coordinates.
   Vector auxiliary() const;  ///< θ or w, or empty.
+  /// It has converged once the residual of what it reports is 10⁻⁶ · `value_scale` in units of Q.
   Convergence status() const;
 
   /// A fixed, rough count of the multiplications in the whole run, for a warning and progress.
@@ -33,7 +37,7 @@ class TwinRun {
   void archive(Archive& archive);
 
  private:
-  struct Parts;
+  class Parts;
   std::unique_ptr<Parts> parts_;
 };
 
