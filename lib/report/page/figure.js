@@ -1,0 +1,176 @@
+// What all figures share: their frame, axes, marks and legend.
+
+const SOLID = [];
+const DASHED = [7, 4];
+const DOTTED = [2, 3];
+const DASH_DOT = [10, 3, 2, 3];
+
+function styleCharts() {
+  const { defaults } = Chart;
+  defaults.font.family = getComputedStyle(document.body).fontFamily;
+  defaults.font.size = 13;
+  defaults.color = INK;
+  defaults.animation = false;
+  defaults.maintainAspectRatio = false;
+  Chart.register({
+    id: "paper", // A download would otherwise be transparent.
+    beforeDraw({ ctx, width, height }) {
+      ctx.save();
+      ctx.fillStyle = "#fff";
+      ctx.fillRect(0, 0, width, height);
+      ctx.restore();
+    },
+  });
+}
+
+/** Saves the figure at four times the screen's resolution, which is enough for print. */
+function download(chart, name) {
+  const ratio = chart.options.devicePixelRatio;
+  const drawAt = (value) => {
+    chart.options.devicePixelRatio = value;
+    chart.resize();
+  };
+  drawAt(4);
+  element("a", { href: chart.toBase64Image(), download: `${name}.png` }).click();
+  drawAt(ratio);
+}
+
+/**
+ * Adds a figure. `menus` maps a name to the texts to choose from. `draw` gets the index chosen in
+ * each and returns the chart's configuration. With `follows`, it is redrawn as agents are ticked.
+ */
+function addFigure({ id, title, caption, draw, menus = {}, wide = false, height = 340, follows = false }) {
+  const canvas = element("canvas", { role: "img", ariaLabel: title });
+  const selects = Object.entries(menus).map(([name, texts]) =>
+    element("select", { name, title: name, hidden: texts.length < 2, onchange: redraw },
+      ...texts.map((text) => element("option", {}, text))));
+  const save = element("button", { title: "Download this figure", onclick: () => download(chart, id) }, "PNG");
+  document.getElementById("figures").append(
+    element("figure", { id, className: wide ? "wide" : "" },
+      element("div", { className: "bar" }, element("h2", {}, title), ...selects, save),
+      element("div", { className: "plot", style: `height: ${height}px` }, canvas),
+      element("figcaption", {}, caption)));
+
+  let chart;
+  function redraw() {
+    chart?.destroy();
+    chart = new Chart(canvas, draw(Object.fromEntries(selects.map((s) => [s.name, s.selectedIndex]))));
+  }
+  redraw();
+  if (follows) document.addEventListener("choice", redraw);
+}
+
+function linearAxis(title, { ticks, ...more } = {}) {
+  return {
+    type: "linear",
+    title: { display: true, text: title },
+    grid: { color: "#eceef1", borderColor: INK, tickColor: INK, tickLength: 5 },
+    ticks: { padding: 4, maxRotation: 0, maxTicksLimit: 8, includeBounds: false, callback: (x) => number(x, 10), ...ticks },
+    ...more,
+  };
+}
+
+/** Powers of ten, thinned where they are many and filled in where they are few. */
+function logTicks(min, max) {
+  const decades = Math.log10(max / min);
+  const stride = Math.max(1, Math.ceil(decades / 8));
+  const mantissas = decades > 2.5 ? [1] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const values = [];
+  for (let power = stride * Math.floor(Math.log10(min) / stride); power <= Math.log10(max); power += stride) {
+    values.push(...mantissas.map((mantissa) => Number(`${mantissa}e${power}`)));
+  }
+  return values.filter((value) => value >= min && value <= max).map((value) => ({ value }));
+}
+
+/** An axis that spans `values`: logarithmic, unless they are too alike to need it. */
+function logAxis(title, values, margin = 0.04) {
+  const shown = values.filter(positive);
+  if (shown.length === 0) return linearAxis(title);
+  const [low, high] = [least(shown), greatest(shown)];
+  if (high < 2.5 * low) return linearAxis(title, { grace: "5%" });
+  const slack = (high / low) ** margin;
+  return linearAxis(title, {
+    type: "logarithmic",
+    min: low / slack,
+    max: high * slack,
+    ticks: { autoSkip: false, maxTicksLimit: undefined },
+    afterBuildTicks: (scale) => (scale.ticks = logTicks(scale.min, scale.max)),
+  });
+}
+
+/** Names down the side, at y = 0, 1, 2, … */
+function rowAxis(names) {
+  return {
+    type: "linear",
+    reverse: true,
+    min: -0.6,
+    max: names.length - 0.4,
+    grid: { color: "#f1f3f5", borderColor: INK, tickLength: 0 },
+    ticks: { autoSkip: false, padding: 6, font: { size: 12 }, callback: (y) => shortened(names[y]) },
+    afterBuildTicks: (scale) => (scale.ticks = names.map((_, value) => ({ value }))),
+  };
+}
+const rowsHeight = (rows) => Math.max(200, 100 + rows * (rows > 12 ? 16 : 30));
+
+/** A dataset. Its `label` heads its tooltips, and a point's `note` follows its value there. */
+function line(label, colour, data, more = {}) {
+  return {
+    label, data, showLine: true, borderColor: colour, backgroundColor: colour, borderWidth: 1.8,
+    borderJoinStyle: "round", pointRadius: data.length === 1 ? 3 : 0, pointHitRadius: 6, clip: 0, ...more,
+  };
+}
+
+function marks(label, colour, data, more = {}) {
+  return line(label, colour, data, { showLine: false, pointRadius: 3.5, clip: 6, ...more });
+}
+
+/** The area between two lines. */
+function band(colour, lows, highs) {
+  const edge = { borderWidth: 0, pointRadius: 0, pointHitRadius: 0, pointHoverRadius: 0, order: 1 };
+  return [line("", colour, lows, edge), line("", colour + "30", highs, { ...edge, fill: "-1" })];
+}
+
+/** Separate strokes, each from one point to another. */
+function strokes(colour, ends, more = {}) {
+  const data = ends.flatMap(([from, to]) => [from, to, { x: null, y: null }]);
+  return line("", colour, data, { pointHitRadius: 0, pointHoverRadius: 0, order: 1, ...more });
+}
+
+/** Entries of a legend, which explains colours and line styles apart. */
+function lineKey(text, colour, lineDash = SOLID) {
+  return { text: shortened(text), pointStyle: "line", strokeStyle: colour, lineDash, lineWidth: lineDash === SOLID ? 3 : 1.6 };
+}
+
+function markKey(text, colour, pointStyle = "circle", fillStyle = colour) {
+  const icon = element("canvas", { width: 26, height: 14 });
+  const context = Object.assign(icon.getContext("2d"), { strokeStyle: colour, fillStyle, lineWidth: 1.5 });
+  Chart.helpers.drawPoint(context, { pointStyle, radius: pointStyle === "circle" ? 4 : 6, borderWidth: 1.5 }, 13, 7);
+  return { text: shortened(text), pointStyle: icon };
+}
+
+function legend(keys) {
+  const generateLabels = () => keys.map((key) => ({ ...key, fontColor: INK }));
+  return { position: "bottom", onClick: null, labels: { usePointStyle: true, pointStyleWidth: 26, generateLabels } };
+}
+
+/** A chart of lines and marks. With `byRow`, values run along x and y is a `rowAxis`. */
+function plot({ datasets, x, y, keys, byRow = false, format = number }) {
+  const tooltip = {
+    filter: (item, index, all) => item === all.find((other) => other.dataset.label !== ""),
+    callbacks: {
+      title: ([item]) => item?.raw.title ?? (item ? `${x.title.text} ${number(item.raw.x, 6)}` : ""),
+      label: ({ dataset, raw }) => `${dataset.label}: ${format(byRow ? raw.x : raw.y)}`,
+      afterLabel: ({ raw }) => raw.note ?? "",
+    },
+  };
+  return {
+    type: "scatter",
+    data: { datasets },
+    options: {
+      scales: { x, y },
+      layout: { padding: { top: 6, right: 12 } },
+      interaction: { mode: "nearest", intersect: true },
+      plugins: { legend: legend(keys), tooltip },
+    },
+  };
+}

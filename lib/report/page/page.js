@@ -1,0 +1,55 @@
+// Puts the page together.
+
+function describeProblem() {
+  const { problem } = summary;
+  if (!problem) return "A family of matrices";
+  const seeds = agents.find((agent) => agent.sampled)?.sampled.seeds;
+  return [
+    problem.environment,
+    known(problem.states) && counted(problem.states, "state"),
+    counted(problem.actions, "action"),
+    counted(problem.features, `${problem.feature_type} feature`) + (problem.rank < problem.features && known(problem.rank) ? ` of rank ${problem.rank}` : ""),
+    known(problem.gamma) && `γ = ${problem.gamma}`,
+    problem.sampling && `${problem.sampling} sampling`,
+    seeds && counted(seeds, "seed"),
+  ].filter(Boolean).join(" · ");
+}
+
+function addText() {
+  const items = (sentences) => sentences.map((sentence) => element("li", {}, sentence));
+  document.title = document.querySelector("h1").textContent = `qtarget ${summary.command}`;
+  document.getElementById("problem").append(describeProblem());
+  const findings = distinct([...(summary.findings ?? []), ...(summary.advice?.findings ?? [])]);
+  if (summary.problem?.no_twins) findings.push(`There are no twins: ${summary.problem.no_twins}.`);
+  document.getElementById("findings").append(...items(findings));
+
+  const warnings = summary.warnings ?? [];
+  if (warnings.length === 0) return;
+  document.getElementById("warnings").append(
+    element("details", { open: warnings.length <= 3 },
+      element("summary", {}, counted(warnings.length, "warning")), element("ul", {}, ...items(warnings))));
+}
+
+function addFigures() {
+  styleCharts();
+  if (!addErrorFigure()) addNormFigure();
+  addRankingFigure();
+  addFinalSplitFigure();
+  addSweepFigures();
+  addSplitCurvesFigure();
+  addPolicyFigures();
+  addStabilityFigures();
+  addGridFigure();
+}
+
+function credit() {
+  const linked = "qtarget was built without libjs-chart.js, so this page loads Chart.js from the web.";
+  if (typeof Chart === "undefined") return `${linked} That failed, and the figures are missing.`;
+  const drawn = `Drawn with Chart.js ${Chart.version} (MIT licence). The numbers are in summary.json and curves.csv.`;
+  return document.getElementById("linked-library") ? `${drawn} ${linked}` : drawn;
+}
+
+addText();
+addTable();
+document.getElementById("credit").append(credit());
+if (typeof Chart !== "undefined") addFigures();

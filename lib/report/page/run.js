@@ -1,0 +1,47 @@
+// The run that the page shows, and which of its agents are in colour.
+
+const { summary, curves } = JSON.parse(document.getElementById("data").textContent);
+
+const places = new Map((summary.ranking?.order ?? []).map((rank, k) => [rank.agent, { ...rank, place: k + 1 }]));
+const agents = (summary.agents ?? []).map((agent, k) => ({ ...agent, curve: curves[k], rank: places.get(agent.name) }));
+const ranked = [...agents].sort((a, b) => (a.rank?.place ?? agents.length) - (b.rank?.place ?? agents.length));
+
+/** Okabe and Ito's colours, with Tol's wine in place of their yellow, which is faint on white. */
+const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000"];
+const INK = "#1d232b";
+const GREY = "#c3c8ce";
+
+/** Every agent where the palette allows. Otherwise five, evenly spaced from the best to the worst. */
+function firstChoice() {
+  if (agents.length <= PALETTE.length) return agents;
+  return [0, 1, 2, 3, 4].map((k) => ranked[Math.round((k * (ranked.length - 1)) / 4)]);
+}
+
+const colours = new Map(firstChoice().map((agent, k) => [agent, PALETTE[k]]));
+const chosen = () => agents.filter((agent) => colours.has(agent));
+
+/** Once the palette is used up, the agent that has had its colour longest gives it up. */
+function toggle(agent) {
+  if (!colours.delete(agent)) {
+    if (colours.size === PALETTE.length) colours.delete(colours.keys().next().value);
+    const taken = [...colours.values()];
+    colours.set(agent, PALETTE.find((colour) => !taken.includes(colour)));
+  }
+  document.dispatchEvent(new Event("choice"));
+}
+
+const mseOf = (agent) => ({ value: agent.sampled?.mse, low: agent.sampled?.mse_low, high: agent.sampled?.mse_high });
+
+const MEASURES = {
+  mse: { label: "mean squared error", log: true },
+  q_error: { label: "root mean square of Q − Q*", log: true },
+  policy_value: { label: "value of the greedy policy", rising: true },
+  policy_return: { label: "return of the greedy policy", rising: true },
+  episode_return: { label: "return of training episodes", rising: true },
+};
+
+/** The first rows of a figure that has one for each agent, and a sentence on the rest. */
+function firstRows(rows, most = 48) {
+  const note = rows.length > most ? ` The first ${most} of ${rows.length} are shown.` : "";
+  return [rows.slice(0, most), note];
+}
