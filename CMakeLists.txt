@@ -50,6 +50,8 @@ target_link_libraries(qtarget PRIVATE
   $<BUILD_INTERFACE:qtarget_internal> fmt::fmt
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp> TBB::tbb ${CMAKE_DL_LIBS})
 
+include(lib/report/assets.cmake)
+
 add_subdirectory(tools)
 if(QTARGET_TESTS)
   enable_testing()
