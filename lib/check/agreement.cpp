@@ -19,8 +19,8 @@ constexpr Count fewest_draws = 200;
 
 Finding without_model() { return {"", Status::skipped, "there is no model to compare with"}; }
 
-Samples sample_each_pair(Probe& probe, Count samples, Random& random) {
-  const Model& model = *probe.model();
+Samples sample_each_pair(Inspector& inspector, Count samples, Random& random) {
+  const Model& model = *inspector.model();
   const auto chosen = static_cast<Index>(std::min<Count>(model.pairs(), samples / fewest_draws));
   Samples drawn;
   // Floyd's sampling without replacement.
@@ -30,19 +30,19 @@ Samples sample_each_pair(Probe& probe, Count samples, Random& random) {
     PairSample& sample = drawn.try_emplace(pair, model, pair).first->second;
     const State state(pair / model.actions());
     for (Count draw = 0; draw < samples / chosen; ++draw) {
-      sample.add(probe.step(probe.environment(), state, pair % model.actions(), random));
+      sample.add(inspector.step(inspector.environment(), state, pair % model.actions(), random));
     }
   }
   return drawn;
 }
 
 /// A simulator with hidden state steps only from where it is, so it is tested where it goes.
-Samples sample_along_walk(Probe& probe, Count samples, Random random) {
-  const Model& model = *probe.model();
+Samples sample_along_tour(Inspector& inspector, Count samples, Random random) {
+  const Model& model = *inspector.model();
   Samples drawn;
-  Walk walk(probe, random);
+  Tour tour(inspector, random);
   for (Count draw = 0; draw < samples; ++draw) {
-    const Walk::Record record = walk.advance();
+    const Tour::Record record = tour.advance();
     const Index pair = record.state.index() * model.actions() + record.action;
     if (std::ssize(drawn) < samples / fewest_draws) drawn.try_emplace(pair, model, pair);
     if (const auto found = drawn.find(pair); found != drawn.end()) found->second.add(record.step);
@@ -58,12 +58,12 @@ std::string corrected(const Evidence& evidence) {
 
 }  // namespace
 
-Finding test_transitions(Probe& probe, Count samples, double level, Random random,
+Finding test_transitions(Inspector& inspector, Count samples, double level, Random random,
                          std::optional<CheckReport::WorstPair>& worst) {
-  const Model* model = probe.model();
+  const Model* model = inspector.model();
   if (!model) return without_model();
-  const Samples drawn = probe.fork() ? sample_along_walk(probe, samples, random)
-                                     : sample_each_pair(probe, samples, random);
+  const Samples drawn = inspector.fork() ? sample_along_tour(inspector, samples, random)
+                                         : sample_each_pair(inspector, samples, random);
   double noise = 0;
   for (const auto& [pair, sample] : drawn) noise = std::max(noise, sample.reward_noise());
   Evidence evidence;
@@ -71,7 +71,7 @@ Finding test_transitions(Probe& probe, Count samples, double level, Random rando
 
   worst = {evidence.subject() / model->actions(), evidence.subject() % model->actions(),
            evidence.corrected_p_value()};
-  const std::string pair = probe.describe(worst->state, worst->action);
+  const std::string pair = inspector.describe(worst->state, worst->action);
   if (worst->p_value < level) {
     return {"", Status::failed,
             fmt::format("{} {} ({})", pair, evidence.description(), corrected(evidence))};
@@ -83,13 +83,13 @@ Finding test_transitions(Probe& probe, Count samples, double level, Random rando
           detail + "; but rewards fit on average only, and training draws the model's"};
 }
 
-Finding test_starts(Probe& probe, Count samples, double level, Random random) {
-  const Model* model = probe.model();
+Finding test_starts(Inspector& inspector, Count samples, double level, Random random) {
+  const Model* model = inspector.model();
   if (!model) return without_model();
-  const auto fork = probe.fork();
+  const auto fork = inspector.fork();
   std::vector<Count> hits(model->states());
   for (Count draw = 0; draw < samples; ++draw) {
-    ++hits[probe.reset(fork ? *fork : probe.environment(), random).index()];
+    ++hits[inspector.reset(fork ? *fork : inspector.environment(), random).index()];
   }
   Evidence evidence;
   for (Index state = 0; state < model->states(); ++state) {
@@ -97,7 +97,7 @@ Finding test_starts(Probe& probe, Count samples, double level, Random random) {
     if (probability == 0 && hits[state] == 0) continue;
     evidence.add(state, binomial_p_value(hits[state], samples, probability), [&] {
       return fmt::format("reset gave {} in {} of {} draws, where the model expects {:.6g}",
-                         probe.describe(state), hits[state], samples,
+                         inspector.describe(state), hits[state], samples,
                          probability * static_cast<double>(samples));
     });
   }

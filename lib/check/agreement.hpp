@@ -4,13 +4,13 @@
 
 #include <optional>
 
-#include "check/probe.hpp"
+#include "check/inspector.hpp"
 
 namespace qtarget::detail {
 
-Finding test_transitions(Probe& probe, Count samples, double level, Random random,
+Finding test_transitions(Inspector& inspector, Count samples, double level, Random random,
                          std::optional<CheckReport::WorstPair>& worst);
 
-Finding test_starts(Probe& probe, Count samples, double level, Random random);
+Finding test_starts(Inspector& inspector, Count samples, double level, Random random);
 
 }  // namespace qtarget::detail

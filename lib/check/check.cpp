@@ -4,18 +4,18 @@
 #include <array>
 
 #include "check/agreement.hpp"
-#include "check/probe.hpp"
+#include "check/inspector.hpp"
 #include "check/repeatable.hpp"
 
 namespace qtarget {
 namespace {
 
-using detail::Probe;
+using detail::Inspector;
 
-/// Episodes under a uniform policy, for the probe to watch.
-void roam(Probe& probe, Count steps, Random random) {
-  detail::Walk walk(probe, random);
-  while (steps-- > 0) walk.advance();
+/// Episodes under a uniform policy, for the inspector to watch.
+void roam(Inspector& inspector, Count steps, Random random) {
+  detail::Tour tour(inspector, random);
+  while (steps-- > 0) tour.advance();
 }
 
 /// A simulator's fault ends the test that met it, and the other tests go on.
@@ -25,7 +25,7 @@ Finding attempt(const std::string& name, Test test) {
     Finding finding = test();
     finding.name = name;
     return finding;
-  } catch (const Probe::Fault&) {
+  } catch (const Inspector::Fault&) {
     return {name, Finding::Status::skipped, "stopped at the fault under `states`"};
   }
 }
@@ -56,19 +56,21 @@ CheckReport check_environment(const Environment& environment, const CheckOptions
   const auto stream = [&](Count test) { return Random(options.seed, test); };
   // The two statistical tests share the chance of a false alarm.
   const double level = options.significance / 2;
-  Probe probe(environment);
+  Inspector inspector(environment);
   CheckReport report;
 
   const Finding repeatable = attempt("repeatable", [&] {
-    roam(probe, options.samples / 10, stream(0));
-    return detail::test_repeatable(probe, stream(1));
+    roam(inspector, options.samples / 10, stream(0));
+    return detail::test_repeatable(inspector, stream(1));
   });
   const Finding transitions = attempt("transitions", [&] {
-    return detail::test_transitions(probe, options.samples, level, stream(2), report.worst_pair);
+    return detail::test_transitions(inspector, options.samples, level, stream(2),
+                                    report.worst_pair);
   });
-  const Finding starts = attempt(
-      "starts", [&] { return detail::test_starts(probe, options.samples / 10, level, stream(3)); });
-  report.findings = {probe.states(), probe.rewards(), repeatable, transitions, starts};
+  const Finding starts = attempt("starts", [&] {
+    return detail::test_starts(inspector, options.samples / 10, level, stream(3));
+  });
+  report.findings = {inspector.states(), inspector.rewards(), repeatable, transitions, starts};
   return report;
 }
 

@@ -55,7 +55,7 @@ PairSample::Arrival& PairSample::arrival_at(Index next) {
 }
 
 void PairSample::add(const Step& step) {
-  if (!std::isfinite(step.reward)) return;  // The probe reports it.
+  if (!std::isfinite(step.reward)) return;  // The inspector reports it.
   Arrival& arrival = arrival_at(step.terminated ? model_->states() : step.next.index());
   ++draws_;
   ++arrival.hits;

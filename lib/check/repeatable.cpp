@@ -10,7 +10,7 @@ namespace {
 
 constexpr Count steps = 10'000;
 
-using Run = std::vector<Walk::Record>;
+using Run = std::vector<Tour::Record>;
 
 bool same(const Step& a, const Step& b) {
   // A NaN reward is the fault of another finding.
@@ -19,13 +19,14 @@ bool same(const Step& a, const Step& b) {
          (a.terminated || a.next == b.next);
 }
 
-/// The first step at which a new walk leaves `run`. `between` is called before each step.
+/// The first step at which a new tour leaves `run`. `between` is called before each step.
 template <class Between>
-std::optional<Count> departure(Probe& probe, const Run& run, Random random, Between between) {
-  Walk walk(probe, random);
+std::optional<Count> departure(Inspector& inspector, const Run& run, Random random,
+                               Between between) {
+  Tour tour(inspector, random);
   for (Count t = 0; t < steps; ++t) {
     between();
-    const Walk::Record again = walk.advance();
+    const Tour::Record again = tour.advance();
     if (again.state != run[t].state || !same(again.step, run[t].step)) return t;
   }
   return std::nullopt;
@@ -33,25 +34,25 @@ std::optional<Count> departure(Probe& probe, const Run& run, Random random, Betw
 
 }  // namespace
 
-Finding test_repeatable(Probe& probe, Random random) {
+Finding test_repeatable(Inspector& inspector, Random random) {
   const Random other(random());
   Run run;
-  for (Walk walk(probe, random); std::ssize(run) < steps;) run.push_back(walk.advance());
+  for (Tour tour(inspector, random); std::ssize(run) < steps;) run.push_back(tour.advance());
   const auto failure = [&](Count t, std::string_view what, std::string_view way_out) {
     return Finding{"", Finding::Status::failed,
                    fmt::format("{} at step {} ({}); {}", what, t,
-                               probe.describe(run[t].state, run[t].action), way_out)};
+                               inspector.describe(run[t].state, run[t].action), way_out)};
   };
 
-  if (const auto t = departure(probe, run, random, [] {})) {
+  if (const auto t = departure(inspector, run, random, [] {})) {
     return failure(*t, "two runs from one seed part",
                    "take all chance from `random`, and keep nothing from one run to the next");
   }
-  Walk neighbour(probe, other);
-  if (const auto t = departure(probe, run, random, [&] { neighbour.advance(); })) {
+  Tour neighbour(inspector, other);
+  if (const auto t = departure(inspector, run, random, [&] { neighbour.advance(); })) {
     return failure(*t, "a run changes when another goes on beside it,",
-                   probe.fork() ? "forks must share nothing that changes"
-                                : "keep all that changes in the state, or override `fork`");
+                   inspector.fork() ? "forks must share nothing that changes"
+                                    : "keep all that changes in the state, or override `fork`");
   }
   return {"", Finding::Status::passed,
           fmt::format("one seed gives the same {} steps, alone and beside another run", steps)};

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "check/probe.hpp"
+#include "check/inspector.hpp"
 
 namespace qtarget::detail {
 
 /// Whether one seed gives one run, and runs that share the environment leave each other alone.
-Finding test_repeatable(Probe& probe, Random random);
+Finding test_repeatable(Inspector& inspector, Random random);
 
 }  // namespace qtarget::detail

@@ -1,4 +1,4 @@
-#include "check/probe.hpp"
+#include "check/inspector.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 
 namespace qtarget::detail {
 
-Probe::Probe(const Environment& environment)
+Inspector::Inspector(const Environment& environment)
     : environment_(environment), model_(environment.model()) {
   const Spaces& spaces = environment.spaces();
   if (model_ && (model_->states() != spaces.states || model_->actions() != spaces.actions)) {
@@ -17,13 +17,13 @@ Probe::Probe(const Environment& environment)
   }
 }
 
-void Probe::stop(std::string fault) {
+void Inspector::stop(std::string fault) {
   if (!state_fault_) state_fault_ = std::move(fault);
   throw Fault{};
 }
 
 template <class Call, class Place>
-auto Probe::guarded(Call call, Place place) {
+auto Inspector::guarded(Call call, Place place) {
   try {
     return call();
   } catch (const std::exception& error) {
@@ -31,11 +31,11 @@ auto Probe::guarded(Call call, Place place) {
   }
 }
 
-std::unique_ptr<Environment> Probe::fork() {
+std::unique_ptr<Environment> Inspector::fork() {
   return guarded([&] { return environment_.fork(); }, [] { return "fork"; });
 }
 
-State Probe::reset(const Environment& simulator, Random& random) {
+State Inspector::reset(const Environment& simulator, Random& random) {
   State state = guarded([&] { return simulator.reset(random); }, [] { return "reset"; });
   if (const auto flaw = flaw_of(state)) {
     stop(fmt::format("reset gave {}, {}", describe(state), *flaw));
@@ -43,7 +43,8 @@ State Probe::reset(const Environment& simulator, Random& random) {
   return state;
 }
 
-Step Probe::step(const Environment& simulator, const State& state, Index action, Random& random) {
+Step Inspector::step(const Environment& simulator, const State& state, Index action,
+                     Random& random) {
   const auto place = [&] { return describe(state, action); };
   Step step = guarded([&] { return simulator.step(state, action, random); }, place);
   ++rewards_seen_;
@@ -60,7 +61,7 @@ Step Probe::step(const Environment& simulator, const State& state, Index action,
   return step;
 }
 
-std::optional<std::string> Probe::flaw_of(const State& state) {
+std::optional<std::string> Inspector::flaw_of(const State& state) {
   ++states_seen_;
   if (const Index states = environment_.spaces().states; states > 0) {
     if (!state.is_index() || state.index() < 0 || state.index() >= states) {
@@ -79,7 +80,7 @@ std::optional<std::string> Probe::flaw_of(const State& state) {
                  [&] { return "`coordinates` of " + describe(state); });
 }
 
-std::optional<std::string> Probe::flaw_of_coordinates(const State& state) const {
+std::optional<std::string> Inspector::flaw_of_coordinates(const State& state) const {
   const Spaces& spaces = environment_.spaces();
   const State point = environment_.coordinates(state);
   if (point.values().size() != spaces.low.size()) {
@@ -98,7 +99,7 @@ std::optional<std::string> Probe::flaw_of_coordinates(const State& state) const 
   return std::nullopt;
 }
 
-std::string Probe::describe(const State& state) const {
+std::string Inspector::describe(const State& state) const {
   if (state.is_index()) {
     const bool named = model_ && state.index() >= 0 && state.index() < model_->states();
     return "state " +
@@ -109,18 +110,18 @@ std::string Probe::describe(const State& state) const {
   return "state (" + text + ")";
 }
 
-std::string Probe::describe(const State& state, Index action) const {
+std::string Inspector::describe(const State& state, Index action) const {
   return fmt::format("{}, action {}", describe(state),
                      model_ ? model_->names().action(action) : std::to_string(action));
 }
 
-Finding Probe::states() const {
+Finding Inspector::states() const {
   if (state_fault_) return {"states", Finding::Status::failed, *state_fault_};
   return {"states", Finding::Status::passed,
           fmt::format("all {} drawn are in range", states_seen_)};
 }
 
-Finding Probe::rewards() const {
+Finding Inspector::rewards() const {
   if (reward_fault_) return {"rewards", Finding::Status::failed, *reward_fault_};
   if (rewards_seen_ == 0) return {"rewards", Finding::Status::skipped, "no step could be taken"};
   return {"rewards", Finding::Status::passed,
@@ -128,16 +129,17 @@ Finding Probe::rewards() const {
                       greatest_reward_)};
 }
 
-Walk::Walk(Probe& probe, Random random) : probe_(probe), fork_(probe.fork()), random_(random) {}
+Tour::Tour(Inspector& inspector, Random random)
+    : inspector_(inspector), fork_(inspector.fork()), random_(random) {}
 
-Walk::Record Walk::advance() {
-  const Environment& simulator = fork_ ? *fork_ : probe_.environment();
+Tour::Record Tour::advance() {
+  const Environment& simulator = fork_ ? *fork_ : inspector_.environment();
   if (steps_left_ == 0) {
-    state_ = probe_.reset(simulator, random_);
+    state_ = inspector_.reset(simulator, random_);
     steps_left_ = longest_episode;
   }
-  const Index action = random_.below(probe_.environment().spaces().actions);
-  Record record{state_, action, probe_.step(simulator, state_, action, random_)};
+  const Index action = random_.below(inspector_.environment().spaces().actions);
+  Record record{state_, action, inspector_.step(simulator, state_, action, random_)};
   state_ = record.step.next;
   steps_left_ = record.step.terminated || record.step.truncated ? 0 : steps_left_ - 1;
   return record;

@@ -9,12 +9,12 @@
 
 namespace qtarget::detail {
 
-class Probe {
+class Inspector {
  public:
   /// Thrown where a test cannot go on: a state was invalid, or the simulator threw.
   struct Fault {};
 
-  explicit Probe(const Environment& environment);
+  explicit Inspector(const Environment& environment);
 
   const Environment& environment() const { return environment_; }
   /// Null where there is none, or where its sizes are not the environment's.
@@ -53,7 +53,7 @@ class Probe {
 };
 
 /// Episodes under a uniform policy, on a fork where the environment has hidden state.
-class Walk {
+class Tour {
  public:
   struct Record {
     State state;
@@ -61,7 +61,7 @@ class Walk {
     Step step;
   };
 
-  Walk(Probe& probe, Random random);
+  Tour(Inspector& inspector, Random random);
 
   Record advance();
 
@@ -69,7 +69,7 @@ class Walk {
   /// A long episode is cut, so that an absorbing state cannot use up a test.
   static constexpr Count longest_episode = 1000;
 
-  Probe& probe_;
+  Inspector& inspector_;
   std::unique_ptr<Environment> fork_;
   Random random_;
   State state_;
