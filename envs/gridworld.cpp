@@ -238,8 +238,6 @@ void Gridworld::Options::declare(Parameters& parameters) {
 
 Gridworld::Gridworld(const Options& options) : Gridworld(Layout(options)) {}
 
-Gridworld::Gridworld(std::vector<std::string> map) : Gridworld(std::move(map), Options{}) {}
-
 Gridworld::Gridworld(std::vector<std::string> map, Options options)
     : Gridworld(with_map(std::move(options), std::move(map))) {}
 

@@ -36,7 +36,9 @@ class Gridworld : public FiniteEnvironment {
   };
 
   explicit Gridworld(const Options& options);
-  explicit Gridworld(std::vector<std::string> map);
+  /// A template only so that it loses ties: g++ 12 also matches `{.map = …}` to a vector.
+  template <class = void>
+  explicit Gridworld(std::vector<std::string> map) : Gridworld(std::move(map), Options{}) {}
   /// `map` takes the place of `options.map`.
   Gridworld(std::vector<std::string> map, Options options);
 
