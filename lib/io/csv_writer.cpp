@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "io/scalars.hpp"
@@ -39,9 +38,7 @@ CsvWriter& CsvWriter::literal(std::string_view text) {
 }
 
 CsvWriter& CsvWriter::number(double value) {
-  if (!std::isfinite(value)) return append("");
-  std::array<char, 32> digits{};
-  return append({digits.data(), fmt::format_to_n(digits.data(), digits.size(), "{}", value).size});
+  return append(std::isfinite(value) ? fmt::format("{}", value) : "");
 }
 
 CsvWriter& CsvWriter::count(Count value) { return append(std::to_string(value)); }

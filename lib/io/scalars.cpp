@@ -59,7 +59,9 @@ std::optional<Count> parse_whole_label(std::string_view text) {
   }
   const auto value = parse_decimal(text);
   if (!value || !(std::abs(*value) < 0x1p63) || *value != std::floor(*value)) return std::nullopt;
-  return static_cast<Count>(*value);
+  const bool underflowed =
+      *value == 0 && text.find_first_of("123456789") < text.find_first_of("eE");
+  return underflowed ? std::nullopt : std::optional(static_cast<Count>(*value));
 }
 
 std::optional<Count> parse_count(std::string_view text) {

@@ -43,6 +43,14 @@ std::string respelt(std::string_view text) {
   return number;
 }
 
+/// The way out, for a cell that is nearly a number.
+std::string_view advice_on(std::string_view text) {
+  if (text.starts_with('=')) return "; save the values of formulas";
+  if (std::none_of(text.begin(), text.end(), is_digit) || text.starts_with('#')) return "";
+  if (has_mark(text, '/')) return "; write a fraction as a decimal";
+  return "; write it without thousands separators, units or brackets";
+}
+
 /// Spreadsheets write truth values in their user's language, and R abbreviates them.
 std::optional<bool> parse_flag_word(std::string_view text) {
   constexpr std::pair<std::string_view, std::string_view> words[] = {
@@ -87,15 +95,16 @@ void TableReader::check_width() const {
                      advice));
   };
   if (cells.size() < header.fewest) refuse("");
-  for (std::size_t i = header.most; i < cells.size(); ++i) {
-    if (cells[i].empty()) continue;
-    const bool split_at_commas = rows_->delimiter == ',' && cells[i].number == nullptr;
-    refuse(split_at_commas ? "; write decimals with a point, and quote a name with a comma" : "");
-  }
+
   for (const std::size_t i : header.nameless) {
     if (i >= cells.size() || cells[i].empty()) continue;
     fail(fmt::format("column {} holds '{}', but has no name in the header", i + 1,
                      excerpt(cells[i].text)));
+  }
+  for (std::size_t i = header.most; i < cells.size(); ++i) {
+    if (cells[i].empty()) continue;
+    const bool split_at_commas = rows_->delimiter == ',' && cells[i].number == nullptr;
+    refuse(split_at_commas ? "; write decimals with a point, and quote a name with a comma" : "");
   }
 }
 
@@ -133,11 +142,7 @@ Label TableReader::label(std::size_t column) {
 double TableReader::real(std::size_t column) {
   const std::optional<double> value = parse_number(column);
   if (!value) {
-    const std::string_view text = cell(column).text;
-    const bool grouped =
-        is_digit(text.back()) && text.find_first_of(",.' ") != text.find_last_of(",.' ");
-    fail_cell(column, grouped ? "is not a number; write it without thousands separators"
-                              : "is not a number");
+    fail_cell(column, fmt::format("is not a number{}", advice_on(cell(column).text)));
   }
   if (!std::isfinite(*value)) fail_cell(column, "is not a finite number");
   return *value;

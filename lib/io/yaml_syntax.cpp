@@ -89,23 +89,30 @@ std::string in_plain_words(std::string_view complaint) {
 
 std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
   std::string storage;
-  std::string text = with_line_feeds(decode(bytes, origin, storage));
+  std::string text;
   Brackets brackets;
-  for_each_line(text, [&](int number, std::string_view line) {
-    const auto refuse = [&](std::string_view cause) {
-      throw InputError(fmt::format("{}:{}: {}", origin, number, cause));
-    };
-    for (const char c : line) {
-      if (is_control(c) && c != '\t')
-        refuse(fmt::format("remove the control character {:#04x}", +c));
-    }
-    if (line.substr(indentation(line).size()).starts_with("\u00A0")) {
-      refuse("this line is indented with no-break spaces; type ordinary ones");
-    }
-    // yaml-cpp scans to the closing bracket before it reports the opening one.
-    brackets.read(number, line);
-    if (brackets.too_deep()) refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
-  });
+  for_each_line(
+      with_line_feeds(decode(bytes, origin, storage)), [&](int number, std::string_view line) {
+        const auto refuse = [&](std::string_view cause) {
+          throw InputError(fmt::format("{}:{}: {}", origin, number, cause));
+        };
+        for (const char c : line) {
+          if (is_control(c) && c != '\t')
+            refuse(fmt::format("remove the control character {:#04x}", +c));
+        }
+        const std::string_view content = line.substr(indentation(line).size());
+        if (content.starts_with("\u00A0") && !trimmed(content).empty()) {
+          refuse("this line is indented with no-break spaces; type ordinary ones");
+        }
+        // yaml-cpp scans to the closing bracket before it reports the opening one.
+        brackets.read(number, line);
+        if (brackets.too_deep())
+          refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
+        // YAML allows a tab before a comment or on an empty line, but yaml-cpp does not.
+        const bool tabbed_comment = content.starts_with('#') && has(indentation(line), "\t");
+        if (!trimmed(line).empty()) text += tabbed_comment ? content : line;
+        text += '\n';
+      });
   // yaml-cpp lets a quote stay open, swallowing the rest, if the text ends with a line feed.
   return text += '#';
 }
