@@ -115,10 +115,11 @@ Cycle::Step Cycle::step_at(const SecondMoments& x, const Matrix& pulled,
 
 SecondMoments Cycle::after(const Stretch& stretch, const SecondMoments& x, const Step& step,
                            const Matrix& noise) {
-  const Matrix mixed = stretch.gain.asDiagonal() * step.su;
-  return {x.tt, x.ut + stretch.gain.asDiagonal() * step.st,
-          x.uu + mixed + mixed.transpose() + stretch.gain_square.cwiseProduct(step.ss) +
-              stretch.memory.cwiseProduct(noise)};
+  // Summed from halves, since a trace of asymmetry from rounding would grow from leg to leg.
+  const Matrix half =
+      stretch.gain.asDiagonal() * step.su +
+      (x.uu + stretch.gain_square.cwiseProduct(step.ss) + stretch.memory.cwiseProduct(noise)) / 2;
+  return {x.tt, x.ut + stretch.gain.asDiagonal() * step.st, half + half.transpose()};
 }
 
 Cycle::Response Cycle::respond(const Noise& noise) const {

@@ -26,8 +26,11 @@ Estimate Moments::estimate() const {
 
 Estimate Moments::positive_estimate() const {
   if (!(mean() > 0)) return estimate();
+  // The interval for a gamma variable's mean, to second order in the relative standard error.
+  const double centre =
+      mean_ * std::exp(std::pow(deviation() / mean_, 2) / static_cast<double>(count_));
   const double factor = std::exp(margin() / mean_);
-  return {mean_, mean_ / factor, mean_ * factor};
+  return {mean_, centre / factor, centre * factor};
 }
 
 double update_mean(std::span<double> mean, std::span<const double> x, Count count) {

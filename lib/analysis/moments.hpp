@@ -30,7 +30,7 @@ class Moments {
   double margin() const;
 
   Estimate estimate() const;
-  /// For values that cannot be negative. The interval is symmetric in the logarithm, which follows
+  /// For values that cannot be negative. The interval is taken in the logarithm, so it follows
   /// the skew of a squared error and stays above 0.
   Estimate positive_estimate() const;
 
