@@ -1,0 +1,12 @@
+# Baird's star, from the start in Sutton and Barto's Figure 11.2. Every reward is 0, and so is Q*.
+environment: {type: baird}
+gamma: 0.99
+features: {type: environment}
+agents:
+  - {type: dlql, alpha: 0.01}
+  - {type: periodic, alpha: 0.01, period: [10, 1000]}
+  - {type: geometric, alpha: 0.01, lambda: [0.9, 0.999]}
+run:
+  samples: 1e6
+  seeds: 32
+  theta0: [1, 1, 1, 1, 1, 1, 10, 1]
