@@ -1,7 +1,7 @@
-# Baird's star, from the start in Sutton and Barto's Figure 11.2. Every reward is 0, and so is Q*.
+# Baird's star. Every reward is 0, and so is Q*, which the features can represent.
 environment: {type: baird}
 gamma: 0.99
-features: {type: environment}
+features: {type: own}
 agents:
   - {type: dlql, alpha: 0.01}
   - {type: periodic, alpha: 0.01, period: [10, 1000]}

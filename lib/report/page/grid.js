@@ -1,9 +1,9 @@
 // Values and greedy actions on a gridworld's map, beside the optimal ones.
 
-const HEADINGS = { up: -90, right: 0, down: 90, left: 180 };
+const MOVES = ["up", "right", "down", "left"];
 
-function drawArrow(context, degrees, size) {
-  context.rotate((degrees * Math.PI) / 180);
+function drawArrow(context, action, size) {
+  context.rotate(((action - 1) * Math.PI) / 2);
   context.lineWidth = Math.max(1, size / 7);
   context.beginPath();
   context.moveTo(-size / 2, 0);
@@ -16,7 +16,7 @@ function drawArrow(context, degrees, size) {
   context.fill();
 }
 
-function decorateSquare(context, { heading, action, letter, value, banner }, side) {
+function decorateSquare(context, { action, letter, value, banner }, side) {
   const write = (text, size, x, y) => {
     context.font = `${size}px ${Chart.defaults.font.family}`;
     context.fillText(text, x, y);
@@ -32,8 +32,7 @@ function decorateSquare(context, { heading, action, letter, value, banner }, sid
     write(letter, 10, 8 - side / 2, 9 - side / 2);
     context.translate(0, -5);
   }
-  if (known(heading)) drawArrow(context, heading, side * (roomy ? 0.4 : 0.65));
-  else write(shortened(action, 6), side / 4, 0, 0);
+  drawArrow(context, action, side * (roomy ? 0.4 : 0.65));
 }
 
 /** The squares of one layer, with the map's corner at (left, top). */
@@ -46,8 +45,8 @@ function squaresOf(layer, left, top) {
   layer.values.forEach((value, state) => {
     const square = squares[rows[state]]?.[columns[state]];
     if (!square || !known(value)) return;
-    const action = summary.problem?.action_names?.[layer.actions[state]] ?? String(layer.actions[state]);
-    Object.assign(square, { value, action, heading: HEADINGS[action], fill: null, note: `value ${number(value, 4)}, action ${action}` });
+    const action = layer.actions[state];
+    Object.assign(square, { value, action, fill: null, note: `value ${number(value, 4)}, ${MOVES[action]}` });
   });
   return [{ x: left, y: top - 1, fill: "#0000", banner: shortened(layer.name), title: layer.name, note: "" }, ...squares.flat()];
 }
