@@ -65,27 +65,25 @@ void apply_pending(LaneWeights& weights, auto& kept) {
 }
 
 template <template <class> class Rule, Keeping keeping, class Real, class Rows, bool batched>
-std::size_t learn_block(const KernelCall& call) {
+void learn_block(const KernelCall& call) {
   const Rule<Real> rule = load_rule<Rule, Real>(call.rule);
   const Rows rows(*call.block.features);
   const auto [table, samples, shares] = call.block;
   const double gamma = call.gamma;
   const Count batch = shares.empty() ? call.ticker.batch : std::ssize(samples);
   const double even_share = 1 / static_cast<double>(batch);
-  const Count last_boundary = call.last_boundary;
   auto kept = open_store<keeping, Real>(call.weights);
   Logged pending{call.weights.pending.data(), call.weights.touched};
   Ticker ticker = call.ticker;
 
-  std::size_t used = 0;
-  while (used < samples.size()) {
-    rows.prefetch(samples[std::min(used + 4, samples.size() - 1)]);
-    const Sample sample = samples[used++];
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    rows.prefetch(samples[std::min(k + 4, samples.size() - 1)]);
+    const Sample sample = samples[k];
     const Real step =
         rule.step(RuleTransition{sample.pair, sample.next, sample.reward, gamma},
                   RuleWeights{rows, kept.target()}, RuleWeights{rows, kept.auxiliary()});
     if constexpr (batched) {
-      rows.add(sample.pair, step * (shares.empty() ? even_share : shares[used - 1]), pending);
+      rows.add(sample.pair, step * (shares.empty() ? even_share : shares[k]), pending);
       if (++ticker.in_batch < batch) continue;
       ticker.in_batch = 0;
       kept.begin_update();
@@ -98,43 +96,42 @@ std::size_t learn_block(const KernelCall& call) {
     if (--ticker.until_boundary > 0) continue;
     kept.boundary();
     ticker.until_boundary = call.ticker.next_period();
-    if (++ticker.boundaries == last_boundary) break;
+    ++ticker.boundaries;
   }
   kept.finish();
   call.ticker.in_batch = ticker.in_batch;
   call.ticker.updates = ticker.updates;
   call.ticker.boundaries = ticker.boundaries;
   call.ticker.until_boundary = ticker.until_boundary;
-  return used;
 }
 
 // Each of these inlines all of `learn`, and so compiles it for its own instruction set.
 struct Plain {
   using Wide = Pack<Double2>;
   template <Kernel kernel>
-  [[gnu::flatten]] static std::size_t run(const KernelCall& call) {
-    return kernel(call);
+  [[gnu::flatten]] static void run(const KernelCall& call) {
+    kernel(call);
   }
 };
 #if defined(__x86_64__)
 struct Avx2 {
   using Wide = Pack<Double4>;
   template <Kernel kernel>
-  [[QTARGET_AVX2, gnu::flatten]] static std::size_t run(const KernelCall& call) {
-    return kernel(call);
+  [[QTARGET_AVX2, gnu::flatten]] static void run(const KernelCall& call) {
+    kernel(call);
   }
 };
 struct Avx512 {
   using Wide = Pack<Double8>;
   template <Kernel kernel>
-  [[QTARGET_AVX512, gnu::flatten]] static std::size_t run(const KernelCall& call) {
-    return kernel(call);
+  [[QTARGET_AVX512, gnu::flatten]] static void run(const KernelCall& call) {
+    kernel(call);
   }
 };
 #endif
 
 template <template <class> class Rule, Keeping keeping, class Real, class Rows>
-std::size_t learn(const KernelCall& call) {
+void learn(const KernelCall& call) {
   return call.weights.pending.empty() ? learn_block<Rule, keeping, Real, Rows, false>(call)
                                       : learn_block<Rule, keeping, Real, Rows, true>(call);
 }

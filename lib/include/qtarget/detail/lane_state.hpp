@@ -49,6 +49,7 @@ struct LaneWeights {
   AlignedVector<double> pending;    ///< The steps of an unfinished batch.
   WriteLog touched;                 ///< Where those are not 0.
   Drift drift{};
+  std::vector<char> seen{};  ///< Scratch for the upkeep of the drift: a 0 for each feature.
 };
 
 /// Counts samples into updates, and updates into boundaries.
@@ -63,6 +64,10 @@ struct Ticker {
 
   Count next_period() { return clock.lambda ? periods.geometric(*clock.lambda) : clock.period; }
   Count samples() const { return updates * batch + in_batch; }
+
+  /// The samples that it will take to reach a later count, or `most` if that is fewer.
+  Count samples_to_update(Count update, Count most) const;
+  Count samples_to_boundary(Count boundary, Count most) const;
 };
 
 }  // namespace qtarget::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <vector>
 
 #include "qtarget/detail/block.hpp"
@@ -19,11 +18,10 @@ struct KernelCall {
   const double* rule;  ///< Its members, as [member][lane].
   double gamma;
   const Block& block;
-  Count last_boundary;
 };
 
-/// Learns from a block until it ends or `last_boundary` has passed. Returns the samples used.
-using Kernel = std::size_t (*)(const KernelCall&);
+/// Learns from a block.
+using Kernel = void (*)(const KernelCall&);
 
 /// One agent's numbers, at one step factor.
 struct Coefficients {

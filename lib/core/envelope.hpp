@@ -1,0 +1,22 @@
+// The wrapping of saved state: a line that says what it is, a format version, the bytes, and a
+// CRC-32 of all three.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace qtarget::detail {
+
+struct Envelope {
+  std::string_view kind;
+  std::uint32_t format;
+
+  std::string seal(std::string_view contents) const;
+  /// A view of the contents, or nothing where the bytes are damaged or of another kind. Throws
+  /// InputError for a format that is newer than this one.
+  std::optional<std::string_view> open(std::string_view sealed) const;
+};
+
+}  // namespace qtarget::detail

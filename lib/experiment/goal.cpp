@@ -1,0 +1,38 @@
+#include "experiment/goal.hpp"
+
+#include <cmath>
+
+namespace qtarget::detail {
+namespace {
+
+double nearest(const std::vector<Vector>& points, std::span<const double> x) {
+  double least = unknown;
+  for (const Vector& point : points) least = std::fmin(least, (view_of(x) - point).squaredNorm());
+  return least;
+}
+
+}  // namespace
+
+Goal::Goal(const Projection& projection, double ridge, const Poll& poll)
+    : projection_(projection), ridge_(ridge), found_(find_fixed_points(projection, ridge, poll)) {
+  for (const Vector& z : found_.points) weights_.push_back(projection.weights(z));
+}
+
+std::optional<Vector> Goal::first() const {
+  if (found_.points.empty()) return std::nullopt;
+  return found_.points.front();
+}
+
+std::span<const double> Goal::only() const {
+  return weights_.size() == 1 ? span_of(weights_.front()) : std::span<const double>();
+}
+
+double Goal::squared_error(const Vector& z) const { return nearest(found_.points, span_of(z)); }
+
+double Goal::squared_error(std::span<const double> theta) const {
+  // A trajectory's first steps, through states that it never sees again, can leave the range.
+  if (projection_.rank() == std::ssize(theta)) return nearest(weights_, theta);
+  return squared_error(projection_.gram().coordinates(theta));
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "execution/work.hpp"
+#include "reference/fixed_point.hpp"
+
+namespace qtarget::detail {
+
+/// The fixed points that some agents are measured against. The projection must outlive it.
+class Goal {
+ public:
+  Goal(const Projection& projection, double ridge, const Poll& poll);
+
+  double ridge() const { return ridge_; }
+  const FixedPoints& found() const { return found_; }
+  /// The one of least norm, in the projection's coordinates.
+  std::optional<Vector> first() const;
+  /// The weights of the only one, with the held part in them, or nothing.
+  std::span<const double> only() const;
+
+  /// The squared distance to the nearest, on the range of G. NaN where there is none.
+  double squared_error(const Vector& z) const;
+  double squared_error(std::span<const double> theta) const;
+
+ private:
+  const Projection& projection_;
+  double ridge_;
+  FixedPoints found_;
+  std::vector<Vector> weights_;
+};
+
+}  // namespace qtarget::detail

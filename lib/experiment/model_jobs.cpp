@@ -1,0 +1,157 @@
+#include "experiment/model_jobs.hpp"
+
+#include <cmath>
+
+#include "reference/twin_run.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+class TwinJob final : public Job {
+ public:
+  TwinJob(const Study& study, const Agent& agent)
+      : study_(study),
+        agent_(agent),
+        projection_(*study.problem.projection),
+        goal_(*study.goal_of(agent)),
+        length_(study.twin_length(agent)),
+        twin_(projection_, agent, length_, study.problem.value_scale) {}
+
+  std::string run(const Poll& poll) override {
+    const Timeline& timeline = study_.timeline;
+    for (Count record = std::ssize(outcome_.curve); record < timeline.records(); ++record) {
+      const Count boundary = timeline.boundaries(agent_, record);
+      do {
+        poll();
+      } while (!twin_.advance(std::min(boundary, length_), 1e7));
+      if (twin_.diverged() || boundary > length_) break;
+      take_record(timeline.among(study_.twin_strides.quality, record));
+    }
+    conclude();
+    return archived(outcome_);
+  }
+
+  void archive(Archive& archive) override { archive(outcome_, twin_); }
+
+  double done() const override {
+    return static_cast<double>(twin_.boundaries()) / std::max(1.0, static_cast<double>(length_));
+  }
+
+ private:
+  void take_record(bool judged) {
+    const Vector z = twin_.reported();
+    const Vector theta = projection_.weights(z);
+    Record point{.twin_error = std::sqrt(goal_.squared_error(z)), .twin_norm = theta.norm()};
+    if (judged) point.twin_policy_value = study_.judge->quality(span_of(theta), 0).value;
+    outcome_.curve.push_back(point);
+    if (study_.keeps_paths) outcome_.path.insert(outcome_.path.end(), theta.begin(), theta.end());
+  }
+
+  void conclude() {
+    const Vector z = twin_.reported();
+    Reference& reference = outcome_.reference;
+    reference = {.status = twin_.status(),
+                 .boundaries = twin_.boundaries(),
+                 .theta = to_std(projection_.weights(z)),
+                 .error = std::sqrt(goal_.squared_error(z))};
+    if (twin_.diverged()) return;
+    reference.residual = residual_in_q(projection_, z, goal_.ridge());
+    reference.policy_value = std::ssize(outcome_.curve) == study_.timeline.records()
+                                 ? outcome_.curve.back().twin_policy_value
+                                 : study_.judge->quality(reference.theta, 0).value;
+  }
+
+  const Study& study_;
+  const Agent& agent_;
+  const Projection& projection_;
+  const Goal& goal_;
+  Count length_;
+  TwinRun twin_;
+  TwinOutcome outcome_;
+};
+
+/// A job too short to be worth saving.
+class BriefJob final : public Job {
+ public:
+  explicit BriefJob(std::function<std::string(const Poll&)> work) : work_(std::move(work)) {}
+
+  std::string run(const Poll& poll) override { return work_(poll); }
+
+ private:
+  std::function<std::string(const Poll&)> work_;
+};
+
+NoiseFloor floor_of(const Study& study, const Agent& agent, const Poll& poll) {
+  const auto linear_rule = agent.definition().linear_rule;
+  const Goal& goal = *study.goal_of(agent);
+  const AgentOptions& common = agent.common();
+  if (!linear_rule) return {.note = "this agent inverts a sampled G"};
+  if (!study.problem.independent && common.batch != full_batch) {
+    return {.note = "the samples are not independent"};
+  }
+  if (common.decay || common.tail > 0) {
+    return {.note = "decaying steps and tail averages have no floor"};
+  }
+  if (goal.only().empty()) return {.note = "there is no single fixed point to settle at"};
+  return noise_floor(*study.problem.projection, *goal.first(), linear_rule(agent.options()),
+                     agent.clock(), common.batch.value(), poll);
+}
+
+void archive_certificate(Archive& archive, Certificate& c) {
+  archive(c.lower, c.upper, c.verdict, c.method, c.note, c.local_rate, c.bound_factor, c.bound_rate,
+          c.witness);
+}
+
+}  // namespace
+
+void TwinOutcome::archive(Archive& archive) {
+  Reference& r = reference;
+  archive(r.status, r.boundaries, r.theta, r.error, r.residual, r.policy_value, curve, path);
+}
+
+void Forecast::archive(Archive& archive) {
+  bool pathwise = certificates.pathwise.has_value();
+  archive(pathwise, floor.mse, floor.note, floor.warnings);
+  archive_certificate(archive, certificates.certificate);
+  if (pathwise && archive.restoring()) certificates.pathwise.emplace();
+  if (pathwise) archive_certificate(archive, *certificates.pathwise);
+}
+
+void Counsel::archive(Archive& archive) {
+  std::uint64_t count = advice.grid.size();
+  archive(count, advice.findings);
+  advice.grid.resize(count);
+  for (Advice::Setting& s : advice.grid) {
+    archive(s.alpha, s.lambda, s.lower, s.upper, s.local_rate, s.verdict);
+  }
+}
+
+std::unique_ptr<Job> twin_job(const Study& study, const Agent& agent) {
+  return std::make_unique<TwinJob>(study, agent);
+}
+
+double twin_cost(const Study& study, const Agent& agent) {
+  const Problem& problem = study.problem;
+  return TwinRun(*problem.projection, agent, study.twin_length(agent), problem.value_scale)
+      .expected_cost();
+}
+
+std::unique_ptr<Job> forecast_job(const Study& study, const Agent& agent,
+                                  std::optional<double> seconds) {
+  return std::make_unique<BriefJob>([&study, &agent, seconds](const Poll& poll) {
+    Forecast forecast{certify_agent(*study.problem.projection, agent, study.goal_of(agent)->first(),
+                                    {seconds, poll})};
+    if (study.trains()) forecast.floor = floor_of(study, agent, poll);
+    return archived(forecast);
+  });
+}
+
+std::unique_ptr<Job> counsel_job(const Study& study, std::optional<double> seconds) {
+  return std::make_unique<BriefJob>([&study, seconds](const Poll& poll) {
+    Counsel counsel{advise(*study.problem.projection, study.experiment.agents,
+                           study.goals.front().first(), {seconds, poll})};
+    return archived(counsel);
+  });
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,43 @@
+// The jobs that need the model and no samples. Each result is one of these structs, archived.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "analysis/noise_floor.hpp"
+#include "execution/work.hpp"
+#include "experiment/study.hpp"
+#include "stability/certify.hpp"
+
+namespace qtarget::detail {
+
+struct TwinOutcome {
+  Reference reference{};
+  std::vector<Record> curve{};  ///< The twin's columns, as far as it got.
+  std::vector<double> path{};   ///< Like SeedRun::path.
+
+  void archive(Archive& archive);
+};
+std::unique_ptr<Job> twin_job(const Study& study, const Agent& agent);
+/// A fixed, rough count of its multiplications.
+double twin_cost(const Study& study, const Agent& agent);
+
+/// What theory says of an agent.
+struct Forecast {
+  AgentCertificates certificates{};
+  NoiseFloor floor{};
+
+  void archive(Archive& archive);
+};
+/// Without `seconds`, its work is small and fixed.
+std::unique_ptr<Job> forecast_job(const Study& study, const Agent& agent,
+                                  std::optional<double> seconds);
+
+struct Counsel {
+  Advice advice{};
+
+  void archive(Archive& archive);
+};
+std::unique_ptr<Job> counsel_job(const Study& study, std::optional<double> seconds);
+
+}  // namespace qtarget::detail

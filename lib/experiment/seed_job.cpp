@@ -1,0 +1,185 @@
+#include "experiment/seed_job.hpp"
+
+#include <cmath>
+
+#include "analysis/tally.hpp"
+#include "core/streams.hpp"
+#include "training/lanes.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// One agent's place in the job.
+struct Seat {
+  const Goal* goal;
+  std::size_t group;
+  std::size_t lane;
+};
+
+class SeedJob final : public Job {
+ public:
+  SeedJob(const Study& study, const Cohort& cohort, Count index)
+      : study_(study),
+        timeline_(study.timeline),
+        index_(index),
+        theta_(study.ground.theta0.size()) {
+    const Count seed = study.experiment.run.seed;
+    for (const auto& group : cohort) {
+      std::vector<const Agent*> agents;
+      for (const std::size_t k : group) {
+        const Agent& agent = study.experiment.agents[k];
+        seats_.push_back({study.goal_of(agent), groups_.size(), agents.size()});
+        agents.push_back(&agent);
+      }
+      groups_.emplace_back(agents, study.ground, stream(Purpose::periods, seed, index),
+                           timeline_.boundaries(*agents[0]));
+    }
+    runs_.resize(seats_.size());
+    diverged_.resize(seats_.size());
+    if (study.experiment.agents[cohort[0][0]].common().batch != full_batch) {
+      source_ = study.sampler->open(seed, index, [this](const auto& table, Index first, auto q) {
+        for (Index a = 0; a < std::ssize(q); ++a) {
+          q[a] = groups_[0].updater().acting_value(table, first + a);
+        }
+      });
+    }
+    check_gap_ = source_ ? std::max<Count>(4 * longest_block, 32 * std::ssize(theta_)) : 16;
+  }
+
+  std::string run(const Poll& poll) override {
+    Count unpolled = 0;
+    while (record_ < timeline_.records() && any_alive()) {
+      if (position() == timeline_.mark(record_)) {
+        record();
+        unpolled += std::ssize(theta_);
+      } else {
+        unpolled += learn_a_block();
+      }
+      if (unpolled >= longest_block) {
+        poll();
+        unpolled = 0;
+      }
+    }
+    return archived(runs_);
+  }
+
+  void archive(Archive& archive) override {
+    if (source_ && !study_.sampler->resumable()) return;
+    archive(samples_, record_, runs_, diverged_);
+    if (source_) source_->archive(archive);
+    for (Lanes& lanes : groups_) lanes.archive(archive);
+  }
+
+  double done() const override {
+    const auto length = static_cast<double>(timeline_.mark(timeline_.records() - 1));
+    return static_cast<double>(position()) / std::max(length, 1.0);
+  }
+
+ private:
+  /// Where the run counts boundaries, a cohort has one group.
+  Count position() const {
+    return timeline_.counts_samples() ? samples_ : groups_[0].ticker().boundaries;
+  }
+
+  bool any_alive() const {
+    return std::find(diverged_.begin(), diverged_.end(), 0) != diverged_.end();
+  }
+
+  /// Returns the transitions in it.
+  Count learn_a_block() {
+    const Block block = source_ ? source_->next(block_size()) : study_.whole_model->block();
+    std::size_t fed = groups_.size();
+    for (std::size_t k = 0; k < seats_.size(); ++k) {
+      if (diverged_[k] || seats_[k].group == fed) continue;
+      fed = seats_[k].group;
+      groups_[fed].learn(block);
+    }
+    samples_ += source_ ? std::ssize(block.samples) : 1;
+    if (samples_ % check_gap_ == 0) notice_divergence();
+    return std::ssize(block.samples);
+  }
+
+  /// No block runs past a record or a look for divergence.
+  Count block_size() const {
+    const Count most = study_.sampler->steered() ? 1 : check_gap_ - samples_ % check_gap_;
+    const Count mark = timeline_.mark(record_);
+    if (timeline_.counts_samples()) return std::min({most, longest_block, mark - samples_});
+    return groups_[0].ticker().samples_to_boundary(mark, std::min(most, longest_block));
+  }
+
+  void notice_divergence() {
+    for (std::size_t k = 0; k < seats_.size(); ++k) {
+      if (diverged_[k]) continue;
+      groups_[seats_[k].group].updater().target(seats_[k].lane, theta_);
+      diverged_[k] = passes_limit(theta_);
+    }
+  }
+
+  /// ‖φ‖·‖θ̄‖ bounds the Q-values cheaply. Where states are listed, they have the last word.
+  bool passes_limit(std::span<const double> theta) const {
+    const Problem& problem = study_.problem;
+    const double limit = 1e12 * problem.value_scale;
+    const double bound = view_of(theta).norm() * std::sqrt(problem.scales.feature_norm);
+    if (bound <= limit) return false;
+    if (!problem.features || !std::isfinite(bound)) return true;
+    for (Index row = 0; row < problem.features->rows(); ++row) {
+      if (std::abs(problem.features->dot(row, theta)) > limit) return true;
+    }
+    return false;
+  }
+
+  void record() {
+    notice_divergence();
+    const double episode_return = source_ ? source_->take_episode_return() : unknown;
+    for (std::size_t k = 0; k < seats_.size(); ++k) {
+      if (diverged_[k]) continue;
+      const Lanes& lanes = groups_[seats_[k].group];
+      lanes.reported(seats_[k].lane, theta_);
+      Measurement point{.samples = static_cast<double>(samples_),
+                        .boundaries = static_cast<double>(lanes.ticker().boundaries),
+                        .norm = view_of(theta_).norm(),
+                        .episode_return = episode_return};
+      if (seats_[k].goal) point.squared_error = seats_[k].goal->squared_error(theta_);
+      if (study_.judge) judge(point);
+      SeedRun& run = runs_[k];
+      run.records.push_back(point);
+      if (study_.keeps_paths) run.path.insert(run.path.end(), theta_.begin(), theta_.end());
+      if (record_ == timeline_.records() - 1) run.theta = theta_;
+    }
+    ++record_;
+  }
+
+  void judge(Measurement& point) const {
+    if (timeline_.among(study_.seed_strides.distance, record_)) {
+      point.q_error = study_.judge->distance(theta_).rms;
+    }
+    if (timeline_.among(study_.seed_strides.quality, record_)) {
+      const Quality quality = study_.judge->quality(theta_, index_);
+      point.policy_value = quality.value;
+      point.policy_return = quality.rollout_return;
+      point.policy_steps = quality.rollout_steps;
+    }
+  }
+
+  const Study& study_;
+  const Timeline& timeline_;
+  Count index_;
+  std::vector<Lanes> groups_;
+  std::vector<Seat> seats_;
+  std::unique_ptr<Source> source_;  ///< Null where the batch is the whole model.
+  Count check_gap_ = 1;
+  std::vector<double> theta_;  ///< Scratch.
+
+  Count samples_ = 0;
+  Count record_ = 0;
+  std::vector<SeedRun> runs_;
+  std::vector<char> diverged_;
+};
+
+}  // namespace
+
+std::unique_ptr<Job> seed_job(const Study& study, const Cohort& cohort, Count index) {
+  return std::make_unique<SeedJob>(study, cohort, index);
+}
+
+}  // namespace qtarget::detail

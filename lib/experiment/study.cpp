@@ -1,0 +1,189 @@
+#include "experiment/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "config/resolved.hpp"
+#include "training/instruction_set.hpp"
+#include "training/lanes.hpp"
+#include "training/resolve.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Past this cost of a pass over the model, `train` does not stop to solve it.
+constexpr double largest_solved_by_train = 1e6;
+
+Experiment with_length(Experiment experiment) {
+  RunOptions& run = experiment.run;
+  try {
+    validate(parameters_of(run));
+  } catch (const InputError& error) {
+    throw InputError("run." + error.key(), error.cause());
+  }
+  if (run.samples && run.boundaries) {
+    throw InputError("run.boundaries", "give `samples` or `boundaries`, not both");
+  }
+  if (!run.boundaries) run.samples = run.samples.value_or(100'000);
+  return experiment;
+}
+
+bool takes_whole_model(const Agent& agent) { return agent.common().batch == full_batch; }
+
+Count stride_within(double budget, double cost, Count records) {
+  const auto all = static_cast<double>(records);
+  return static_cast<Count>(std::clamp(std::ceil(all * cost / budget), 1.0, all));
+}
+
+}  // namespace
+
+std::string_view name_of(Command command) {
+  constexpr std::array<std::string_view, 4> names{"train", "solve", "compare", "certify"};
+  return names[static_cast<std::size_t>(command)];
+}
+
+Study::Study(Command asked, const Experiment& given, const Poll& poll)
+    : command(asked),
+      experiment(with_length(given)),
+      problem(experiment, poll),
+      timeline(experiment.run),
+      ground{problem.layout, problem.environment->spaces().actions, problem.gamma, problem.theta0,
+             widest_instruction_set()},
+      warnings(problem.warnings) {
+  if (trains() && experiment.agents.empty()) throw InputError("agents", "give at least one agent");
+  if (!problem.projection && !trains()) {
+    throw InputError("sampling",
+                     fmt::format("there is nothing to {}: {}", name_of(command), problem.no_twins));
+  }
+  if (!problem.projection && command == Command::compare) {
+    warnings.push_back("the agents have no twins: " + problem.no_twins);
+  }
+  resolve_agents();
+  const double path =
+      static_cast<double>(timeline.records()) * static_cast<double>(problem.theta0.size());
+  keeps_paths = trains() && runs_twins() && path <= 1e6 &&
+                path * static_cast<double>(experiment.agents.size()) <= 4e6;
+}
+
+void Study::resolve_agents() {
+  std::vector<Agent>& agents = experiment.agents;
+  Scales scales = problem.scales;
+  if (problem.projection && problem.projection->rank() > 0) {
+    scales.smallest_gram = problem.projection->gram().eigenvalues().minCoeff();
+  }
+  std::vector<std::vector<std::string>> doubts;
+  for (std::size_t k = 0; k < agents.size(); ++k) {
+    try {
+      doubts.push_back(resolve_agent(agents[k], scales, problem.feature_map->size()));
+      if (takes_whole_model(agents[k]) && !problem.projection) {
+        throw InputError("batch", "`full` needs a model to feed: " + problem.no_twins);
+      }
+    } catch (const InputError& error) {
+      const char* dot = error.key().empty() ? "" : ".";
+      throw InputError(fmt::format("agents[{}]{}{}", k, dot, error.key()), error.cause());
+    }
+    if (command != Command::certify && timeline.boundaries(agents[k]) == 0 &&
+        timeline.samples(agents[k]) > 0) {
+      doubts.back().emplace_back("the run is shorter than one boundary; give it more samples");
+    }
+  }
+  name_agents(agents);
+  for (std::size_t k = 0; k < agents.size(); ++k) {
+    for (const auto& doubt : doubts[k]) warnings.push_back(agents[k].common().name + ": " + doubt);
+  }
+  config_files = resolved_config(experiment);
+}
+
+void Study::prepare(const Poll& poll) {
+  const Projection* projection = problem.projection.get();
+  const auto outcomes = static_cast<double>(problem.model ? problem.model->outcomes() : 0);
+  const double pass = std::max(outcomes, projection ? projection->backup_cost() : 0);
+  if (command == Command::train && pass > largest_solved_by_train) {
+    warnings.emplace_back(
+        "`train` leaves a model of this size unsolved; `compare` measures errors");
+  } else {
+    if (projection) seek_goals(poll);
+    if (command != Command::certify) judge.emplace(problem, experiment.run, poll);
+  }
+  if (judge) choose_strides();
+  if (!trains()) return;
+  sampler = problem.sampler();
+  if (std::any_of(experiment.agents.begin(), experiment.agents.end(), takes_whole_model)) {
+    whole_model.emplace(projection->model(), projection->features(), projection->distribution());
+  }
+  form_cohorts();
+}
+
+void Study::seek_goals(const Poll& poll) {
+  goals.emplace_back(*problem.projection, 0, poll);
+  for (const Agent& agent : experiment.agents) {
+    if (!goal_of(agent)) goals.emplace_back(*problem.projection, agent.twin().ridge, poll);
+  }
+}
+
+const Goal* Study::goal_of(const Agent& agent) const {
+  const double ridge = agent.twin().ridge;
+  for (const Goal& goal : goals) {
+    if (goal.ridge() == ridge) return &goal;
+  }
+  return nullptr;
+}
+
+/// Sharing a Source saves sampling, and changes no result. It pays while the weights stay in cache
+/// together and there are seeds enough to keep the threads busy.
+void Study::form_cohorts() {
+  const bool sharing = timeline.counts_samples() && experiment.run.seeds >= 4;
+  double bytes = infinity;
+  for (const auto& group : group_into_lanes(experiment.agents, ground)) {
+    const Agent& first = experiment.agents[group[0]];
+    if (sampler->steered()) {
+      for (const std::size_t k : group) cohorts.push_back({{k}});
+      continue;
+    }
+    const bool alone = !sharing || takes_whole_model(first);
+    const double more = alone ? infinity : Lanes::bytes(first, group.size(), ground.theta0.size());
+    if (bytes + more > 512e3 || cohorts.back().size() == 4) {
+      cohorts.emplace_back();
+      bytes = 0;
+    }
+    cohorts.back().push_back(group);
+    bytes += more;
+  }
+}
+
+/// Judging may take a quarter of the time of training, or else a fraction of a second in all.
+void Study::choose_strides() {
+  const double allowance = 4e8 / static_cast<double>(experiment.agents.size() + 1);
+  double training = 0;
+  for (const Agent& agent : experiment.agents) {
+    training += training_cost(agent) / static_cast<double>(experiment.agents.size());
+  }
+  const auto strides = [&](double budget) {
+    return Strides{stride_within(budget, judge->distance_cost(), timeline.records()),
+                   stride_within(budget, judge->quality_cost(), timeline.records())};
+  };
+  seed_strides =
+      strides(std::max(training / 4, allowance / static_cast<double>(experiment.run.seeds)));
+  twin_strides = strides(allowance / 2);
+}
+
+double Study::training_cost(const Agent& agent) const {
+  const double rows = ground.actions + 2;
+  double per_sample = 100 * rows;  // A simulator's step and its features.
+  if (const auto& table = problem.features) {
+    per_sample = rows * std::max(1.0, static_cast<double>(table->values().size()) / table->rows());
+  }
+  if (takes_whole_model(agent)) {
+    per_sample *= static_cast<double>(problem.projection->model().outcomes());
+  }
+  return timeline.samples(agent) * per_sample;
+}
+
+Count Study::twin_length(const Agent& agent) const {
+  const Count length = timeline.boundaries(agent);
+  return std::min(length, experiment.run.twin_boundaries.value_or(length));
+}
+
+}  // namespace qtarget::detail

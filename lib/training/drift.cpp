@@ -1,0 +1,97 @@
+#include "training/drift.hpp"
+
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+namespace qtarget::detail {
+namespace {
+
+/// The scale is divided by, so a factor of 0 becomes one that is far below rounding.
+double invertible(double factor) { return std::abs(factor) < 1e-20 ? 1e-20 : factor; }
+
+double per_update(const Coefficients& agent) { return invertible(agent.retention); }
+
+/// A blend closes part of the gap θ − θ̄, and leaves w alone.
+double per_boundary(Keeping keeping, const Coefficients& agent) {
+  return keeping == Keeping::blended ? invertible(1 - agent.blend) : 1;
+}
+
+/// b grows as the scale shrinks, so offset·b keeps its digits only if the offset shrinks too. Where
+/// the scale falls far, `a` is therefore where θ̄ is bound for, and the offset is minus the drift
+/// still to come. Elsewhere that could be infinite: `a` is where θ̄ began, and the offset is the
+/// drift so far.
+void start_lane(Drift& drift, std::size_t lane, Keeping keeping, const Coefficients& agent,
+                const Ticker& ticker, Count updates) {
+  const double update = drift.per_update[lane] = per_update(agent);
+  const double boundary = drift.per_boundary[lane] = per_boundary(keeping, agent);
+  const double period = ticker.clock.lambda ? 1 : static_cast<double>(ticker.clock.period);
+  const auto length = static_cast<double>(updates);
+  const double left = std::pow(update, length) * std::pow(boundary, std::ceil(length / period));
+  drift.scale[lane] = 1;
+  if (std::abs(left) < 1.0 / 16) {
+    const double cycle = std::pow(update, period) * boundary;
+    const double in_all = agent.blend / (1 - cycle);
+    drift.offset[lane] = -in_all * std::pow(update, static_cast<double>(ticker.until_boundary));
+    drift.keep[lane] = 0;
+    drift.gain[lane] = -in_all * cycle;
+  } else {
+    drift.offset[lane] = 0;
+    drift.keep[lane] = 1;
+    drift.gain[lane] = agent.blend;
+  }
+}
+
+/// Rewrites one feature for the new drift. Returns whether it still has a way to go.
+bool carry_over(LaneWeights& weights, std::size_t feature, std::size_t lanes, const Drift& old) {
+  bool moving = false;
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    double& a = weights.target[feature * lanes + lane];
+    double& b = weights.auxiliary[feature * lanes + lane];
+    const double target = a + old.offset[lane] * b;
+    b *= old.scale[lane];
+    if (std::abs(b) <= 1e-25 * std::abs(target) + 1e-290) b = 0;
+    a = target - weights.drift.offset[lane] * b;
+    moving |= b != 0;
+  }
+  return moving;
+}
+
+}  // namespace
+
+double longest_epoch(Keeping keeping, const Coefficients& agent) {
+  const double decades = std::log10(std::abs(per_update(agent) * per_boundary(keeping, agent)));
+  return std::max(1.0, 150 / std::abs(decades));
+}
+
+void begin_epoch(LaneWeights& weights, Keeping keeping, std::span<const Coefficients> lanes,
+                 const Ticker& ticker, Count updates) {
+  if (keeping == Keeping::corrected && ticker.clock.lambda) {
+    throw std::logic_error("an agent with a `retention` needs a fixed period");
+  }
+  const Drift old = weights.drift;
+  for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
+    start_lane(weights.drift, lane, keeping, lanes[lane], ticker, updates);
+  }
+
+  WriteLog& log = weights.written;
+  if (log.overflowed()) {
+    log.count = 0;
+    const auto features = static_cast<Index>(weights.target.size() / lanes.size());
+    for (Index feature = 0; feature < features; ++feature) {
+      if (carry_over(weights, feature, lanes.size(), old)) log.note(feature);
+    }
+    return;
+  }
+  // The log has repeats, and a feature must be carried over once.
+  const std::span written(log.entries.data(), std::exchange(log.count, 0));
+  for (const Index feature : written) {
+    if (!std::exchange(weights.seen[feature], 1)) log.note(feature);
+  }
+  for (const Index feature : written.first(std::exchange(log.count, 0))) {
+    weights.seen[feature] = 0;
+    if (carry_over(weights, feature, lanes.size(), old)) log.note(feature);
+  }
+}
+
+}  // namespace qtarget::detail

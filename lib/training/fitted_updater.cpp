@@ -1,0 +1,111 @@
+#include <optional>
+
+#include "qtarget/detail/schedule.hpp"
+#include "reference/gram.hpp"
+#include "training/updater.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Estimates G and b(θ̄) from a batch, and takes one step of the twin with them. The directions that
+/// a batch does not span stay where they are.
+class FittedUpdater final : public Updater {
+ public:
+  FittedUpdater(const Agent& agent, const Ground& ground)
+      : agent_(agent),
+        gamma_(ground.gamma),
+        theta_(ground.theta0.begin(), ground.theta0.end()),
+        backup_(theta_.size()),
+        gram_sum_(size()) {}
+
+  Count prepare(double step_factor, const Ticker&) override {
+    step_factor_ = step_factor;
+    return Schedule::never;
+  }
+
+  void learn(const Block& block, Ticker& ticker) override {
+    if (!block.weights.empty()) return learn_whole_model(block, ticker);
+    const double share = 1 / static_cast<double>(ticker.batch);
+    for (const Sample& sample : block.samples) {
+      gram_sum_.add(*block.features, sample.pair, share);
+      add_backup(*block.features, sample, share);
+      if (++ticker.in_batch < ticker.batch) continue;
+      update(Gram(gram_sum_), ticker);
+      gram_sum_ = GramSum(size());
+    }
+  }
+
+  void target(std::size_t, std::span<double> theta) const override {
+    std::copy(theta_.begin(), theta_.end(), theta.begin());
+  }
+
+  double acting_value(const FeatureTable& features, Index row) const override {
+    return features.dot(row, theta_);
+  }
+
+  void archive(Archive& archive) override {
+    archive(step_factor_, gram_sum_);
+    archive.values(std::span(theta_));
+    archive.values(std::span(backup_));
+  }
+
+ private:
+  Index size() const { return static_cast<Index>(theta_.size()); }
+
+  /// The model's G never changes, so it is factored once.
+  void learn_whole_model(const Block& block, Ticker& ticker) {
+    if (!model_gram_) {
+      GramSum sum(size());
+      for (std::size_t k = 0; k < block.samples.size(); ++k) {
+        sum.add(*block.features, block.samples[k].pair, block.weights[k]);
+      }
+      model_gram_.emplace(sum);
+    }
+    for (std::size_t k = 0; k < block.samples.size(); ++k) {
+      add_backup(*block.features, block.samples[k], block.weights[k]);
+    }
+    update(*model_gram_, ticker);
+  }
+
+  /// b += share·φy.
+  void add_backup(const FeatureTable& features, const Sample& sample, double share) {
+    double best = features.dot(sample.next, theta_);
+    for (Index action = 1; action < features.actions(); ++action) {
+      best = std::max(best, features.dot(sample.next + action, theta_));
+    }
+    const double y = sample.reward + gamma_ * best;
+    features.for_each(sample.pair, [&](Index j, double value) { backup_[j] += share * value * y; });
+  }
+
+  void update(const Gram& gram, Ticker& ticker) {
+    const Twin twin = agent_.twin(step_factor_);
+    const Vector backup = gram.coordinates(backup_);
+    Vector change = gram.coordinates(theta_);
+    for (Index i = 0; i < gram.rank(); ++i) {
+      TwinState x{.target = change[i]};
+      twin.advance(x, gram.eigenvalues()[i], backup[i]);
+      change[i] = x.target - change[i];
+    }
+    Eigen::Map<Vector>(theta_.data(), size()) += gram.expand(change);
+    std::fill(backup_.begin(), backup_.end(), 0);
+    ticker.in_batch = 0;
+    ++ticker.updates;
+    ++ticker.boundaries;
+  }
+
+  const Agent& agent_;
+  double gamma_;
+  double step_factor_ = 1;
+  std::vector<double> theta_;
+  std::vector<double> backup_;
+  GramSum gram_sum_;
+  std::optional<Gram> model_gram_;
+};
+
+}  // namespace
+
+std::unique_ptr<Updater> fitted_updater(const Agent& agent, const Ground& ground) {
+  return std::make_unique<FittedUpdater>(agent, ground);
+}
+
+}  // namespace qtarget::detail

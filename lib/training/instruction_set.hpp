@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string_view>
+
+#include "qtarget/detail/sampled_rule.hpp"
+
+namespace qtarget::detail {
+
+/// The widest that this processor runs. The variable QTARGET_INSTRUCTIONS can name a narrower one.
+InstructionSet widest_instruction_set();
+
+std::string_view name_of(InstructionSet set);
+
+}  // namespace qtarget::detail

@@ -1,0 +1,136 @@
+#include "training/lanes.hpp"
+
+#include <cmath>
+
+#include "training/drift.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Fewer agents than this are faster one by one than in the lanes of a vector.
+constexpr std::size_t fewest_in_lanes = 3;
+
+/// An agent whose epochs are short would make its neighbours pass over all their weights as often.
+bool fits_a_lane(const Agent& agent, const Ground& ground) {
+  const SampledRule* rule = agent.definition().sampled;
+  if (rule == nullptr) return false;
+  if (rule->keeping < Keeping::blended || ground.layout == Layout::dense) return true;
+  const double epoch = longest_epoch(rule->keeping, rule->coefficients(agent.options(), 1));
+  return epoch >= static_cast<double>(ground.theta0.size());
+}
+
+bool in_step(const Agent& a, const Agent& b) {
+  return &a.definition() == &b.definition() && a.clock() == b.clock() &&
+         a.common().batch == b.common().batch && a.common().tail == b.common().tail &&
+         Schedule(a.common(), a.clock()) == Schedule(b.common(), b.clock());
+}
+
+}  // namespace
+
+std::vector<std::vector<std::size_t>> group_into_lanes(std::span<const Agent> agents,
+                                                       const Ground& ground) {
+  std::vector<std::vector<std::size_t>> groups, filling;
+  for (std::size_t k = 0; k < agents.size(); ++k) {
+    if (!fits_a_lane(agents[k], ground)) {
+      groups.push_back({k});
+      continue;
+    }
+    auto group = std::find_if(filling.begin(), filling.end(), [&](const auto& members) {
+      return in_step(agents[members[0]], agents[k]);
+    });
+    if (group == filling.end()) group = filling.emplace(filling.end());
+    group->push_back(k);
+    if (group->size() < pack_width) continue;
+    groups.push_back(std::move(*group));
+    filling.erase(group);
+  }
+  for (const auto& group : filling) {
+    if (group.size() >= fewest_in_lanes) {
+      groups.push_back(group);
+    } else {
+      for (const std::size_t k : group) groups.push_back({k});
+    }
+  }
+  return groups;
+}
+
+Lanes::Lanes(std::span<const Agent* const> agents, const Ground& ground, Random periods,
+             Count length)
+    : features_(ground.theta0.size()),
+      ticker_{agents[0]->clock(), periods, std::max<Count>(1, agents[0]->common().batch.value())},
+      schedule_(agents[0]->common(), ticker_.clock),
+      stage_(schedule_.first()),
+      updater_(agents[0]->definition().sampled ? rule_updater(agents, ground)
+                                               : fitted_updater(*agents[0], ground)) {
+  if (agents[0]->common().tail > 0 && length > 0) {
+    plan_tail(agents[0]->common(), length);
+    tail_means_.assign(agents.size(), std::vector<double>(features_));
+  }
+  settle();
+}
+
+double Lanes::bytes(const Agent& first, std::size_t agents, std::size_t features) {
+  const SampledRule* rule = first.definition().sampled;
+  const double vectors = (rule && rule->keeping == Keeping::single ? 1 : 2) +
+                         (first.common().batch != 1) + (first.common().tail > 0);
+  return vectors * static_cast<double>((agents > 1 ? pack_width : 1) * features * sizeof(double));
+}
+
+/// A look at θ̄ costs a pass over the weights. So a long tail takes evenly spaced boundaries: at
+/// least a thousand, and more while they cost less than the samples between them.
+void Lanes::plan_tail(const AgentOptions& options, Count length) {
+  const auto share =
+      static_cast<Count>(std::ceil(options.tail * static_cast<double>(length) * (1 - 1e-15)));
+  if (options.batch != full_batch) {
+    const double samples = static_cast<double>(ticker_.batch) * ticker_.clock.mean_period();
+    const double affordable = (64 + 4 * static_cast<double>(features_)) / samples;
+    snapshot_stride_ = std::max<Count>(1, std::min(share / 1000, static_cast<Count>(affordable)));
+  }
+  next_snapshot_ = length - (share - 1) / snapshot_stride_ * snapshot_stride_;
+}
+
+void Lanes::learn(const Block& block) {
+  if (!block.weights.empty()) {
+    updater_->learn(block, ticker_);
+    return settle();
+  }
+  for (auto rest = block.samples; !rest.empty();) {
+    Count count = ticker_.samples_to_update(ready_until_, std::ssize(rest));
+    count = ticker_.samples_to_boundary(next_snapshot_, count);
+    updater_->learn({block.features, rest.first(count)}, ticker_);
+    rest = rest.subspan(count);
+    settle();
+  }
+}
+
+void Lanes::settle() {
+  if (ticker_.updates == ready_until_) {
+    while (stage_.end_update <= ticker_.updates) stage_ = schedule_.after(stage_);
+    const Count ready = updater_->prepare(stage_.factor, ticker_);
+    ready_until_ = ticker_.updates + std::min(ready, stage_.end_update - ticker_.updates);
+  }
+  if (ticker_.boundaries == next_snapshot_) {
+    next_snapshot_ += snapshot_stride_;
+    const double share = 1 / static_cast<double>(++snapshots_);
+    std::vector<double> theta(features_);
+    for (std::size_t lane = 0; lane < tail_means_.size(); ++lane) {
+      updater_->target(lane, theta);
+      std::vector<double>& mean = tail_means_[lane];
+      for (std::size_t j = 0; j < features_; ++j) mean[j] += share * (theta[j] - mean[j]);
+    }
+  }
+}
+
+void Lanes::reported(std::size_t lane, std::span<double> theta) const {
+  if (snapshots_ == 0) return updater_->target(lane, theta);
+  std::copy(tail_means_[lane].begin(), tail_means_[lane].end(), theta.begin());
+}
+
+void Lanes::archive(Archive& archive) {
+  archive(ticker_.periods, ticker_.in_batch, ticker_.updates, ticker_.boundaries,
+          ticker_.until_boundary, stage_, ready_until_, next_snapshot_, snapshots_);
+  for (auto& mean : tail_means_) archive.values(std::span(mean));
+  updater_->archive(archive);
+}
+
+}  // namespace qtarget::detail

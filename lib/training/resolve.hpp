@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "qtarget/agent.hpp"
+
+namespace qtarget::detail {
+
+/// Checks an agent's parameters, chooses those that were left out for a problem with these scales
+/// and this many features, and returns the warnings about its steps.
+std::vector<std::string> resolve_agent(Agent& agent, Scales scales, Index features);
+
+/// Gives each agent a name of its own: the one that it has, or else its type, and then the
+/// parameters that tell it from others of that name.
+void name_agents(std::vector<Agent>& agents);
+
+}  // namespace qtarget::detail

@@ -1,0 +1,147 @@
+#include <cmath>
+
+#include "qtarget/detail/schedule.hpp"
+#include "training/drift.hpp"
+#include "training/updater.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Whole cache lines, and for tabular features the zeros that termination reads.
+std::size_t padded_size(const Ground& ground) {
+  const std::size_t spare = ground.layout == Layout::tabular ? ground.actions : 0;
+  return (ground.theta0.size() + spare + pack_width - 1) / pack_width * pack_width;
+}
+
+LaneWeights first_weights(const Ground& ground, std::size_t lanes, Keeping keeping, bool batched) {
+  const std::size_t size = padded_size(ground);
+  LaneWeights weights{.target = AlignedVector<double>(size * lanes),
+                      .auxiliary = {},
+                      .written = WriteLog(keeping == Keeping::single ? 0 : size),
+                      .pending = AlignedVector<double>(batched ? size * lanes : 0),
+                      .touched = WriteLog(batched ? size : 0)};
+  for (std::size_t feature = 0; feature < ground.theta0.size(); ++feature) {
+    std::fill_n(&weights.target[feature * lanes], lanes, ground.theta0[feature]);
+  }
+  if (keeping == Keeping::copied) weights.auxiliary = weights.target;
+  if (keeping >= Keeping::blended) {
+    weights.auxiliary.resize(size * lanes);
+    weights.seen.resize(size);
+  }
+  return weights;
+}
+
+void archive_log(Archive& archive, WriteLog& log, std::size_t features) {
+  archive(log.count);
+  const std::span noted(log.entries.data(), log.overflowed() ? 0 : log.count);
+  archive.values(noted);
+  for (const Index feature : noted) {
+    if (static_cast<std::size_t>(feature) >= features)
+      throw InputError("the saved state is damaged");
+  }
+}
+
+class RuleUpdater final : public Updater {
+ public:
+  RuleUpdater(std::span<const Agent* const> agents, const Ground& ground)
+      : agents_(agents.begin(), agents.end()),
+        rule_(*agents[0]->definition().sampled),
+        lanes_(agents.size() > 1 ? pack_width : 1),
+        gamma_(ground.gamma),
+        kernel_(rule_.kernel(ground.layout, lanes_ > 1, ground.instructions)),
+        weights_(first_weights(ground, lanes_, rule_.keeping, agents[0]->common().batch != 1)) {
+    agents_.resize(lanes_, agents.back());  // A spare lane repeats the last agent.
+  }
+
+  Count prepare(double step_factor, const Ticker& ticker) override {
+    set_step_factor(step_factor);
+    if (!drifts()) return Schedule::never;
+    begin_epoch(weights_, rule_.keeping, coefficients_, ticker, epoch_);
+    return epoch_;
+  }
+
+  void learn(const Block& block, Ticker& ticker) override {
+    kernel_({weights_, ticker, members_.data(), gamma_, block});
+  }
+
+  void target(std::size_t lane, std::span<double> theta) const override {
+    for (std::size_t j = 0; j < theta.size(); ++j) theta[j] = weights_.target[j * lanes_ + lane];
+    if (!drifts()) return;
+    for (std::size_t j = 0; j < theta.size(); ++j) {
+      theta[j] += weights_.drift.offset[lane] * weights_.auxiliary[j * lanes_ + lane];
+    }
+  }
+
+  double acting_value(const FeatureTable& features, Index row) const override {
+    const auto dot = [&](const AlignedVector<double>& vector) {
+      double sum = 0;
+      features.for_each(row, [&](Index j, double value) { sum += value * vector[j * lanes_]; });
+      return sum;
+    };
+    if (rule_.keeping == Keeping::single) return dot(weights_.target);
+    if (rule_.keeping == Keeping::copied) return dot(weights_.auxiliary);
+    const Drift& drift = weights_.drift;
+    const double gap = rule_.keeping == Keeping::blended ? drift.scale[0] : 0;
+    return dot(weights_.target) + (drift.offset[0] + gap) * dot(weights_.auxiliary);
+  }
+
+  void archive(Archive& archive) override {
+    double step_factor = step_factor_;
+    archive(step_factor, weights_.drift);
+    set_step_factor(step_factor);
+    for (auto* vector : {&weights_.target, &weights_.auxiliary, &weights_.pending}) {
+      archive.values(std::span(*vector));
+    }
+    archive_log(archive, weights_.written, features());
+    archive_log(archive, weights_.touched, features());
+  }
+
+ private:
+  bool drifts() const { return rule_.keeping >= Keeping::blended; }
+  std::size_t features() const { return weights_.target.size() / lanes_; }
+
+  void set_step_factor(double step_factor) {
+    if (step_factor == step_factor_) return;
+    step_factor_ = step_factor;
+    coefficients_.clear();
+    for (const Agent* agent : agents_) {
+      coefficients_.push_back(rule_.coefficients(agent->options(), step_factor));
+    }
+    members_.resize(coefficients_[0].rule.size() * lanes_);
+    for (std::size_t at = 0; at < members_.size(); ++at) {
+      members_[at] = coefficients_[at % lanes_].rule[at / lanes_];
+    }
+    if (drifts()) epoch_ = choose_epoch();
+  }
+
+  /// Long enough to pay for a pass over the weights, and no longer: rounding builds up in it.
+  Count choose_epoch() const {
+    const Count batch = agents_[0]->common().batch.value();
+    const Count samples = std::max<Count>(1024, 2 * static_cast<Count>(features()));
+    auto updates =
+        static_cast<double>(batch == full_batch ? 1 : std::max<Count>(1, samples / batch));
+    for (const Coefficients& lane : coefficients_) {
+      updates = std::min(updates, longest_epoch(rule_.keeping, lane));
+    }
+    return static_cast<Count>(updates);
+  }
+
+  std::vector<const Agent*> agents_;
+  const SampledRule& rule_;
+  std::size_t lanes_;
+  double gamma_;
+  Kernel kernel_;
+  LaneWeights weights_;
+  double step_factor_ = unknown;
+  std::vector<Coefficients> coefficients_;
+  AlignedVector<double> members_;
+  Count epoch_ = 1;
+};
+
+}  // namespace
+
+std::unique_ptr<Updater> rule_updater(std::span<const Agent* const> agents, const Ground& ground) {
+  return std::make_unique<RuleUpdater>(agents, ground);
+}
+
+}  // namespace qtarget::detail

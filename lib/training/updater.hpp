@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "qtarget/detail/archive.hpp"
+#include "qtarget/detail/sampled_rule.hpp"
+
+namespace qtarget::detail {
+
+/// What agents know of a problem before its first transition.
+struct Ground {
+  Layout layout;
+  Index actions;
+  double gamma;
+  std::span<const double> theta0;  ///< One for each feature.
+  InstructionSet instructions;
+};
+
+/// The weights of the agents in some lanes, and the way that they change.
+class Updater {
+ public:
+  virtual ~Updater() = default;
+
+  /// Gets ready for updates at this factor on the steps, and returns how many it is ready for.
+  /// It is called between updates.
+  virtual Count prepare(double step_factor, const Ticker& ticker) = 0;
+  virtual void learn(const Block& block, Ticker& ticker) = 0;
+
+  /// θ̄.
+  virtual void target(std::size_t lane, std::span<double> theta) const = 0;
+  /// The first lane's value of a row, by its freshest weights: θ where it keeps that, or else θ̄.
+  virtual double acting_value(const FeatureTable& features, Index row) const = 0;
+  virtual void archive(Archive& archive) = 0;
+};
+
+/// For one to eight agents of a type that has a sampled rule. They must outlive it.
+std::unique_ptr<Updater> rule_updater(std::span<const Agent* const> agents, const Ground& ground);
+
+/// For an agent that runs its twin on each batch.
+std::unique_ptr<Updater> fitted_updater(const Agent& agent, const Ground& ground);
+
+}  // namespace qtarget::detail
