@@ -1,0 +1,185 @@
+#include "stability/certifier.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/limits.hpp"
+#include "stability/spectrum.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// A witness with more numbers than that is left out.
+constexpr double largest_witness = 5e6;
+
+int width_of(const Twin& twin) { return twin.auxiliary == Auxiliary::none ? 1 : 2; }
+
+double sparse_work(const Projection& projection) {
+  return 20 * static_cast<double>(projection.model().outcomes()) + 300.0 * projection.rank();
+}
+
+/// With no sampled feature, no weight moves and there is no error to bound.
+Certificate of_nothing() {
+  return {.lower = 0,
+          .upper = 0,
+          .verdict = Verdict::stable,
+          .method = "no features",
+          .note = "G is zero, so no weight ever changes."};
+}
+
+}  // namespace
+
+double relaxation_radius(const Projection& projection, double alpha) {
+  if (projection.rank() == 0) return 0;
+  const Vector& eigenvalues = projection.gram().eigenvalues();
+  return std::max(1 - alpha * eigenvalues.minCoeff(), alpha * eigenvalues.maxCoeff() - 1);
+}
+
+Certifier::Certifier(const Projection& projection, const std::optional<Vector>& fixed_point,
+                     bool witnesses)
+    : projection_(projection), witnesses_(witnesses) {
+  if (!fixed_point) return;
+  const Vector theta = projection.weights(*fixed_point);
+  greedy_ = greedy(projection.features(), span_of(theta)).policy;
+}
+
+double Certifier::dense_work(int width, double branches) const {
+  const Model& model = projection_.model();
+  return detail::least_work(width * projection_.rank(), model.pairs(), branches) +
+         model.pairs() * projection_.gram().transform_cost() / 2 +
+         static_cast<double>(model.outcomes()) * projection_.rank();
+}
+
+double Certifier::least_work() const {
+  return projection_.gram().diagonal() ? sparse_work(projection_) : dense_work(1, 1);
+}
+
+bool Certifier::affords_dense(int width, double branches, double capacity) const {
+  const double bytes = 100.0 * projection_.model().pairs() * projection_.rank();
+  return dense_work(width, branches) <= capacity && (bytes < 1e8 || bytes < memory_limit());
+}
+
+/// Its cost is that of a few backups, so only a quick certificate ever declines.
+bool Certifier::affords_sparse(const Budget& budget) {
+  if (budget.is_quick() && sparse_work(projection_) > 2 * budget.capacity()) return false;
+  if (!slope_) slope_ = SparseSlope::of(projection_);
+  return slope_.has_value();
+}
+
+const FamilyBuilder& Certifier::builder() {
+  if (!builder_) builder_.emplace(projection_);
+  return *builder_;
+}
+
+bool Certifier::try_sparse(Evidence& evidence, const std::vector<Twin>& twins, const Goal& goal,
+                           Budget& budget) {
+  if (!affords_sparse(budget)) return false;
+  SparseFamily family(*slope_, projection_, twins);
+  const bool exact = family.nonnegative;
+  // The exact method is cheap enough to be held to more digits.
+  const Goal strict{std::pow(goal.width, 1.5), goal.verdict_only};
+  SparseBounds bounds = bound_sparse(family, exact ? strict : goal, budget);
+  const bool met = goal.met(bounds.lower, bounds.norms.upper());
+  evidence.sparse.emplace(Evidence::Sparse{std::move(family), std::move(bounds)});
+  return met || budget.exhausted();
+}
+
+double Certifier::local_rate(const Evidence& evidence, const Twin& twin, Budget& budget) {
+  if (!greedy_) return unknown;
+  const auto radius = [&](const Family& family) {
+    return std::abs(dominant_eigenvalue(family.mode(builder().letter(*greedy_))));
+  };
+  if (evidence.dense) return radius(evidence.dense->family);
+  if (!evidence.sparse) return unknown;
+  if (affords_dense(width_of(twin), 0, budget.capacity())) {
+    const auto family = builder().of(twin);
+    budget.spend(dense_work(width_of(twin), 0) / 4);
+    return family ? radius(*family) : unknown;
+  }
+  if (!evidence.sparse->family.nonnegative) return unknown;
+  const auto bounds = bound_sparse(evidence.sparse->family, {.width = 1e-9}, budget, &*greedy_);
+  const double upper = bounds.norms.upper();
+  return Goal{}.met(bounds.lower, upper) ? (bounds.lower + upper) / 2 : unknown;
+}
+
+Certificate Certifier::conclude(const Evidence& evidence, double work_needed) {
+  if (!evidence.dense && !evidence.sparse) {
+    return {.method = "skipped",
+            .note = fmt::format("Skipped for its cost, with rank {} and {} pairs: `certify` would "
+                                "need about {:.1g} s for it.",
+                                projection_.rank(), projection_.model().pairs(),
+                                work_needed / Budget::work_per_second)};
+  }
+  Certificate result = evidence.certificate();
+  if (!witnesses_) return result;
+  double numbers = evidence.sparse ? slope_->work() : 0;
+  if (evidence.dense) numbers += static_cast<double>(evidence.dense->family.rows.size());
+  if (numbers > largest_witness) {
+    result.note = "The witness is too large to write.";
+    return result;
+  }
+  const auto& support = projection_.gram().support();
+  result.witness = witness_json(evidence, {projection_.reached(),
+                                           evidence.dense ? builder().to_weights() : Matrix(),
+                                           {support.begin(), support.end()}});
+  return result;
+}
+
+Certificate Certifier::of_twin(const Twin& twin, const Goal& goal, Budget& budget) {
+  if (projection_.rank() == 0) return of_nothing();
+  Evidence evidence;
+  if (!try_sparse(evidence, {twin}, goal, budget) &&
+      affords_dense(width_of(twin), 1, budget.capacity())) {
+    auto family = builder().of(twin);
+    if (!family) {
+      return {.lower = 0,
+              .upper = infinity,
+              .method = "skipped",
+              .note = "One boundary of this twin overflows; take a smaller step."};
+    }
+    FamilyBounds bounds = bound_family(*family, goal, budget);
+    evidence.dense = {std::move(*family), std::move(bounds)};
+  }
+  Certificate result = conclude(evidence, dense_work(width_of(twin), 1));
+  result.local_rate = local_rate(evidence, twin, budget);
+  return result;
+}
+
+Certificate Certifier::of_all_periods(double alpha, const Goal& goal, Budget& budget) {
+  if (projection_.rank() == 0) return of_nothing();
+  const double radius = relaxation_radius(projection_, alpha);
+  const bool has_tail = radius < 1 - 1e-12;
+  const Goal aim = has_tail ? goal : Goal{.verdict_only = true};
+
+  // A row of |A_m|·x is convex in (1 − αμ)^m, so there the first period and the limit cover all.
+  Evidence evidence;
+  std::vector<Twin> ends{periodic_twin(alpha, 1)};
+  if (has_tail) ends.push_back(periodic_twin(alpha, infinity));
+  const std::size_t fewest = 12;
+  if (!try_sparse(evidence, ends, aim, budget) && affords_dense(1, fewest, budget.capacity())) {
+    std::size_t most = fewest;
+    while (most < 96 && affords_dense(1, 2.0 * static_cast<double>(most), budget.capacity() / 100))
+      most *= 2;
+    const double growing = std::clamp(std::ceil(7 / std::log(radius)), 1.0, 1e6);
+    Family family = has_tail ? builder().of_all_periods(alpha, most)
+                             : builder().of_periods(alpha, {1, growing});
+    const auto finite = [](const Family::Branch& branch) { return branch.radius < infinity; };
+    if (std::all_of(family.branches.begin(), family.branches.end(), finite)) {
+      FamilyBounds bounds = bound_family(family, aim, budget);
+      evidence.dense = {std::move(family), std::move(bounds)};
+    }
+  }
+  if (!has_tail && evidence.sparse) evidence.sparse->bounds.norms = {};
+  if (!has_tail && evidence.dense) evidence.dense->bounds.norms = {};
+  Certificate result = conclude(evidence, dense_work(1, fewest));
+  if (!has_tail) {
+    result.note = fmt::format(
+        "ρ(I − αG) is {:.4g}, so long periods have no limit, and there is no upper bound.", radius);
+  }
+  return result;
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,68 @@
+#include "stability/response.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "reference/twin_map.hpp"
+#include "stability/outward.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+Response response_at(const TwinMap& map, Eigen::Index i, double gram) {
+  if (map.auxiliary == Auxiliary::none) {
+    return {{{{map.target_from_target[i], 0}, {0, 0}}}, {gram * map.target_from_backup[i], 0}};
+  }
+  return {{{{map.target_from_target[i], map.target_from_auxiliary[i]},
+            {map.auxiliary_from_target[i], map.auxiliary_from_auxiliary[i]}}},
+          {gram * map.target_from_backup[i], gram * map.auxiliary_from_backup[i]}};
+}
+
+double distance(const Response& a, const Response& b) {
+  double sum = 0;
+  for (int i = 0; i < 2; ++i) {
+    sum += std::abs(a.state[i][0] - b.state[i][0]) + std::abs(a.state[i][1] - b.state[i][1]) +
+           std::abs(a.backup[i] - b.backup[i]);
+  }
+  return sum;
+}
+
+}  // namespace
+
+double Response::spectral_radius() const {
+  const double half = std::abs(state[0][0] - state[1][1]) / 2;
+  const double middle = std::abs(state[0][0] + state[1][1]) / 2;
+  const double coupling = state[0][1] * state[1][0];
+  const double doubt = 4 * radius * (half + std::abs(state[0][1]) + std::abs(state[1][0]) + radius);
+  const double by_real_roots = middle + std::sqrt(down(half * half + coupling - doubt));
+  const double by_determinant =
+      std::sqrt(down(std::abs(state[0][0] * state[1][1] - coupling) - doubt - 4 * radius * middle));
+  return down(std::max(by_real_roots - 2 * radius, by_determinant));
+}
+
+std::vector<Response> responses(const Twin& twin, const Vector& eigenvalues, double doubt) {
+  const Vector moved = eigenvalues * (1 + doubt);
+  const TwinMap map(twin, eigenvalues);
+  const TwinMap nearby(twin, moved);
+  std::vector<Response> all(eigenvalues.size());
+  for (Eigen::Index i = 0; i < eigenvalues.size(); ++i) {
+    all[i] = response_at(map, i, eigenvalues[i]);
+    all[i].radius = up(2 * distance(all[i], response_at(nearby, i, moved[i])) +
+                       rounding(14) * (1 + distance(all[i], {})));
+  }
+  return all;
+}
+
+double retention(double alpha, double gram, double period) {
+  const double share = alpha * gram;
+  return share < 1 ? std::exp(period * std::log1p(-share)) : std::pow(1 - share, period);
+}
+
+Twin periodic_twin(double alpha, double period) {
+  return {[=](TwinState& x, double gram, double backup) {
+    const double kept = retention(alpha, gram, period);
+    x.target = kept * x.target + (1 - kept) * backup / gram;
+  }};
+}
+
+}  // namespace qtarget::detail
