@@ -23,7 +23,10 @@ bool make_orthogonal(Matrix& factor, Eigen::Index i, Eigen::Index j) {
   const double left = factor.col(i).squaredNorm();
   const double right = factor.col(j).squaredNorm();
   const double overlap = factor.col(i).dot(factor.col(j));
-  if (std::abs(overlap) <= 4 * epsilon * std::sqrt(left) * std::sqrt(right)) return false;
+  // Orthogonality relative to the lengths is too weak: the short column's entries for the large
+  // features are tiny, and yet decide the Q-values.
+  const double rounding = factor.col(i).cwiseAbs().dot(factor.col(j).cwiseAbs());
+  if (std::abs(overlap) <= 4 * epsilon * std::max(rounding, std::min(left, right))) return false;
   const double cotangent = (right - left) / (2 * overlap);
   const double tangent = 1 / (cotangent + std::copysign(std::hypot(1.0, cotangent), cotangent));
   const double cosine = 1 / std::hypot(1.0, tangent);
