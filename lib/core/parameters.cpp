@@ -29,9 +29,9 @@ void require_in_range(const Binding& binding, double value) {
 std::string describe(const Range& range) {
   if (range.high == infinity) {
     if (range.low == -infinity) return "";
-    return fmt::format("{} {}", range.open_low ? ">" : "≥", range.low);
+    return fmt::format("{} {:g}", range.open_low ? ">" : "≥", range.low);
   }
-  return fmt::format("in {}{}, {}{}", range.open_low ? '(' : '[', range.low, range.high,
+  return fmt::format("in {}{:g}, {:g}{}", range.open_low ? '(' : '[', range.low, range.high,
                      range.open_high ? ')' : ']');
 }
 
