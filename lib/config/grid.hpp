@@ -9,8 +9,8 @@
 
 namespace qtarget::detail {
 
-/// The most agents that one config may expand to.
-inline constexpr double most_agents = 100'000;
+/// The most agents that one config may expand to. Their resolved config can still be read.
+inline constexpr double most_agents = 20'000;
 
 /// An entry of `agents`, in which each list of numbers is an axis. The node must outlive it.
 class Grid {

@@ -12,35 +12,40 @@ namespace {
 
 using namespace detail;
 
-/// "a whole number in [1, 1e+12], or full".
+/// "whole, in [1, 1e+12] or full". Empty where the meaning says it all.
 std::string allowed(const Key& key) {
-  const std::string range = describe(key.range), space = range.empty() ? "" : " ";
+  const std::string range = describe(key.range);
   std::vector<std::string> forms;
-  if (key.form == Form::real) forms.push_back("a number" + space + range);
-  if (key.form == Form::count) forms.push_back("a whole number" + space + range);
-  if (key.form == Form::flag) forms.emplace_back("true or false");
-  if (key.form == Form::text && key.words.empty()) forms.emplace_back("text");
-  if (key.form == Form::reals) forms.push_back("a list of numbers" + space + range);
-  if (key.form == Form::texts) forms.emplace_back("a list of texts");
+  if (key.form == Form::count) {
+    forms.push_back(range.empty() ? "whole" : "whole, " + range);
+  } else if (key.form == Form::reals) {
+    forms.push_back(range.empty() ? "numbers" : "numbers " + range);
+  } else if (!range.empty()) {
+    forms.push_back(range);
+  }
   forms.insert(forms.end(), key.words.begin(), key.words.end());
   if (key.form == Form::table || key.or_table) forms.emplace_back("rows or a CSV file");
-  return joined(forms, " | ");
+  return joined(forms, " or ");
 }
 
-std::string default_of(const Key& key) {
-  if (key.required) return "required";
-  if (!key.initial) return key.automatic.empty() ? "optional" : "default: " + key.automatic;
-  if (key.initial->kind == Node::Kind::scalar) return "default: " + key.initial->text;
+/// The key with its default, as a config would have it.
+std::string setting(const Key& key) {
+  if (key.required) return key.name + " (required)";
+  if (!key.initial) return key.name;
+  if (key.initial->kind == Node::Kind::scalar) return key.name + ": " + key.initial->text;
   std::vector<std::string> items;
   for (const Node& item : key.initial->items) items.push_back(item.text);
-  return "default: [" + joined(items) + "]";
+  return key.name + ": [" + joined(items) + "]";
 }
 
 std::string key_lines(const std::vector<Key>& keys) {
   std::string text;
   for (const Key& key : keys) {
-    text += wrapped(fmt::format("    {:<15} ", key.name),
-                    fmt::format("{} ({}; {})", key.meaning, allowed(key), default_of(key)));
+    const std::string lead = fmt::format("    {:<23} ", setting(key)), forms = allowed(key);
+    text += wrapped(lead, forms.empty() ? key.meaning : key.meaning + " (" + forms + ")");
+    if (!key.automatic.empty()) {
+      text += wrapped(std::string(lead.size(), ' '), "default: " + key.automatic);
+    }
   }
   return text;
 }

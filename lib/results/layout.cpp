@@ -34,17 +34,27 @@ std::string rule(std::string_view title, std::size_t width) {
   return text;
 }
 
-std::vector<std::size_t> widths_of(const std::vector<Column>& columns) {
-  std::vector<std::size_t> widths;
-  std::size_t figures = 0;
-  for (const Column& column : columns) {
-    std::size_t width = std::max(display_width(column.heading), display_width(column.group) + 1);
-    for (const std::string& cell : column.cells) width = std::max(width, display_width(cell));
-    if (!widths.empty()) figures += gap + width;
-    widths.push_back(width);
+std::size_t width_of(const Column& column) {
+  std::size_t width = std::max(display_width(column.heading), display_width(column.group) + 1);
+  for (const std::string& cell : column.cells) width = std::max(width, display_width(cell));
+  return width;
+}
+
+std::size_t room_for_names(const std::vector<Column>& columns) {
+  std::size_t used = 0;
+  for (std::size_t c = 1; c < columns.size(); ++c) used += gap + width_of(columns[c]);
+  return page_width - std::min(page_width, used);
+}
+
+/// Drops spare columns, from the left, until the names fit, and gives the widths of the rest.
+std::vector<std::size_t> fit(std::vector<Column>& columns) {
+  const std::size_t names = width_of(columns[0]);
+  for (auto column = columns.begin(); column != columns.end();) {
+    column = column->spare && room_for_names(columns) < names ? columns.erase(column) : column + 1;
   }
-  const std::size_t room = page_width - std::min(page_width, figures);
-  widths[0] = std::max(display_width(columns[0].heading), std::min(widths[0], room));
+  std::vector<std::size_t> widths;
+  for (const Column& column : columns) widths.push_back(width_of(column));
+  widths[0] = std::max(display_width(columns[0].heading), std::min(names, room_for_names(columns)));
   return widths;
 }
 
@@ -78,9 +88,9 @@ std::string key_to(const std::vector<Column>& columns) {
   std::string key;
   for (const Column& column : columns) {
     if (column.meaning.empty()) continue;
-    key += fmt::format("{}{}: {}.", key.empty() ? "" : " ", column.heading, column.meaning);
+    key += wrapped("  " + padded(column.heading, 10, false) + " ", column.meaning);
   }
-  return key.empty() ? "" : "\n" + wrapped("  ", key);
+  return key.empty() ? "" : "\n" + key;
 }
 
 }  // namespace
@@ -132,7 +142,7 @@ std::string tabulated(std::vector<Column> columns) {
                        [](const std::string& cell) { return cell.empty(); });
   });
   if (columns.empty()) return "";
-  const auto widths = widths_of(columns);
+  const auto widths = fit(columns);
   std::string text = group_line(columns, widths);
   text += row_line(columns, widths, [](const Column& column) { return column.heading; });
   for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {

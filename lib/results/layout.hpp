@@ -28,10 +28,12 @@ struct Column {
   bool numeric = true;    ///< Aligned to the right.
   std::string meaning{};  ///< For the key below the table.
   std::vector<std::string> cells{};
+  bool spare = false;  ///< It may be left out, to make room for the names.
 };
 
 /// A table and its key. Columns without any cell are left out. The first holds the names of the
-/// rows, and a name that is too long for the page gets a line of its own.
+/// rows, and a name that is too long for the page even without the spare columns gets a line of
+/// its own.
 std::string tabulated(std::vector<Column> columns);
 
 }  // namespace qtarget::detail

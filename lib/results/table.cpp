@@ -91,78 +91,82 @@ struct Group {
   std::optional<Part> AgentResult::*part;
   std::string title;
 
-  void add(std::string heading, const std::function<std::string(const Part&)>& cell,
-           std::string meaning = {}, bool numeric = true) const {
-    Column column{title, std::move(heading), numeric, std::move(meaning)};
+  Column& add(std::string heading, std::string meaning,
+              const std::function<std::string(const Part&)>& cell) const {
+    Column column{.group = title, .heading = std::move(heading), .meaning = std::move(meaning)};
     for (const AgentResult& agent : agents) {
       column.cells.push_back(agent.*part ? cell(*(agent.*part)) : "");
     }
-    columns.push_back(std::move(column));
+    return columns.emplace_back(std::move(column));
+  }
+
+  bool any(const std::function<bool(const Part&)>& holds = [](const Part&) { return true; }) const {
+    return std::any_of(agents.begin(), agents.end(), [&](const AgentResult& agent) {
+      return agent.*part && holds(*(agent.*part));
+    });
   }
 };
 
-void add_twins(const Group<Reference>& twin, bool in_full) {
-  using R = const Reference&;
-  twin.add(
-      "status", [](R r) { return std::string(word_for(r.status)); }, "", false);
-  if (in_full) twin.add("boundaries", [](R r) { return grouped(r.boundaries); });
-  twin.add(
-      "error", [](R r) { return figure(r.error); }, "‖θ̄ − θ*‖ at the end");
-  if (!in_full) return;
-  twin.add(
-      "residual", [](R r) { return figure(r.residual); }, "in units of Q");
-  twin.add(
-      "rate", [](R r) { return std::isnan(r.rate) ? "" : fmt::format("{:.6f}", r.rate); },
-      "the measured factor on the error at each boundary");
-  twin.add(
-      "policy", [](R r) { return figure(r.policy_value); }, "the greedy policy's value");
+constexpr const char* policy_meaning = "the greedy policy's value from the start states";
+
+void add_verdicts(const Group<Certificate>& twin) {
+  Column& column = twin.add("certified", "stable: the twin provably converges from every start",
+                            [](const Certificate& c) { return std::string(word_for(c.verdict)); });
+  column.numeric = false;
+  column.spare = true;
 }
 
-void add_sampled(const Group<Sampled>& sampled, bool beside_twins) {
+void add_twins(const Group<Reference>& twin, bool in_full) {
+  using R = const Reference&;
+  const auto rate = [](R r) { return std::isnan(r.rate) ? "" : fmt::format("{:.6f}", r.rate); };
+  twin.add("status", "", [](R r) { return std::string(word_for(r.status)); }).numeric = false;
+  if (in_full) twin.add("boundaries", "", [](R r) { return grouped(r.boundaries); });
+  twin.add("error", "the twin's ‖θ̄ − θ*‖ at the end", [](R r) { return figure(r.error); });
+  if (!in_full) return;
+  twin.add("residual", "in units of Q", [](R r) { return figure(r.residual); });
+  twin.add("rate", "the measured factor on the error at each boundary", rate).spare = true;
+  twin.add("policy", policy_meaning, [](R r) { return figure(r.policy_value); }).spare = true;
+}
+
+std::string rms_interval(const Sampled& s) {
+  if (std::isnan(s.mse_low) || std::isnan(s.mse_high)) return "";
+  return figure(std::sqrt(std::max(0.0, s.mse_low))) + " to " + figure(std::sqrt(s.mse_high));
+}
+
+void add_sampled(const Group<Sampled>& runs, bool in_full) {
   using S = const Sampled&;
-  sampled.add(
-      "rms error", [](S s) { return figure(std::sqrt(s.mse)); }, "of ‖θ̄ − θ*‖ over the seeds");
-  if (!beside_twins) {
-    sampled.add("95% interval", [](S s) {
-      if (std::isnan(s.mse_low) || std::isnan(s.mse_high)) return std::string();
-      return figure(std::sqrt(std::max(0.0, s.mse_low))) + " to " + figure(std::sqrt(s.mse_high));
-    });
+  runs.add("rms error", "the root mean square of ‖θ̄ − θ*‖ over the seeds",
+           [](S s) { return figure(std::sqrt(s.mse)); });
+  if (in_full) runs.add("95% interval", "", rms_interval).spare = true;
+  runs.add("floor", "the rms error that noise alone is predicted to leave",
+           [](S s) { return figure(std::sqrt(s.predicted_mse)); });
+  runs.add("off twin", "the distance from the seeds' mean θ̄ to the twin's",
+           [](S s) { return figure(std::sqrt(s.split.bias.value)); });
+  if (!runs.any([](S s) { return !std::isnan(s.mse); })) {
+    runs.add("Q error", "the root mean square of Q − Q* over the pairs",
+             [](S s) { return figure(s.q_error.value); });
   }
-  sampled.add(
-      "floor", [](S s) { return figure(std::sqrt(s.predicted_mse)); },
-      "the rms error that noise alone is predicted to leave");
-  sampled.add(
-      "off twin", [](S s) { return figure(std::sqrt(s.split.bias.value)); },
-      "from the seeds' mean θ̄ to the twin's");
-  sampled.add(
-      "Q error", [](S s) { return std::isnan(s.mse) ? figure(s.q_error.value) : ""; },
-      "the rms of Q − Q* over the pairs");
-  sampled.add(
-      "policy", [](S s) { return figure(s.policy_value.value); }, "the greedy policy's value");
-  sampled.add(
-      "steps", [](S s) { return figure(s.policy_steps.value); }, "the length of its episodes");
-  if (!beside_twins) {
-    sampled.add(
-        "return", [](S s) { return figure(s.episode_return.value); },
-        "of the last episodes of training");
+  runs.add("policy", policy_meaning, [](S s) { return figure(s.policy_value.value); }).spare = true;
+  runs.add("steps", "the length of the greedy policy's episodes",
+           [](S s) { return figure(s.policy_steps.value); });
+  if (in_full) {
+    runs.add("return", "of the last episodes of training, exploration included",
+             [](S s) { return figure(s.episode_return.value); });
   }
-  sampled.add(
-      "diverged", [](S s) { return s.diverged ? fmt::format("{}/{}", s.diverged, s.seeds) : ""; },
-      "seeds that the other figures leave out");
+  if (runs.any([](S s) { return s.diverged > 0; })) {
+    runs.add("diverged", "seeds that the other figures leave out",
+             [](S s) { return grouped(s.diverged); });
+  }
 }
 
 std::string runs_table(const Agents& agents) {
-  const auto any = [&](auto part) {
-    return std::any_of(agents.begin(), agents.end(),
-                       [&](auto& a) { return (a.*part).has_value(); });
-  };
   std::vector<Column> columns{{"", "agent", false}};
   for (const AgentResult& agent : agents) columns[0].cells.push_back(agent.name);
-  Group<Certificate>{columns, agents, &AgentResult::certificate, "twin"}.add(
-      "certified", [](const Certificate& c) { return std::string(word_for(c.verdict)); },
-      "stable if the twin provably converges from every start", false);
-  add_twins({columns, agents, &AgentResult::reference, "twin"}, !any(&AgentResult::sampled));
-  add_sampled({columns, agents, &AgentResult::sampled, "sampled"}, any(&AgentResult::reference));
+  const Group<Reference> twins{columns, agents, &AgentResult::reference, "twin"};
+  const Group<Sampled> runs{columns, agents, &AgentResult::sampled, "sampled"};
+  add_verdicts({columns, agents, &AgentResult::certificate, "twin"});
+  add_twins(twins, !runs.any());
+  add_sampled(runs, !twins.any());
   return tabulated(std::move(columns));
 }
 

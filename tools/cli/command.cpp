@@ -9,7 +9,6 @@
 #include "cli/init.hpp"
 #include "cli/interrupts.hpp"
 #include "cli/out_folder.hpp"
-#include "config/placed.hpp"
 #include "io/files.hpp"
 #include "qtarget/qtarget.hpp"
 #include "results/formats.hpp"
@@ -71,7 +70,7 @@ struct Command {
     return {.threads = request.threads,
             .out = out,
             .resume = request.resume,
-            .overwrite = request.overwrite && !request.resume,
+            .overwrite = request.overwrite,
             .seconds = request.seconds,
             .progress = [this](const Progress& progress) { console.show(progress); },
             .cancelled = [this] { return interrupts.noted(); },
@@ -107,9 +106,7 @@ struct Command {
   }
 
   int check_problem() const {
-    const Experiment config = experiment();
-    const auto report =
-        detail::placing(config.origin, [&] { return check(config, request.check); });
+    const CheckReport report = check(experiment(), request.check);
     show(report);
     return report.passed() ? done_exit : failure_exit;
   }
@@ -121,14 +118,13 @@ struct Command {
     const Experiment config = experiment();
     const Table weights = Table::from_file(
         file_or(request.weights.empty() ? request.subject : request.weights, "weights.csv"));
-    show(detail::placing(config.origin, [&] { return evaluate(config, weights); }));
+    show(evaluate(config, weights));
   }
 
   void export_tables() const {
     const Experiment config = experiment();
     const OutFolder folder(request, true);
-    show(detail::placing(config.origin,
-                         [&] { return export_problem(config, folder.path(), request.overwrite); }));
+    show(export_problem(config, folder.path(), request.overwrite));
   }
 
   void show(const Result& result) const {

@@ -43,7 +43,8 @@ std::string shell_word(const std::string& word) {
 
 OutFolder::OutFolder(const Request& request, bool needed) : path_(request.out) {
   if (!path_.empty() || (request.json && !needed)) return;
-  const fs::path input = request.matrices.empty() ? request.subject : request.matrices;
+  fs::path input = request.matrices.empty() ? request.subject : request.matrices;
+  if (is_directory(input)) input = canonical(input);  // So that "." and "study/" have names.
   const std::string prefix = fmt::format("{}-{}-", input.stem().string(), request.command);
   const auto numbered = [&](unsigned n) {
     return fs::path(results) / fmt::format("{}{:03}", prefix, n);
