@@ -16,10 +16,13 @@ add_library(qtarget_cli STATIC
 target_include_directories(qtarget_cli PUBLIC ${PROJECT_SOURCE_DIR}/tools
                                        PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(qtarget_cli PUBLIC qtarget PRIVATE qtarget_internal CLI11::CLI11)
+# A plug-in may call any part of the library, so a program that loads one holds and exports it all.
+target_link_options(qtarget_cli INTERFACE
+  "LINKER:--export-dynamic,--whole-archive,$<TARGET_FILE:qtarget>,--no-whole-archive")
 # Optimising CLI11 would triple this file's build, to save microseconds.
 set_property(SOURCE arguments.cpp APPEND PROPERTY COMPILE_OPTIONS -O0)
 
 add_executable(qtarget_command main.cpp)
 target_link_libraries(qtarget_command PRIVATE qtarget_cli)
 set_target_properties(qtarget_command PROPERTIES
-  OUTPUT_NAME qtarget RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} ENABLE_EXPORTS ON)
+  OUTPUT_NAME qtarget RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
