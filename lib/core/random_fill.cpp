@@ -1,6 +1,7 @@
 #include <cstddef>
 
 #include "qtarget/random.hpp"
+#include "training/instruction_set.hpp"
 
 namespace qtarget {
 namespace {
@@ -20,8 +21,9 @@ template <class Loop>
 template <class Loop>
 void with_widest_vectors(Loop loop) {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx512dq")) return with_avx512(loop);
-  if (__builtin_cpu_supports("avx2")) return with_avx2(loop);
+  static const detail::InstructionSet widest = detail::widest_instruction_set();
+  if (widest == detail::InstructionSet::avx512) return with_avx512(loop);
+  if (widest == detail::InstructionSet::avx2) return with_avx2(loop);
 #endif
   loop();
 }

@@ -51,8 +51,8 @@ TEST_CASE("rounding does not pile up in a large table") {
   CHECK(worst_error(weights) < 0x1p-32);
 }
 
-TEST_CASE(
-    "filling a block gives the numbers of single draws, and leaves the stream where they do") {
+TEST_CASE("filling a block gives the numbers of single draws, and leaves the stream where they do",
+          "[instructions]") {
   Random single(3, 4, 5), bulk = single;
   for (const std::size_t count : {0, 1, 7, 8, 9, 31, 1000}) {
     std::vector<std::uint64_t> expected(count), filled(count);
