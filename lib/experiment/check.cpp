@@ -43,20 +43,18 @@ Finding support_of(const Problem& problem) {
                       d.size(), held ? "; the max reads weights that stay at theta0" : "")};
 }
 
-Finding steps_of(Agent agent, Scales scales) {
-  const std::string name =
-      agent.common().name.empty() ? std::string(agent.type()) : agent.common().name;
-  const bool inverts_gram = agent.definition().linear_rule == nullptr;
-  scales.batch = agent.common().batch.value_or(inverts_gram ? full_batch : 1);
-  agent.definition().resolve(agent.options(), scales);
-  const std::vector<std::string> warnings = agent.definition().warnings(agent.options(), scales);
+/// The agent is named and resolved, and `warnings` are what resolving it gave.
+Finding steps_of(const Agent& agent, Scales scales, const std::vector<std::string>& warnings) {
+  const std::string& name = agent.common().name;
   if (!warnings.empty()) return {"steps", Status::warning, name + ": " + joined(warnings, "; ")};
   const std::optional<double> alpha = agent.get("alpha");
-  if (!alpha) return {"steps", Status::passed, name + ": no limit is passed"};
-  std::string detail = fmt::format("{}: alpha {:g} is within {:.4g}, about the limit at this batch",
+  if (!alpha) return {"steps", Status::passed, name + ": has no step to limit"};
+  scales.batch = *agent.common().batch;
+  std::string detail = fmt::format("{}: alpha is {:g}; the limit at this batch is about {:.4g}",
                                    name, *alpha, 2 / scales.curvature());
-  if (scales.largest_gram > 0)
-    detail += fmt::format("; alpha_limit is {:.4g}", 2 / scales.largest_gram);
+  if (scales.largest_gram > 0) {
+    detail += fmt::format(", and alpha_limit is {:.4g}", 2 / scales.largest_gram);
+  }
   return {"steps", Status::passed, detail};
 }
 
@@ -64,9 +62,14 @@ void add_assumptions(const Experiment& experiment, std::vector<Finding>& finding
   const Problem problem(experiment);
   findings.push_back(rank_of(problem));
   findings.push_back(support_of(problem));
-  for (const Agent& agent : experiment.agents) findings.push_back(steps_of(agent, problem.scales));
-  for (const std::string& doubt : problem.doubts)
+  std::vector<Agent> agents = experiment.agents;
+  const auto warnings = problem.resolve(agents);
+  for (std::size_t k = 0; k < agents.size(); ++k) {
+    findings.push_back(steps_of(agents[k], problem.scales, warnings[k]));
+  }
+  for (const std::string& doubt : problem.doubts) {
     findings.push_back({"input", Status::warning, doubt});
+  }
 }
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "reference/exact.hpp"
 #include "sampling/pilot.hpp"
 #include "sampling/plan.hpp"
+#include "training/resolve.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -223,10 +224,25 @@ void Problem::project() {
   }
   independent = plan_->independent;
   scales.largest_gram = projection->gram().largest();
+  if (projection->rank() > 0) scales.smallest_gram = projection->gram().eigenvalues().minCoeff();
   if (projection->rank() < feature_map->size()) warnings.push_back(rank_warning(*projection));
   if (projection->reads_held()) {
     warnings.push_back(unsampled_warning(*projection, features != nullptr));
   }
+}
+
+std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agents) const {
+  std::vector<std::vector<std::string>> all;
+  for (Agent& agent : agents) {
+    within(fmt::format("agents[{}]", all.size()), [&] {
+      all.push_back(resolve_agent(agent, scales, feature_map->size()));
+      if (agent.common().batch == full_batch && !projection) {
+        throw InputError("batch", "`full` needs a model to feed: " + no_twins);
+      }
+    });
+  }
+  name_agents(agents);
+  return all;
 }
 
 const Population& Problem::population() const { return plan_->population; }

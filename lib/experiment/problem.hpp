@@ -44,6 +44,9 @@ class Problem {
   std::vector<std::string> warnings;
   std::vector<std::string> doubts;  ///< Those of the warnings that are about the input itself.
 
+  /// Names the agents and chooses what they left out. Returns each one's warnings about its steps.
+  std::vector<std::vector<std::string>> resolve(std::vector<Agent>& agents) const;
+
   /// What the samples follow in the long run, even where that is too large to project.
   const Population& population() const;
   World world() const { return {environment, feature_map, model, features, layout}; }
