@@ -14,6 +14,5 @@ environment:
   goal_reward: 0
 gamma: 0.99
 agents:
-  - {type: dlql, alpha: 0.01}
-  - {type: geometric, alpha: 0.01, lambda: 0.99}
-run: {samples: 5e6}
+  - {type: dlql, alpha: [0.005, 0.05]} # The twins both arrive; noise spoils the larger step's policy.
+run: {samples: 1e7}

@@ -1,5 +1,6 @@
 # Gymnasium's FrozenLake8x8-v1: a move goes ahead, left or right with equal chances.
-# The start is worth 0.4146404.
+# The start is worth 0.4146404. Many actions are nearly tied, so the max turns noise into bias:
+# the seeds' mean lies off the twin, and further with the larger step.
 #   qtarget compare configs/environments/frozen_lake_8x8.yaml
 environment:
   type: gridworld
@@ -16,6 +17,5 @@ environment:
   pit_reward: 0
 gamma: 0.99
 agents:
-  - {type: dlql, alpha: 0.01}
-  - {type: geometric, alpha: 0.01, lambda: 0.99}
+  - {type: dlql, alpha: [0.01, 0.05]}
 run: {samples: 1e7}
