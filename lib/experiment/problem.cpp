@@ -78,24 +78,6 @@ std::vector<double> first_weights(const RunOptions& run, Index size) {
   return theta;
 }
 
-/// max ‖φ‖² over the rows that `distribution` can draw, or over all of them if it is empty.
-double largest_norm(const FeatureTable& table, std::span<const double> distribution) {
-  double largest = 0;
-  for (Index row = 0; row < table.rows() - table.actions(); ++row) {
-    if (!distribution.empty() && distribution[row] == 0) continue;
-    double norm = 0;
-    table.for_each(row, [&](Index, double value) { norm += value * value; });
-    largest = std::max(largest, norm);
-  }
-  if (largest == 0) {
-    throw InputError("features", "are 0 on every pair that is sampled, so nothing can be learnt");
-  }
-  if (!std::isnormal(largest)) {
-    throw InputError("features", "‖φ‖² is beyond the range of a double; scale them towards 1");
-  }
-  return largest;
-}
-
 double largest_value(const FeatureTable& table, std::span<const double> theta) {
   if (largest_magnitude(theta) == 0) return 0;
   double largest = 0;
@@ -142,6 +124,23 @@ std::string unsampled_warning(const Projection& projection, bool named) {
 }
 
 }  // namespace
+
+double largest_norm(const FeatureTable& table, std::span<const double> distribution) {
+  double largest = 0;
+  for (Index row = 0; row < table.rows() - table.actions(); ++row) {
+    if (!distribution.empty() && distribution[row] == 0) continue;
+    double norm = 0;
+    table.for_each(row, [&](Index, double value) { norm += value * value; });
+    largest = std::max(largest, norm);
+  }
+  if (largest == 0) {
+    throw InputError("features", "are 0 on every pair that is sampled, so nothing can be learnt");
+  }
+  if (!std::isnormal(largest)) {
+    throw InputError("features", "‖φ‖² is beyond the range of a double; scale them towards 1");
+  }
+  return largest;
+}
 
 void require_weights(std::span<const double> theta, Index features, const std::string& key) {
   if (std::ssize(theta) != features) {

@@ -62,6 +62,10 @@ class Problem {
   std::optional<Count> samples_;
 };
 
+/// max ‖φ‖² over the rows that `distribution` can draw, or over all of them if it is empty. Throws
+/// InputError where that is 0.
+double largest_norm(const FeatureTable& table, std::span<const double> distribution = {});
+
 /// Throws InputError for `key` unless there is one finite weight for each feature.
 void require_weights(std::span<const double> theta, Index features, const std::string& key);
 

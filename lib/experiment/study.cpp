@@ -18,11 +18,6 @@ constexpr double largest_solved_by_train = 1e6;
 
 Experiment with_length(Experiment experiment) {
   RunOptions& run = experiment.run;
-  try {
-    validate(parameters_of(run));
-  } catch (const InputError& error) {
-    throw InputError("run." + error.key(), error.cause());
-  }
   if (run.samples && run.boundaries) {
     throw InputError("run.boundaries", "give `samples` or `boundaries`, not both");
   }

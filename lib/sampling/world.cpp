@@ -8,7 +8,6 @@
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
-namespace {
 
 std::string text_of(const State& state) {
   if (state.is_index()) return std::to_string(state.index());
@@ -17,14 +16,12 @@ std::string text_of(const State& state) {
   return "(" + joined(entries) + ")";
 }
 
-}  // namespace
-
 Simulator::Simulator(const Environment& environment)
     : fork_(environment.fork()), environment_(fork_ ? fork_.get() : &environment) {}
 
 State Simulator::reset(Random& random) const {
   State state = environment_->reset(random);
-  if (const auto fault = fault_of(state)) {
+  if (const auto fault = fault_of(*environment_, state)) {
     throw InputError("environment",
                      fmt::format("reset gave the state {}, {}", text_of(state), *fault));
   }
@@ -41,14 +38,14 @@ Step Simulator::step(const State& state, Index action, Random& random) const {
     throw refusal(fmt::format("the reward {}, which is not finite", step.reward));
   }
   if (step.terminated) return step;
-  if (const auto fault = fault_of(step.next)) {
+  if (const auto fault = fault_of(*environment_, step.next)) {
     throw refusal(fmt::format("the state {}, {}", text_of(step.next), *fault));
   }
   return step;
 }
 
-std::optional<std::string> Simulator::fault_of(const State& state) const {
-  const Spaces& spaces = environment_->spaces();
+std::optional<std::string> fault_of(const Environment& environment, const State& state) {
+  const Spaces& spaces = environment.spaces();
   if (spaces.states > 0) {
     if (!state.is_index()) return "a vector; write State(index), as `states` is set";
     if (state.index() >= 0 && state.index() < spaces.states) return std::nullopt;
@@ -59,7 +56,7 @@ std::optional<std::string> Simulator::fault_of(const State& state) const {
     if (!std::isfinite(entry)) return "which is not finite";
   }
   if (state.values().size() == spaces.low.size()) return std::nullopt;
-  const std::size_t coordinates = environment_->coordinates(state).values().size();
+  const std::size_t coordinates = environment.coordinates(state).values().size();
   if (coordinates == spaces.low.size()) return std::nullopt;
   return fmt::format("with {} coordinates, but `low` and `high` have {}", coordinates,
                      spaces.low.size());

@@ -18,6 +18,10 @@ struct World {
   Layout layout = Layout::sparse;                  ///< For the rows of states that are vectors.
 };
 
+std::string text_of(const State& state);
+/// What is wrong with a state of this environment, as a phrase that follows its mention.
+std::optional<std::string> fault_of(const Environment& environment, const State& state);
+
 /// One run's use of an environment. What the environment returns is checked, and a state or a
 /// reward that cannot be right throws InputError for `environment`.
 class Simulator {
@@ -28,8 +32,6 @@ class Simulator {
   Step step(const State& state, Index action, Random& random) const;
 
  private:
-  std::optional<std::string> fault_of(const State& state) const;
-
   std::unique_ptr<Environment> fork_;
   const Environment* environment_;
 };

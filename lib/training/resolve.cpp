@@ -11,21 +11,6 @@
 namespace qtarget::detail {
 namespace {
 
-/// The text of each parameter that can tell agents apart, by name.
-using Settings = std::vector<std::pair<std::string, std::string>>;
-
-Settings settings_of(Agent& agent) {
-  Settings settings;
-  const Parameters parameters = agent.parameters();
-  for (const Binding& binding : parameters.bindings()) {
-    if (const auto number = number_in(binding)) {
-      const bool word = binding.word && *number == static_cast<double>(binding.word->second);
-      settings.emplace_back(binding.name, word ? binding.word->first : fmt::format("{}", *number));
-    }
-  }
-  return settings;
-}
-
 void tell_apart(const std::vector<Agent*>& namesakes) {
   std::vector<Settings> settings;
   std::map<Settings::value_type, std::size_t> holders;
@@ -41,6 +26,18 @@ void tell_apart(const std::vector<Agent*>& namesakes) {
 }
 
 }  // namespace
+
+Settings settings_of(Agent agent) {
+  Settings settings;
+  const Parameters parameters = agent.parameters();
+  for (const Binding& binding : parameters.bindings()) {
+    if (const auto number = number_in(binding)) {
+      const bool word = binding.word && *number == static_cast<double>(binding.word->second);
+      settings.emplace_back(binding.name, word ? binding.word->first : fmt::format("{}", *number));
+    }
+  }
+  return settings;
+}
 
 std::vector<std::string> resolve_agent(Agent& agent, Scales scales, Index features) {
   validate(agent.parameters());

@@ -25,6 +25,7 @@
 #include "qtarget/experiment.hpp"
 #include "qtarget/export.hpp"
 #include "qtarget/features.hpp"
+#include "qtarget/learner.hpp"
 #include "qtarget/matrices.hpp"
 #include "qtarget/plugin.hpp"
 #include "qtarget/registry.hpp"

@@ -1,0 +1,221 @@
+// The kernels, against the sampled rules written out with no laziness, lanes or vectors.
+#include <functional>
+
+#include "execution/work.hpp"
+#include "qtarget/qtarget.hpp"
+#include "sampling/source.hpp"
+#include "support/catch.hpp"
+#include "support/problems.hpp"
+#include "training/instruction_set.hpp"
+#include "training/lanes.hpp"
+#include "training/resolve.hpp"
+
+using namespace qtarget;
+using namespace qtarget::detail;
+using Weights = std::vector<double>;
+
+namespace {
+
+constexpr double discount = 0.9;
+
+struct Course {
+  testing::SharedFeatures features;
+  std::vector<Sample> samples;
+  Weights theta0;
+
+  Ground ground(InstructionSet set = widest_instruction_set()) const {
+    return {features->layout(), features->actions(), discount, theta0, set};
+  }
+};
+
+Course random_course(Layout layout, Index actions, std::size_t samples, Index states = 40) {
+  Random random(7, static_cast<int>(layout), actions);
+  Course course;
+  if (layout == Layout::tabular) {
+    course.features = testing::aggregated_features(states, actions, 1);
+  } else if (layout == Layout::dense) {
+    course.features = testing::random_features({states, actions, 11}, random);
+  } else {
+    Matrix phi = Matrix::Zero(states * actions, 90);
+    for (Index k = 0; k < 3 * phi.rows(); ++k) phi(k / 3, random.below(90)) = random.normal() / 2;
+    course.features = testing::features_of(phi, actions);
+  }
+  REQUIRE(course.features->layout() == layout);
+  for (Index j = 0; j < course.features->size(); ++j) course.theta0.push_back(random.normal());
+  while (course.samples.size() < samples) {  // The state after the last is termination.
+    course.samples.push_back(
+        {random.below(states * actions), random.below(states + 1) * actions, random.normal()});
+  }
+  return course;
+}
+
+Weights literally(const Agent& agent, const Course& course) {
+  const FeatureTable& phi = *course.features;
+  const auto value = [&](const char* name) { return agent.get(name).value_or(0); };
+  const double alpha = value("alpha"), lambda = value("lambda"), eta = value("eta");
+  const double beta = value("beta"), tau = agent.get("tau").value_or(1);
+  const bool two_line = agent.type() == "two_line";
+  const Count batch = *agent.common().batch;
+  const Clock clock = agent.clock();
+  Random periods(3);
+  const auto draw = [&] { return clock.lambda ? periods.geometric(*clock.lambda) : clock.period; };
+
+  Weights target = course.theta0, x = two_line ? Weights(target.size()) : target;
+  Count left = draw();
+  for (std::size_t first = 0; first + batch <= course.samples.size(); first += batch) {
+    Weights next = x;
+    for (double& w : next) w -= two_line ? eta * (1 - lambda) * w : 0;
+    for (const Sample& t : std::span(course.samples).subspan(first, batch)) {
+      double best = -infinity;
+      for (Index a = 0; a < phi.actions(); ++a) best = std::max(best, phi.dot(t.next + a, target));
+      const double y = t.reward + discount * best;
+      const double step =
+          two_line
+              ? eta * (alpha * (y - phi.dot(t.pair, target)) - lambda * alpha * phi.dot(t.pair, x))
+              : alpha * (y - phi.dot(t.pair, x));
+      phi.for_each(t.pair,
+                   [&](Index j, double f) { next[j] += step * f / static_cast<double>(batch); });
+    }
+    x = next;
+    if (--left > 0) continue;
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      target[j] += two_line ? beta * x[j] : tau * (x[j] - target[j]);
+    }
+    left = draw();
+  }
+  return target;
+}
+
+std::vector<const Agent*> addresses(const std::vector<Agent>& agents) {
+  std::vector<const Agent*> all;
+  for (const Agent& agent : agents) all.push_back(&agent);
+  return all;
+}
+
+Weights reported(const Lanes& lanes, std::size_t lane, const Course& course) {
+  Weights theta(course.theta0.size());
+  lanes.reported(lane, theta);
+  return theta;
+}
+
+double gap(const Weights& a, const Weights& b) { return testing::gap(view_of(a), view_of(b)); }
+
+/// Each list can share a vector. They include decay factors of 0, 1, nearly both, and below 0.
+std::vector<std::vector<Agent>> families(const AgentOptions& common) {
+  std::vector<std::vector<Agent>> all{{Dlql{0.05}, Dlql{0.1}, Dlql{0.01}},
+                                      {Periodic{0.05, 7}, Periodic{0.1, 7}},
+                                      {Periodic{0.05, 300}},
+                                      {Geometric{0.05, 0.8}, Geometric{0.1, 0.8}},
+                                      {Polyak{0.1, 0.3}, Polyak{0.1, 1}, Polyak{0.1, 1e-9},
+                                       Polyak{0.1, 1 - 1e-9}, Polyak{0.1, 0.004}}};
+  for (const Count inner : {1, 5}) {
+    all.push_back({TwoLine{0.05, 0.9, 0.5, 0.05, inner}, TwoLine{0.05, 0, 1, 0.5, inner},
+                   TwoLine{0.05, 1, 1, 0.001, inner}, TwoLine{0.05, 1 - 1e-9, 1, 0.001, inner},
+                   TwoLine{0.02, 0.1, 1.6, 0.3, inner}, TwoLine{0.05, 0.997, 1, 0.002, inner}});
+  }
+  for (auto& family : all) {
+    for (Agent& agent : family) agent.common() = common;
+  }
+  return all;
+}
+
+}  // namespace
+
+TEST_CASE("every kernel follows its rule as written, alone and in lanes") {
+  const Layout layout = GENERATE(Layout::tabular, Layout::sparse, Layout::dense);
+  const auto [actions, batch] =
+      GENERATE(std::pair<Index, Count>{4, 1}, std::pair<Index, Count>{5, 3});
+  const Course course = random_course(layout, actions, 2500);
+  for (const auto& family : families({.batch = batch})) {
+    const auto agents = addresses(family);
+    std::vector<Weights> expected;
+    for (const Agent& agent : family) expected.push_back(literally(agent, course));
+    for (int set = 0; set <= static_cast<int>(widest_instruction_set()); ++set) {
+      const Ground ground = course.ground(static_cast<InstructionSet>(set));
+      Lanes together(agents, ground, Random(3), 0);
+      together.learn({course.features.get(), course.samples});
+      for (std::size_t k = 0; k < agents.size(); ++k) {
+        CAPTURE(layout, batch, set, family[k].type(), k);
+        Lanes alone(std::span(agents).subspan(k, 1), ground, Random(3), 0);
+        alone.learn({course.features.get(), course.samples});
+        CHECK(gap(reported(alone, 0, course), expected[k]) < 1e-11);
+        CHECK(gap(reported(together, k, course), expected[k]) < 1e-11);
+      }
+    }
+  }
+}
+
+TEST_CASE("lazy weights are right where few of many are ever written") {
+  const Course course = random_course(Layout::tabular, 2, 600, 1500);
+  for (const auto& family : families({.batch = 1})) {
+    for (const Agent* agent : addresses(family)) {
+      Lanes alone({&agent, 1}, course.ground(), Random(3), 0);
+      alone.learn({course.features.get(), course.samples});
+      CHECK(gap(reported(alone, 0, course), literally(*agent, course)) < 1e-11);
+    }
+  }
+}
+
+TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no bit") {
+  const Layout layout = GENERATE(Layout::tabular, Layout::sparse, Layout::dense);
+  const Course course = random_course(layout, 3, 2000);
+  auto all = families(
+      GENERATE(AgentOptions{.batch = 1}, AgentOptions{.batch = 4, .decay = 50, .tail = 0.5}));
+  all.push_back({Agent(Averaged{0.5, 0.9}, {.batch = 150})});
+  Random random(11);
+  for (const auto& family : all) {
+    const auto agents = addresses(family);
+    const auto fresh = [&] { return Lanes(agents, course.ground(), Random(3), 60); };
+    Lanes whole = fresh(), pieces = fresh();
+    whole.learn({course.features.get(), course.samples});
+    for (std::span rest(course.samples); !rest.empty();) {
+      const std::size_t count = std::min<std::size_t>(rest.size(), 1 + random.below(300));
+      pieces.learn({course.features.get(), rest.first(count)});
+      rest = rest.subspan(count);
+      const std::string saved = archived(pieces);
+      pieces = fresh();
+      restore(pieces, saved);
+    }
+    CAPTURE(layout, family[0].type());
+    CHECK(reported(pieces, 0, course) == reported(whole, 0, course));
+    CHECK(pieces.ticker().samples() == 2000);
+  }
+}
+
+TEST_CASE("agents share a vector only where they keep time alike") {
+  const Course course = random_course(Layout::tabular, 2, 0);
+  std::vector<Agent> agents(11, Dlql{0.1});
+  for (const Count period : {5, 5, 6}) agents.emplace_back(Periodic{0.1, period});
+  for (Agent& agent : agents) resolve_agent(agent, {}, 80);
+  const std::vector<std::vector<std::size_t>> expected{
+      {0, 1, 2, 3, 4, 5, 6, 7}, {8, 9, 10}, {11}, {12}, {13}};
+  CHECK(group_into_lanes(agents, course.ground()) == expected);
+}
+
+TEST_CASE("a name shows the parameters that tell an agent apart") {
+  std::vector<Agent> agents{Dlql{0.1},
+                            Geometric{0.1, 0.5},
+                            Geometric{0.1, 0.9},
+                            Agent(Pqvi{}, {.batch = full_batch}),
+                            Agent(Pqvi{}, {.batch = 50}),
+                            Agent(Dlql{0.1}, {.name = "mine"}),
+                            Agent(Dlql{0.1}, {.name = "mine"})};
+  name_agents(agents);
+  std::vector<std::string> names;
+  for (const Agent& agent : agents) names.push_back(agent.common().name);
+  CHECK(names == std::vector<std::string>{"dlql", "geometric lambda=0.5", "geometric lambda=0.9",
+                                          "pqvi batch=full", "pqvi batch=50", "mine", "mine #2"});
+}
+
+TEST_CASE("period draws follow the geometric law") {
+  constexpr double lambda = 0.7, draws = 100'000;
+  Ticker ticker{{.lambda = lambda}, Random(5)};
+  std::vector<double> seen(15);
+  for (int k = 0; k < draws; ++k) ++seen[std::min<Count>(ticker.next_period(), 15) - 1];
+  double chi_square = 0;
+  for (int k = 0; k < 15; ++k) {
+    const double expected = draws * std::pow(lambda, k) * (k < 14 ? 1 - lambda : 1);
+    chi_square += std::pow(seen[k] - expected, 2) / expected;
+  }
+  CHECK(chi_square < 36.12);  // The 99.9% point at 14 degrees of freedom.
+}

@@ -1,0 +1,21 @@
+// Q-learning as one would write it without a library. Each returns the seconds of its loop.
+#pragma once
+
+namespace bench {
+
+struct RandomMdp {
+  int states = 1000;
+  int features = 0;  ///< 0 is tabular.
+  int period = 1;
+  bool trajectory = false;  ///< Otherwise pairs are drawn uniformly.
+};
+
+inline constexpr int actions = 4;
+inline constexpr int branching = 5;
+
+double learn_random_mdp(const RandomMdp& shape, long samples);
+
+/// Greedy mountain car with eight tilings of 8 × 8 tiles.
+double learn_mountain_car(long samples);
+
+}  // namespace bench
