@@ -56,7 +56,7 @@ Columns vector_log_columns(std::size_t dimensions) {
   names.insert(names.end(), {"action", "reward"});
   for (std::size_t i = 0; i < dimensions; ++i) names.push_back(fmt::format("next_state_{}", i));
   names.emplace_back("terminated");
-  return {std::move(names)};
+  return {.required = std::move(names), .surplus = fmt::format("state_{}", dimensions)};
 }
 
 /// One agent's rows of a weights table: a feature's number and its weight.
@@ -96,17 +96,17 @@ Labelling labelling_of(const Table& features) {
 
 FeatureRows read_features(const Table& table, const Labelling& labels) {
   TableReader reader(table, feature_columns());
-  bool more = reader.next();
   const std::size_t size = reader.columns() - 2;
-  if (size == 0) reader.fail("no features: add a column for each after state and action");
+  if (size == 0 && reader.next())
+    reader.fail("no features: add a column for each after state and action");
   const auto pairs = static_cast<std::size_t>(labels.states) * labels.actions;
   require_memory(8.0 * static_cast<double>(pairs * size), table.source().name,
                  "the feature matrix");
 
   const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
-  std::vector<double> values, row(size);
+  std::vector<double> values(pairs * size), row(size);
   std::vector<bool> given(pairs);
-  for (; more; more = reader.next()) {
+  while (reader.next()) {
     for (std::size_t j = 0; j < size; ++j) row[j] = reader.real(2 + j);
     const Label label = reader.label(state);
     const std::optional<Index> from = states.find(label);
@@ -116,7 +116,7 @@ FeatureRows read_features(const Table& table, const Labelling& labels) {
     const Index pair = *from * labels.actions + actions.read(reader, action);
     if (given[pair]) reader.fail("duplicate row for " + pair_name(labels, pair));
     given[pair] = true;
-    if (values.empty()) values.resize(pairs * size);
+
     std::copy(row.begin(), row.end(), &values[pair * size]);
   }
   require_all_pairs(given, labels, table);

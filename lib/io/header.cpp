@@ -28,14 +28,19 @@ std::vector<std::string> keys_of(const std::vector<std::string>& names) {
   return keys;
 }
 
-/// What pandas, R and MATLAB call the column of row numbers that they put first.
+/// What pandas and R call the column of row numbers that they put first.
 bool numbers_the_rows(std::string_view key) {
-  return key.empty() || key.starts_with("unnamed") || key == "index" || key == "level0" ||
-         key == "row" || key == "id";
+  return key.empty() || key.starts_with("unnamed") || key == "index" || key == "level0";
+}
+
+/// Such a first column usually numbers the rows too, but a feature could have its name.
+bool may_number_the_rows(std::string_view name) {
+  return name == "X" || name == "...1" || key_of(name) == "row" || key_of(name) == "id";
 }
 
 bool holds_remarks(std::string_view key) {
-  return key.starts_with("note") || key.starts_with("comment") || key == "description";
+  return key == "note" || key == "notes" || key == "comment" || key == "comments" ||
+         key == "description";
 }
 
 void require_columns(const Header& header, const Columns& columns, std::span<const Cell> cells,
@@ -58,6 +63,27 @@ void refuse_possible_misspelling(const Header& header, std::string_view name,
   throw InputError(fmt::format("{}: unknown column '{}'; rename it if it is '{}', or remove it",
                                place, excerpt(name),
                                header.names[lacking - header.positions.begin()]));
+}
+
+/// Takes a column that is not one of those named as data, or ignores it, or refuses it.
+void place_other(Header& header, const Columns& columns, std::string_view name,
+                 std::size_t position, const std::string& place) {
+  const auto refuse = [&](std::string_view cause) {
+    throw InputError(fmt::format("{}: the column '{}' {}", place, excerpt(name), cause));
+  };
+  if (!columns.surplus.empty() && key_of(name) == key_of(columns.surplus)) {
+    refuse("is one more than this problem has; the table needs " + joined(columns.required));
+  }
+  const bool leads = std::all_of(header.positions.begin(), header.positions.end(),
+                                 [&](std::size_t other) { return other > position; });
+  if (leads && may_number_the_rows(name)) {
+    if (columns.more) refuse("may be data or only number the rows; rename it, or remove it");
+  } else if (columns.more) {
+    header.names.push_back(excerpt(name));
+    header.positions.push_back(position);
+  } else {
+    refuse_possible_misspelling(header, name, place);
+  }
 }
 
 Header with_names(const Columns& columns) {
@@ -93,14 +119,7 @@ Header Header::named(std::span<const Cell> cells, const Columns& columns,
     header.fewest = header.most = i + 1;
   }
   require_columns(header, columns, cells, place);
-  for (const std::size_t i : others) {
-    if (columns.more) {
-      header.names.push_back(excerpt(cells[i].text));
-      header.positions.push_back(i);
-    } else {
-      refuse_possible_misspelling(header, cells[i].text, place);
-    }
-  }
+  for (const std::size_t i : others) place_other(header, columns, cells[i].text, i, place);
   return header;
 }
 

@@ -14,7 +14,8 @@ namespace qtarget::detail {
 struct Columns {
   std::vector<std::string> required;
   std::vector<std::string> optional{};
-  bool more = false;  ///< Further columns are data, and follow in the file's order.
+  bool more = false;      ///< Further columns are data, and follow in the file's order.
+  std::string surplus{};  ///< A column that shows the table to be of another problem.
 };
 
 struct Header {

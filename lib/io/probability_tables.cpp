@@ -5,6 +5,7 @@
 #include <cmath>
 #include <deque>
 #include <numeric>
+#include <utility>
 
 #include "core/limits.hpp"
 #include "core/probability.hpp"
@@ -53,7 +54,8 @@ void normalise(std::span<double> probabilities, SumCheck& sums,
 }
 
 /// One probability for each state, or for each pair. What is left out is 0.
-std::vector<double> read_entries(const Table& table, const Labelling& labels, bool by_pair) {
+std::vector<double> read_entries(const Table& table, const Labelling& labels, bool by_pair,
+                                 Warnings& warnings) {
   const Index width = by_pair ? labels.actions : 1;
   const auto size = static_cast<std::size_t>(labels.states) * width;
   require_memory(8.0 * static_cast<double>(size), "states", "a probability for each pair");
@@ -62,10 +64,17 @@ std::vector<double> read_entries(const Table& table, const Labelling& labels, bo
   const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
   std::vector<double> entries(size);
   std::vector<bool> given(size);
+  bool warned = false;
   while (reader.next()) {
     const double probability = read_probability(reader, by_pair ? 2 : 1);
     // Tables often list a terminal label, which is not a state, with probability 0.
-    if (probability == 0 && !states.find(reader.label(0))) continue;
+    if (const Label label = reader.label(0); probability == 0 && !states.find(label)) {
+      if (!std::exchange(warned, true)) {
+        warnings.push_back(fmt::format("{}: a row with probability 0 is ignored: {}",
+                                       reader.place(), states.refusal(label)));
+      }
+      continue;
+    }
     const Index state = states.read(reader, 0);
     const Index entry = state * width + (by_pair ? actions.read(reader, 1) : 0);
     if (given[entry]) {
@@ -80,7 +89,7 @@ std::vector<double> read_entries(const Table& table, const Labelling& labels, bo
 
 std::vector<double> read_summing_to_one(const Table& table, const Labelling& labels, bool by_pair,
                                         Warnings& warnings) {
-  std::vector<double> entries = read_entries(table, labels, by_pair);
+  std::vector<double> entries = read_entries(table, labels, by_pair, warnings);
   SumCheck sums;
   normalise(entries, sums, [&] {
     return fmt::format("{}: {} probabilities", table.source().name, by_pair ? "the" : "the start");
@@ -206,7 +215,7 @@ std::vector<double> read_distribution(const Table& table, const Labelling& label
 }
 
 std::vector<double> read_policy(const Table& table, const Labelling& labels, Warnings& warnings) {
-  std::vector<double> policy = read_entries(table, labels, true);
+  std::vector<double> policy = read_entries(table, labels, true, warnings);
   SumCheck sums;
   for (Index state = 0; state < labels.states; ++state) {
     const auto first = static_cast<std::size_t>(state) * labels.actions;

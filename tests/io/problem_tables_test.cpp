@@ -146,6 +146,9 @@ TEST_CASE("what a start, a distribution or a policy leaves out has probability 0
         Reals{0.5, 0.5, 0, 1});
   CHECK(warnings.empty());
 
+  read_distribution(table("1,0,1\n2,0,0"), {2, 1}, warnings);
+  CHECK_THAT(warnings.at(0), contains("t.csv:3: a row with probability 0 is ignored"));
+
   CHECK_THROWS_WITH(read_policy(table("new,run,1"), repair, warnings),
                     contains("in state worn sum to 0"));
   CHECK_THROWS_WITH(read_distribution(table("wron,run,1"), repair, warnings),
@@ -169,6 +172,8 @@ TEST_CASE("features are every other column, but for row numbers and notes") {
   }
   CHECK_THROWS_WITH(read_features(csv("state,action,x,\n0,0,1,2\n1,0,3,4\n"), labels),
                     contains("column 4 holds '2', but has no name"));
+  CHECK_THROWS_WITH(read_features(csv("row,col,state,action\n0,0,0,0\n1,0,1,0\n"), labels),
+                    contains("'row' may be data or only number the rows"));
   CHECK_THROWS_WITH(read_features(csv("state,action\n0,0\n1,0\n"), labels),
                     contains("no features"));
   CHECK_THROWS_WITH(read_features(Table::from_rows({{0, 0, 1, 2}, {1, 0, 3}}), labels),
@@ -201,6 +206,8 @@ TEST_CASE("a dataset of vectors has a column for each coordinate") {
   CHECK((log[0].action == 2 && log[0].reward == -1 && !log[0].terminated && log[1].terminated));
   CHECK_THROWS_WITH(read_vector_dataset(csv(header + "3,0,0,0,0,0,0"), spaces),
                     contains("unknown action '3'"));
+  CHECK_THROWS_WITH(read_vector_dataset(csv("state_2," + header + "0,0,0,0,0,0,0,0"), spaces),
+                    contains("'state_2' is one more than this problem has"));
 }
 
 TEST_CASE("weights are put in the order of their features, each of which is there once") {
