@@ -112,7 +112,7 @@ FeatureRows read_features(const Table& table, const Labelling& labels) {
     const std::optional<Index> from = states.find(label);
     // A terminal label is not a state, and rows of zeros for it say just that.
     if (!from && std::all_of(row.begin(), row.end(), [](double x) { return x == 0; })) continue;
-    if (!from) reader.fail(states.refusal(label) + " (a terminal label may have only zeros)");
+    if (!from) reader.fail(states.refusal(label));
     const Index pair = *from * labels.actions + actions.read(reader, action);
     if (given[pair]) reader.fail("duplicate row for " + pair_name(labels, pair));
     given[pair] = true;
@@ -155,7 +155,9 @@ std::vector<NamedWeights> read_weights(const Table& table) {
   std::vector<NamedWeights> weights;
   std::vector<WeightRows> rows;
   LabelMap agents;
-  TableReader reader(table, {{"feature", "weight"}, {"agent", "state", "action"}});
+  TableReader reader(
+      table,
+      {.required = {"feature", "weight"}, .optional = {"agent"}, .ignored = {"state", "action"}});
   while (reader.next()) {
     const std::string name = reader.has(agent) ? reader.label(agent).name() : "";
     Index& index = agents[{.text = name}];

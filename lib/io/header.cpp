@@ -39,8 +39,8 @@ bool may_number_the_rows(std::string_view name) {
 }
 
 bool holds_remarks(std::string_view key) {
-  return key == "note" || key == "notes" || key == "comment" || key == "comments" ||
-         key == "description";
+  if (key.ends_with('s')) key.remove_suffix(1);
+  return key == "note" || key == "comment" || key == "remark" || key == "description";
 }
 
 void require_columns(const Header& header, const Columns& columns, std::span<const Cell> cells,
@@ -113,7 +113,8 @@ Header Header::named(std::span<const Cell> cells, const Columns& columns,
     } else if (key.empty() || key.starts_with("unnamed")) {
       header.nameless.push_back(i);
       continue;
-    } else if (!holds_remarks(key)) {
+    } else if (!holds_remarks(key) &&
+               std::count(columns.ignored.begin(), columns.ignored.end(), key) == 0) {
       others.push_back(i);
     }
     header.fewest = header.most = i + 1;

@@ -14,8 +14,9 @@ namespace qtarget::detail {
 struct Columns {
   std::vector<std::string> required;
   std::vector<std::string> optional{};
-  bool more = false;      ///< Further columns are data, and follow in the file's order.
-  std::string surplus{};  ///< A column that shows the table to be of another problem.
+  bool more = false;  ///< Further columns are data, and follow in the file's order.
+  std::vector<std::string> ignored{};  ///< Columns that are there for people only.
+  std::string surplus{};               ///< A column that shows the table to be of another problem.
 };
 
 struct Header {

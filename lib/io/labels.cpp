@@ -20,6 +20,9 @@ bool only_digits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
 }
 
+/// Whether the text has a character of U+0300 to U+033F, as where macOS writes ä as a and ¨.
+bool has_separate_accent(const std::string& text) { return text.find('\xCC') != text.npos; }
+
 }  // namespace
 
 Index LabelMap::find(const Label& label) const {
@@ -122,7 +125,14 @@ Index KnownLabels::read(TableReader& reader, std::size_t column) const {
 
 std::string KnownLabels::refusal(const Label& label) const {
   const std::string name = excerpt(label.name());
-  if (!names_.empty() && !label.number) return unknown_name(kind_, name, names_);
+  if (!names_.empty() && !label.number) {
+    const bool decomposed =
+        has_separate_accent(name) != std::any_of(names_.begin(), names_.end(), has_separate_accent);
+    return unknown_name(kind_, name, names_) +
+           (decomposed ? " (one table stores its accents apart from their letters; save both in "
+                         "Unicode's form NFC)"
+                       : "");
+  }
   return fmt::format("unknown {0} '{1}'; the {0}s of this problem run from {2} to {3}", kind_, name,
                      names_.empty() ? "0" : excerpt(names_.front()),
                      names_.empty() ? std::to_string(count_ - 1) : excerpt(names_.back()));

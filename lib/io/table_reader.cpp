@@ -94,7 +94,10 @@ void TableReader::check_width() const {
                      cells.size() == 1 ? "" : "s", expected, excerpt(joined(header.names)),
                      advice));
   };
-  if (cells.size() < header.fewest) refuse("");
+  if (cells.size() < header.fewest) {
+    const bool unsplit = cells.size() == 1 && !cells[0].text.empty();
+    refuse(unsplit ? fmt::format("; it reads '{}'", excerpt(cells[0].text)) : "");
+  }
 
   for (const std::size_t i : header.nameless) {
     if (i >= cells.size() || cells[i].empty()) continue;

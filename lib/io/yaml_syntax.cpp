@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -39,6 +40,24 @@ std::string_view indentation(std::string_view line) {
 }
 
 bool has(std::string_view text, std::string_view part) { return text.find(part) != text.npos; }
+
+bool is_tabbed(std::string_view line) { return has(indentation(line), "\t"); }
+bool has_no_break_space(std::string_view line) { return has(line, "\u00A0"); }
+bool has_lone_quote(std::string_view line) {
+  return std::count(line.begin(), line.end(), '"') % 2 == 1 ||
+         std::count(line.begin(), line.end(), '\'') % 2 == 1;
+}
+
+/// Comments are passed over.
+std::optional<int> first_line_where(bool (*holds)(std::string_view), std::string_view text,
+                                    int from, int to) {
+  std::optional<int> found;
+  for_each_line(text, [&](int number, std::string_view line) {
+    if (found || number < from || number > to || trimmed(line).starts_with('#')) return;
+    if (holds(line)) found = number;
+  });
+  return found;
+}
 
 /// Follows brackets without parsing: those in comments and in one-line quotes do not count.
 class Brackets {
@@ -91,60 +110,57 @@ std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
   std::string storage;
   std::string text;
   Brackets brackets;
-  for_each_line(
-      with_line_feeds(decode(bytes, origin, storage)), [&](int number, std::string_view line) {
-        const auto refuse = [&](std::string_view cause) {
-          throw InputError(fmt::format("{}:{}: {}", origin, number, cause));
-        };
-        for (const char c : line) {
-          if (is_control(c) && c != '\t')
-            refuse(fmt::format("remove the control character {:#04x}", +c));
-        }
-        const std::string_view content = line.substr(indentation(line).size());
-        if (content.starts_with("\u00A0") && !trimmed(content).empty()) {
-          refuse("this line is indented with no-break spaces; type ordinary ones");
-        }
-        // yaml-cpp scans to the closing bracket before it reports the opening one.
-        brackets.read(number, line);
-        if (brackets.too_deep())
-          refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
-        // YAML allows a tab before a comment or on an empty line, but yaml-cpp does not.
-        const bool tabbed_comment = content.starts_with('#') && has(indentation(line), "\t");
-        if (!trimmed(line).empty()) text += tabbed_comment ? content : line;
-        text += '\n';
-      });
+  for_each_line(with_line_feeds(decode(bytes, origin, storage)),
+                [&](int number, std::string_view line) {
+                  const auto refuse = [&](std::string_view cause) {
+                    throw InputError(fmt::format("{}:{}: {}", origin, number, cause));
+                  };
+                  for (const char c : line) {
+                    if (is_control(c) && c != '\t')
+                      refuse(fmt::format("remove the control character {:#04x}", +c));
+                  }
+                  const std::string_view content = line.substr(indentation(line).size());
+                  if (content.starts_with("\u00A0") && !trimmed(content).empty()) {
+                    refuse("this line is indented with no-break spaces; type ordinary ones");
+                  }
+                  // yaml-cpp scans to the closing bracket before it reports the opening one.
+                  brackets.read(number, line);
+                  if (brackets.too_deep())
+                    refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
+                  // YAML allows a tab before a comment or on an empty line, but yaml-cpp does not.
+                  const bool tabbed_comment = content.starts_with('#') && is_tabbed(line);
+                  if (!trimmed(line).empty()) text += tabbed_comment ? content : line;
+                  text += '\n';
+                });
   // yaml-cpp lets a quote stay open, swallowing the rest, if the text ends with a line feed.
   return text += '#';
 }
 
 std::string explain_yaml_error(std::string_view text, const std::string& origin,
                                std::string_view complaint, int line, int last_good_line) {
-  int lines = 0, tabbed = 0, odd_quotes = 0;
+  int lines = 0;
   Brackets brackets;
-  for_each_line(text, [&](int number, std::string_view content) {
-    lines = number;
-    brackets.read(number, content);
-    if (number < last_good_line || number > line || trimmed(content).starts_with('#')) return;
-    if (tabbed == 0 && has(indentation(content), "\t") && !trimmed(content).empty())
-      tabbed = number;
-    for (const char quote : {'"', '\''}) {
-      if (odd_quotes == 0 && std::count(content.begin(), content.end(), quote) % 2 == 1) {
-        odd_quotes = number;
-      }
-    }
-  });
+  for_each_line(
+      text, [&](int number, std::string_view content) { brackets.read(lines = number, content); });
   const auto at = [&](int number, std::string_view cause) {
     return fmt::format("{}:{}: {}", origin, std::clamp(number, 1, lines), cause);
   };
+  const auto suspect = [&](bool (*shows_fault)(std::string_view)) {
+    return first_line_where(shows_fault, text, last_good_line, line);
+  };
   if (has(complaint, "EOF in scalar") || has(complaint, "indicator in scalar")) {
-    return at(odd_quotes > 0 ? odd_quotes : last_good_line, "this quote is never closed");
+    return at(suspect(has_lone_quote).value_or(last_good_line), "this quote is never closed");
   }
-  if (const int opened = brackets.last_unclosed(line + 1); opened <= line) {
-    if (has(complaint, "flow") || has(complaint, "block entry")) {
-      return at(opened, "a bracket on this line is never closed");
-    }
+  const int opened = brackets.last_unclosed(line + 1);
+  if (opened <= line && (has(complaint, "flow") || has(complaint, "block entry"))) {
+    return at(opened, "a bracket on this line is never closed");
   }
-  if (tabbed > 0) return at(tabbed, "this line is indented with a tab; YAML needs spaces");
+  if (const auto found = suspect(is_tabbed)) {
+    return at(*found, "this line is indented with a tab; YAML needs spaces");
+  }
+  if (const auto found = suspect(has_no_break_space)) {
+    return at(*found, "this line has a no-break space; type an ordinary one");
+  }
   return at(line, in_plain_words(complaint));
 }
 

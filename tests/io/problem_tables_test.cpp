@@ -149,6 +149,8 @@ TEST_CASE("what a start, a distribution or a policy leaves out has probability 0
   read_distribution(table("1,0,1\n2,0,0"), {2, 1}, warnings);
   CHECK_THAT(warnings.at(0), contains("t.csv:3: a row with probability 0 is ignored"));
 
+  CHECK_THROWS_WITH(read_distribution(table("a\u0308,0,1"), {1, 1, {{"ä"}}}, warnings),
+                    contains("accents apart from their letters"));
   CHECK_THROWS_WITH(read_policy(table("new,run,1"), repair, warnings),
                     contains("in state worn sum to 0"));
   CHECK_THROWS_WITH(read_distribution(table("wron,run,1"), repair, warnings),
@@ -212,7 +214,8 @@ TEST_CASE("a dataset of vectors has a column for each coordinate") {
 
 TEST_CASE("weights are put in the order of their features, each of which is there once") {
   CHECK(read_weights(csv("feature,weight\n1,5\n0,4\n")).at(0).theta == Reals{4, 5});
-  CHECK(read_weights(csv("feature,weight\n1,4\n2,5\n")).at(0).theta == Reals{4, 5});
+  CHECK(read_weights(csv("feature,state,weight,Remarks\n1,a,4,\n2,b,5,x\n")).at(0).theta ==
+        Reals{4, 5});
   CHECK_THROWS_WITH(read_weights(csv("agent,feature,weight\na,0,4\na,2,5\n")),
                     "t.csv: agent 'a': no row for feature 1");
   CHECK_THROWS_WITH(read_weights(csv("feature,weight\n0,4\n0,5\n")), contains("duplicate"));

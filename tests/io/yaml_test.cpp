@@ -136,6 +136,7 @@ TEST_CASE("faulty YAML is refused with its line and the cause") {
       {"a:\n- {b: 1\n- {b: 2}\n", "c.yaml:2: a bracket on this line is never closed"},
       {"a: 1\n  b: 2\n", "c.yaml:2: unexpected ':'"},
       {"a: \"C:\\data\"", "Windows path"},
+      {"a:\u00A01\nb: 2\n", "c.yaml:1: this line has a no-break space"},
       {"a: *b", "has no anchor"},
       {"a: &a [*a]", "inside the value that it names"},
       {"a: !include b", "the tag '!include'"},
