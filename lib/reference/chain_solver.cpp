@@ -7,6 +7,7 @@
 
 #include "reference/elimination.hpp"
 #include "reference/krylov.hpp"
+#include "reference/prefetch.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -66,7 +67,13 @@ class Refinement {
 
   void apply(const Vector& x, Vector& y) const {
     if (poll_) poll_();
-    for (Index state = 0; state < chain_.size(); ++state) y[state] = row(state, x);
+    const Index prefetched = span_of(x).size() > cached_values ? chain_.size() - 16 : 0;
+    for (Index state = 0; state < chain_.size(); ++state) {
+      if (state < prefetched) {
+        for (const Index next : chain_.successors(state + 16)) __builtin_prefetch(&x[next]);
+      }
+      y[state] = row(state, x);
+    }
   }
 
   void measure() {

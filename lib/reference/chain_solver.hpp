@@ -22,6 +22,9 @@ class ValueSolver {
   bool solve(const Chain& chain, const std::vector<double>& rewards, std::vector<double>& x,
              double reduction = 0);
 
+  /// Whether the chains have mixed fast enough for a rough solution to cost less than an exact one.
+  bool iterates() const { return method_ == Method::iteration; }
+
  private:
   enum class Method { iteration, elimination, long_iteration };
 

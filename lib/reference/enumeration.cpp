@@ -97,7 +97,7 @@ class Enumerator {
     if (!(regret <= 1e-10 * projection_.largest_sampled_q(theta))) return false;
     const Equation::Point point = equation_.at(z);
     if (!point.within(1e-6)) return false;
-    solutions_.add(point);
+    solutions_.add(equation_.polish(point));
     return true;
   }
 

@@ -89,6 +89,17 @@ std::optional<Vector> Equation::newton_step(const Point& point) {
   return Vector(step->cwiseQuotient(units_));
 }
 
+Equation::Point Equation::polish(Point point) {
+  while (!point.within(1e-15)) {
+    const auto step = newton_step(point);
+    if (!step) break;
+    Point next = at(point.z + *step);
+    if (!(next.residual < 0.5 * point.residual)) break;
+    point = std::move(next);
+  }
+  return point;
+}
+
 std::optional<Vector> Equation::iterative_step(const Point& point) {
   const LinearMap matrix = [&](const Vector& y, Vector& image) {
     spend(projection_.backup_cost());

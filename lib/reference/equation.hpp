@@ -42,6 +42,8 @@ class Equation {
 
   /// What takes a point to the solution under its greedy policy, or nothing where that is singular.
   std::optional<Vector> newton_step(const Point& point);
+  /// Refines a solution down to rounding, by further such steps.
+  Point polish(Point point);
 
  private:
   void spend(double work);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "reference/chain_solver.hpp"
+#include "reference/prefetch.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -31,7 +32,7 @@ class PolicyIteration {
     if (!begin()) return {Status::not_found};
     if (const auto failure = converge()) return {*failure};
     std::vector<double> q(model_.pairs());
-    for (Index pair = 0; pair < model_.pairs(); ++pair) q[pair] = decisions_.q(pair, values_);
+    for (Index pair = 0; pair < model_.pairs(); ++pair) q[pair] = q_of(pair, true);
     return {graph_ && endless_tie(q) ? Status::one_of_many : Status::unique, std::move(q)};
   }
 
@@ -39,7 +40,7 @@ class PolicyIteration {
   bool begin() {
     if (decisions_.gamma < 1) {
       // Rough evaluations bring a large problem close to its last policy for little work.
-      for (int round = 0; round < 12 && improve(round) > 0; ++round) {
+      for (int round = 0; round < 12 && solver_.iterates() && improve(round) > 0; ++round) {
         decisions_.follow(policy_, chain_, rewards_);
         if (!evaluate(0.02)) return false;
       }
@@ -68,7 +69,8 @@ class PolicyIteration {
       previous = policy_;
       if (stalls == 3 || improve(round) == 0) return std::nullopt;
       // Where news has far to travel, sweeps carry it more cheaply than evaluations do.
-      for (int sweep = 1; sweep <= std::min(2 * round, 40); ++sweep) improve(round + sweep);
+      const int sweeps = solver_.iterates() ? 2 * round : 400;
+      for (int sweep = 1; sweep <= sweeps && improve(round + sweep) > 0;) ++sweep;
     }
   }
 
@@ -82,19 +84,25 @@ class PolicyIteration {
   /// One Gauss–Seidel sweep, backwards on odd turns. Returns the number of actions changed.
   Index improve(int turn) {
     if (poll_) poll_();
+    const bool forwards = turn % 2 == 0;
     Index changed = 0;
     for (Index k = 0; k < model_.states(); ++k) {
-      changed += improve_state(turn % 2 == 0 ? k : model_.states() - 1 - k) ? 1 : 0;
+      changed += improve_state(forwards ? k : model_.states() - 1 - k, forwards) ? 1 : 0;
     }
     return changed;
   }
 
-  bool improve_state(Index state) {
+  double q_of(Index pair, bool forwards) const {
+    prefetch_ahead(model_, pair, values_, forwards ? 16 : -16);
+    return decisions_.q(pair, values_);
+  }
+
+  bool improve_state(Index state, bool forwards) {
     Index choice = Decisions::idle;
     double best = may_idle_[state] ? 0 : -infinity;
     double current = 0;
     for (Index action = 0; action < model_.actions(); ++action) {
-      const double q = decisions_.q(state * model_.actions() + action, values_);
+      const double q = q_of(state * model_.actions() + action, forwards);
       current = action == policy_[state] ? q : current;
       choice = q > best ? action : choice;
       best = std::max(best, q);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "qtarget/random.hpp"
+#include "reference/prefetch.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -191,6 +192,7 @@ void Projection::back_up_values(double reward_share, Pass& pass, Vector& b) cons
   const Model& model = *model_;
   const FeatureTable& phi = *features_;
   const auto weighted_target = [&](Index pair) {
+    prefetch_ahead(model, pair, pass.greedy.values);
     return distribution_[pair] * (reward_share * model.expected_reward(pair) +
                                   gamma_ * model.expected_next(pair, pass.greedy.values));
   };

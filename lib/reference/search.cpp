@@ -13,29 +13,8 @@ using Point = Equation::Point;
 
 /// A residual this small beside the Q-values is a solution, whichever tied actions were chosen.
 constexpr double solved = 1e-11;
-/// One this small is too, if the greedy policy is the one just solved for: G is ill-conditioned.
-constexpr double consistent = 1e-6;
-
-std::uint64_t fingerprint(const Projection& projection, const Policy& policy) {
-  std::uint64_t hash = 0;
-  for (const Index state : projection.reached()) {
-    hash = (hash + static_cast<std::uint64_t>(policy[state]) + 1) * 0x9e3779b97f4a7c15;
-    hash ^= hash >> 32;
-  }
-  return hash;
-}
-
-/// Further steps refine the solution down to rounding.
-Point polish(Equation& equation, Point point) {
-  while (!point.within(4e-16)) {
-    const auto step = equation.newton_step(point);
-    if (!step) break;
-    Point next = equation.at(point.z + *step);
-    if (!(next.residual < 0.5 * point.residual)) break;
-    point = std::move(next);
-  }
-  return point;
-}
+/// One this small is too, once Newton's method can do no better: G is ill-conditioned.
+constexpr double stalled = 1e-8;
 
 /// One way of looking, which stops when it has had its share of work.
 class Attempt {
@@ -43,23 +22,19 @@ class Attempt {
   Attempt(Equation& equation, Solutions& solutions, double work)
       : equation_(equation), solutions_(solutions), limit_(equation.work() + work) {}
 
-  bool newton(Point point, int steps) {
-    std::vector<std::uint64_t> seen;
-    double before = infinity;
-    for (; !point.within(solved); --steps) {
-      const auto policy = fingerprint(equation_.projection(), point.greedy.policy);
-      if (std::count(seen.begin(), seen.end(), policy) > 0 && !(point.residual < 0.5 * before)) {
-        if (policy == seen.back() && point.within(consistent)) break;
-        if (policy == seen.back() || std::count(seen.begin(), seen.end(), policy) > 1) return false;
-      }
-      if (steps == 0 || spent()) return false;
-      seen.push_back(policy);
-      before = point.residual;
+  /// Gives up after `patience` steps with no real progress, which covers cycles of any length.
+  bool newton(Point point, int patience) {
+    Point best = point;
+    for (int idle = 0; !best.within(solved) && idle < patience && !spent(); ++idle) {
       const auto step = equation_.newton_step(point);
-      if (!step) return false;
+      if (!step) break;
       point = equation_.at(point.z + *step);
+      if (!(point.residual < 0.99 * best.residual)) continue;
+      best = point;
+      idle = -1;
     }
-    solutions_.add(polish(equation_, std::move(point)));
+    if (!best.within(stalled)) return false;
+    solutions_.add(equation_.polish(std::move(best)));
     return true;
   }
 
@@ -69,21 +44,26 @@ class Attempt {
       const auto step = equation_.newton_step(point);
       if (!step) return false;
       point = equation_.at(point.z + (k <= 30 ? 0.3 : 0.1) * *step);
-      if (k % 10 == 0 && newton(point, 5)) return true;
+      if (k % 10 == 0 && newton(point, 3)) return true;
     }
     return false;
   }
 
-  /// z += rates·(Kb(z) − z), with Newton's method tried ever more rarely along the way.
+  /// z += rates·(Kb(z) − z). Newton's method is tried along the way, for at most half of the work.
   bool damped_iteration(Point point, const Vector& rates) {
     const double size = point.size + point.residual;
+    double credit = -equation_.linear_cost();
     for (int k = 1; k <= 1 << 14 && !spent() && point.size <= 1e8 * size; ++k) {
+      const double before = equation_.work();
       point = equation_.at(point.z + rates.cwiseProduct(point.step));
-      if (point.within(solved) || (k >= 8 && (k & (k - 1)) == 0)) {
-        if (newton(point, 8)) return true;
-      }
+      if (point.within(solved)) break;
+      const double after = equation_.work();
+      credit += after - before;
+      if (credit < 0 || k % 16 != 0) continue;
+      if (newton(point, 2)) return true;
+      credit -= equation_.work() - after;
     }
-    return false;
+    return newton(std::move(point), 2);
   }
 
   /// Newton's method from random weights, with Q-values from 1 to 1000 times `size`.
@@ -93,7 +73,7 @@ class Attempt {
     for (int k = 0; k < starts && !spent() && solutions_.size() < enough; ++k) {
       const double spread = size * std::pow(10, k % 4);
       for (Index i = 0; i < z.size(); ++i) z[i] = spread * random.normal() / equation_.units()[i];
-      newton(equation_.at(z), 20);
+      newton(equation_.at(z), 6);
     }
   }
 
@@ -116,7 +96,8 @@ const char* search(Equation& equation, Solutions& solutions) {
   const double share = std::max(1e9, 100 * projection.backup_cost());
   const auto attempt = [&](double shares) { return Attempt(equation, solutions, shares * share); };
   const Point origin = origin_of(equation);
-  if (attempt(40).newton(origin, 200)) return "Newton's method on the greedy policy";
+  constexpr const char* plain = "Newton's method on the greedy policy";
+  if (attempt(20).newton(origin, 4)) return plain;
 
   // Projected value iteration, damped, and then DLQL: each converges on problems that the other
   // does not.
@@ -124,8 +105,10 @@ const char* search(Equation& equation, Solutions& solutions) {
   const Vector even = Vector::Ones(projection.rank());
   for (const Vector& rates : {Vector(0.7 * even), Vector(0.1 * even),
                               Vector(0.5 / largest_magnitude(span_of(stiffness)) * stiffness)}) {
-    if (attempt(3).damped_iteration(origin, rates)) return "damped iteration";
+    if (attempt(5).damped_iteration(origin, rates)) return "damped iteration";
   }
+  // Where news of a reward has far to travel, the residual stays level for many steps.
+  if (attempt(5).newton(origin, 200)) return plain;
   if (attempt(2).damped_newton(origin)) return "damped Newton steps";
   attempt(1).scatter(origin.size, 200, 1);
   return solutions.size() > 0 ? "Newton's method from a random start" : nullptr;
@@ -136,7 +119,7 @@ void search_further(Equation& equation, Solutions& solutions) {
   if (5 * equation.linear_cost() > work) return;
   Attempt attempt(equation, solutions, work);
   const Point start = equation.at(equation.projection().start());
-  attempt.newton(start, 20);
+  attempt.newton(start, 6);
   attempt.scatter(start.size, 64, 16);
 }
 

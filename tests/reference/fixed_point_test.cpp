@@ -155,6 +155,22 @@ TEST_CASE("a contraction proves uniqueness among too many policies to list") {
   }
 }
 
+TEST_CASE("tile coding on a grid is solved, though it is rank-deficient and full of ties") {
+  constexpr Index width = 15;
+  constexpr Index tiles = 16;
+  Matrix phi = Matrix::Zero(width * width * 4, 4 * 3 * tiles);
+  for (Index pair = 0; pair < phi.rows(); ++pair) {
+    for (Index k = 0; k < 3; ++k) {
+      const Index tile = (pair / 4 % width + k) / 5 * 4 + (pair / 4 / width + 2 * k) / 5;
+      phi(pair, (pair % 4 * 3 + k) * tiles + tile) = 1;
+    }
+  }
+  const Projection projection(slippery_grid(width, -1), 0.99, features_of(phi, 4),
+                              std::vector<double>(900, 1.0 / 900));
+  CHECK(projection.rank() < phi.cols());
+  CHECK(relative_residual(projection, find_fixed_points(projection, 0)) < 1e-12);
+}
+
 TEST_CASE("the tabular fixed point is Q*, whatever the sampling") {
   const Projection projection = random_projection({.states = 200, .features = 0}, 4);
   const FixedPoints found = find_fixed_points(projection, 0);

@@ -95,6 +95,15 @@ TEST_CASE("standing policies, leaps and early stops all equal the literal recurs
   }
 }
 
+TEST_CASE("leaps stay exact among the ties of a symmetric grid") {
+  const Projection projection(slippery_grid(5, GENERATE(0.0, -1.0)), 0.95,
+                              aggregated_features(25, 4, 1), std::vector<double>(100, 0.01));
+  const Count length = GENERATE(3000, 20'000);
+  TwinRun run(projection, Dlql{0.1}, length, 1);
+  run.advance(length, infinity);
+  CHECK(gap(run.reported(), literal(projection, Dlql{0.1}, length)) < 5e-12);
+}
+
 TEST_CASE("a twin's path is the same to the bit, however it is cut up and restored") {
   const std::string kind = GENERATE("few features", "tabular");
   const Projection projection = problem(kind);

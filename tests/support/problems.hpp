@@ -1,6 +1,7 @@
 // Small problems for tests, built without the environments or the feature maps.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -57,6 +58,21 @@ inline SharedModel random_model(const ProblemShape& shape, Random& random) {
           {random.below(shape.states), share * (1 - shape.termination), random.normal()});
     }
     outcomes.push_back({0, shape.termination, random.normal(), true});
+    return outcomes;
+  });
+}
+
+/// A square grid whose last cell ends the episode. A move slips to each side one time in twenty.
+inline SharedModel slippery_grid(Index width, double step_reward) {
+  return std::make_shared<const Model>(width * width, 4, [&](Index state, Index action) {
+    std::vector<Outcome> outcomes;
+    for (const Index turn : {0, 1, 3}) {
+      const Index way = (action + turn) % 4;
+      const Index x = std::clamp(state % width + (way == 0) - (way == 2), 0, width - 1);
+      const Index y = std::clamp(state / width + (way == 1) - (way == 3), 0, width - 1);
+      const bool goal = x == width - 1 && y == width - 1;
+      outcomes.push_back({y * width + x, turn == 0 ? 0.9 : 0.05, goal ? 1 : step_reward, goal});
+    }
     return outcomes;
   });
 }
