@@ -98,8 +98,12 @@ void apply_override(Node& config, const std::string& assignment) {
       std::find(steps.begin(), steps.end(), "") != steps.end()) {
     refuse({.place = place}, "", "write key=value, such as run.seeds=32 or agents.0.alpha=0.1");
   }
-  Node value = parse_yaml(assignment.substr(equals + 1), *place.origin);
+  const std::string text = assignment.substr(equals + 1);
+  Node value = parse_yaml(text, *place.origin);
   set_place(value, place);
+  if (value.kind == Kind::null && text != "null" && text != "~") {
+    refuse(value, "", "the value is empty to YAML; put text in quotes, or write null for no value");
+  }
   // A run has one length, so a new one replaces the old in whichever unit that was given.
   if (steps.size() == 2 && steps[0] == "run" && value.kind != Kind::null &&
       (steps[1] == "samples" || steps[1] == "boundaries")) {

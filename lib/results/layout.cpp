@@ -35,7 +35,7 @@ std::string rule(std::string_view title, std::size_t width) {
 }
 
 std::size_t width_of(const Column& column) {
-  std::size_t width = std::max(display_width(column.heading), display_width(column.group) + 1);
+  std::size_t width = display_width(column.heading);
   for (const std::string& cell : column.cells) width = std::max(width, display_width(cell));
   return width;
 }

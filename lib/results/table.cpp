@@ -135,7 +135,7 @@ std::string rms_interval(const Sampled& s) {
 
 void add_sampled(const Group<Sampled>& runs, bool in_full) {
   using S = const Sampled&;
-  runs.add("rms error", "the root mean square of ‖θ̄ − θ*‖ over the seeds",
+  runs.add("rms error", "√mse: the root mean square of ‖θ̄ − θ*‖ over the seeds",
            [](S s) { return figure(std::sqrt(s.mse)); });
   if (in_full) runs.add("95% interval", "", rms_interval).spare = true;
   runs.add("floor", "the rms error that noise alone is predicted to leave",

@@ -166,6 +166,7 @@ TEST_CASE("a bad override is quoted in its refusal") {
   CHECK_THAT(refusal(text, {"gamma=2"}), contains("--set gamma=2: gamma: must be in [0, 1]"));
   CHECK_THAT(refusal(text, {"run.seedz=2"}), contains("--set run.seedz=2: run: unknown key"));
   CHECK_THAT(refusal(text, {"agents.1.alpha=1"}), contains("'1' is no item of a list of 1"));
+  CHECK_THAT(refusal(text, {"agents.0.name=#1"}), contains("put text in quotes"));
   for (const char* malformed : {"gamma", "gamma=", "=1", "run..seeds=1"}) {
     CHECK_THAT(refusal(text, {malformed}), contains("write key=value"));
   }

@@ -125,7 +125,7 @@ void add_tools(CLI::App& app, Request& request) {
       .text("-o,--out", request.out, "FILE", "Where (default: EXAMPLE.yaml; - is standard output)")
       .flag("--overwrite", request.overwrite, "Replace that file")
       .flag("--list", request.list, "Name the examples")
-      .examples({"init", "init --list", "init frozen_lake --out lake.yaml"});
+      .examples({"init", "init --list", "init frozen_lake_4x4 --out lake.yaml"});
   Options(app, request, "schema", "Print a JSON Schema of configs, for an editor's completion")
       .plugins()
       .examples({"schema > qtarget.schema.json"});

@@ -26,25 +26,16 @@ std::vector<File> shipped_files() {
   };
 }
 
-struct Example {
-  std::string name;
-  File file;
-};
-
-/// Each is called by its file's name, and by its folder's too where another has that name.
-std::vector<Example> examples() {
+/// The configs, with those at the top of configs/ first.
+std::vector<File> examples() {
   std::vector<File> files = shipped_files();
   std::erase_if(files, [](const File& file) { return file.name.extension() != ".yaml"; });
   std::stable_partition(files.begin(), files.end(),
                         [](const File& file) { return !file.name.has_parent_path(); });
-  std::vector<Example> all;
-  for (const File& file : files) {
-    const path stem = file.name.stem();
-    const bool taken = std::any_of(all.begin(), all.end(), [&](auto& e) { return e.name == stem; });
-    all.push_back({(taken ? file.name.parent_path() / stem : stem).string(), file});
-  }
-  return all;
+  return files;
 }
+
+std::string name_of(const File& example) { return path(example.name).replace_extension(); }
 
 /// The first sentence of the comment that a config begins with.
 std::string opening_of(std::string_view text) {
@@ -58,24 +49,36 @@ std::string opening_of(std::string_view text) {
 }
 
 std::string example_list() {
-  std::size_t width = 0;
-  for (const Example& example : examples()) width = std::max(width, example.name.size());
   std::string text;
-  for (const Example& example : examples()) {
-    text += detail::wrapped(fmt::format("{:<{}}  ", example.name, width),
-                            opening_of(example.file.text));
+  path folder;
+  for (const File& example : examples()) {
+    if (folder != example.name.parent_path()) {
+      folder = example.name.parent_path();
+      text += "\n" + folder.string() + "/\n";
+    }
+    text += detail::wrapped(fmt::format("  {:<23} ", example.name.stem().string()),
+                            opening_of(example.text));
   }
   return text;
 }
 
+/// The folder may be left out of the name, which then means the first example that has it.
 File example_called(const std::string& name) {
   std::vector<std::string> known;
-  for (const Example& example : examples()) {
-    const path& file = example.file.name;
-    if (name == example.name || name == file || name + ".yaml" == file) return example.file;
-    known.push_back(example.name);
+  for (const File& example : examples()) {
+    const path& file = example.name;
+    for (const path& spelling : {path(name), path(name + ".yaml")}) {
+      if (spelling == file || spelling == file.filename()) return example;
+    }
+    known.push_back(name.find('/') == std::string::npos ? file.stem().string() : name_of(example));
   }
   throw InputError(detail::unknown_name("example", name, known) + " (see `qtarget init --list`)");
+}
+
+/// What the example is meant for.
+const char* command_for(const File& example) {
+  if (example.text.find("\nmatrices:") != std::string_view::npos) return "certify --matrices";
+  return example.name.parent_path() == "stability" ? "certify" : "compare";
 }
 
 /// The config under its new name, and beside it the tables that it names.
@@ -112,9 +115,7 @@ void init(const Request& request) {
     detail::write_file(file.name, file.text);
     print("Wrote " + file.name.string() + "\n");
   }
-  const bool family = config.text.find("\nmatrices:") != std::string_view::npos;
-  print(fmt::format("Try: qtarget {} {}\n", family ? "certify --matrices" : "compare",
-                    target.string()));
+  print(fmt::format("Try: qtarget {} {}\n", command_for(config), target.string()));
 }
 
 }  // namespace qtarget::cli

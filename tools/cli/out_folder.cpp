@@ -61,12 +61,8 @@ OutFolder::OutFolder(const Request& request, bool needed) : path_(request.out) {
 
 OutFolder::~OutFolder() {
   if (!made_) return;
-  std::error_code error;
-  for (fs::directory_iterator entry(path_, error), end; entry != end; entry.increment(error)) {
-    if (entry->path().filename() != "lock") return;
-  }
-  fs::remove_all(path_, error);
-  fs::remove(results, error);  // Only if it is empty.
+  std::error_code not_empty;
+  if (fs::remove(path_, not_empty)) fs::remove(results, not_empty);
 }
 
 std::string resume_command(const Request& request, const fs::path& folder) {

@@ -13,7 +13,7 @@ class OutFolder {
  public:
   /// Unless it is `needed`, a request for JSON without --out gets no folder.
   explicit OutFolder(const Request& request, bool needed = false);
-  /// A folder that this made is removed again if nothing worth keeping went into it.
+  /// A folder that this made is removed again if it is still empty.
   ~OutFolder();
   OutFolder(const OutFolder&) = delete;
   OutFolder& operator=(const OutFolder&) = delete;
