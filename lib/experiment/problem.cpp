@@ -7,28 +7,13 @@
 
 #include "io/problem_tables.hpp"
 #include "reference/exact.hpp"
+#include "sampling/logged.hpp"
 #include "sampling/pilot.hpp"
 #include "sampling/plan.hpp"
 #include "training/resolve.hpp"
 
 namespace qtarget::detail {
 namespace {
-
-/// Stands in for the environment of a dataset that has none, and gives features its labels.
-class LoggedEnvironment final : public Environment {
- public:
-  explicit LoggedEnvironment(std::shared_ptr<const Model> empirical)
-      : Environment({empirical->states(), empirical->actions()}), model_(std::move(empirical)) {}
-
-  State reset(Random&) const override { throw refusal(); }
-  Step step(const State&, Index, Random&) const override { throw refusal(); }
-  std::shared_ptr<const Model> model() const override { return model_; }
-
- private:
-  static InputError refusal() { return {"environment", "a dataset alone cannot be simulated"}; }
-
-  std::shared_ptr<const Model> model_;
-};
 
 /// What `work` returns. The key of an InputError that it throws is put under `section`.
 template <class Work>
@@ -160,8 +145,9 @@ Problem::Problem(const Experiment& experiment, const std::function<void()>& poll
   validate_options(run);
   Population log;
   if (dataset_alone) {
-    log = read_log(run.sampling, run.features);
-    environment = std::make_shared<LoggedEnvironment>(log.model);
+    LoggedProblem logged(run.sampling, run.features);
+    environment = std::move(logged.environment);
+    log = std::move(logged.population);
   } else {
     model = model_of(*environment);
     if (gamma == 1 && model) require_termination(*model);
@@ -170,8 +156,8 @@ Problem::Problem(const Experiment& experiment, const std::function<void()>& poll
   theta0 = first_weights(run, feature_map->size());
 
   log.features = features;
-  plan_ = dataset_alone ? std::make_shared<SamplingPlan>(std::move(log))
-                        : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
+  plan_ = log.model ? std::make_shared<SamplingPlan>(std::move(log))
+                    : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
   const Population& drawn = population();
   if (gamma == 1 && !model && drawn.model) require_termination(*drawn.model);
   doubts = environment->warnings();

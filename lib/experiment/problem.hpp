@@ -24,7 +24,7 @@ class Problem {
   explicit Problem(const Experiment& experiment, const std::function<void()>& poll = {});
 
   double gamma = 0;
-  /// With a dataset alone, one made from its labels that cannot be stepped.
+  /// With a dataset alone, one made from its file that cannot be stepped.
   std::shared_ptr<const Environment> environment;
   bool dataset_alone = false;
   std::shared_ptr<const FeatureMap> feature_map;

@@ -5,9 +5,9 @@
 #include "core/parameters.hpp"
 #include "io/problem_tables.hpp"
 #include "qtarget/error.hpp"
-#include "qtarget/features.hpp"
 #include "reference/stationary.hpp"
 #include "sampling/iid.hpp"
+#include "sampling/logged.hpp"
 #include "sampling/trajectory.hpp"
 
 namespace qtarget::detail {
@@ -16,25 +16,6 @@ namespace {
 constexpr Count default_dataset_size = 10'000;
 constexpr auto no_model =
     "the environment has no model; `sampling: {type: dataset}` would give an empirical one";
-
-Population from_log(LoggedPairs log) {
-  std::vector<Sample> samples;
-  samples.reserve(log.rows.size());
-  for (const auto& [pair, next, reward] : log.rows) {
-    samples.push_back({pair, next * log.labels.actions, reward});
-  }
-  return empirical(std::move(samples), log.labels.states, log.labels.actions,
-                   std::move(log.labels.names));
-}
-
-void require_one_origin(const Dataset& dataset) {
-  if (dataset.file && dataset.size) {
-    throw InputError("sampling.size", "a dataset is read from `file` or collected; give only one");
-  }
-  if (dataset.file && (dataset.behaviour.policy_table || steered(dataset.behaviour))) {
-    throw InputError("sampling.policy", "has no effect on a dataset from `file`; leave it out");
-  }
-}
 
 /// Whether a trajectory from one pair that it keeps returning to can reach all the others.
 bool has_one_closed_class(const Model& model, std::span<const double> distribution) {
@@ -67,20 +48,6 @@ const Behaviour* behaviour_of(const Sampling& sampling) {
   return std::visit(Overloaded{[](const Iid&) -> const Behaviour* { return nullptr; },
                                [](const auto& episodes) { return &episodes.behaviour; }},
                     sampling);
-}
-
-Population read_log(const Sampling& sampling, const Features& features) {
-  const auto* dataset = std::get_if<Dataset>(&sampling);
-  if (dataset == nullptr || !dataset->file) {
-    throw InputError("environment", "is required, unless `sampling` is a dataset with a `file`");
-  }
-  require_one_origin(*dataset);
-  std::optional<Labelling> labels;
-  if (features.options().type() == MatrixFeatures::type) {
-    const Table& rows = features.options().as<MatrixFeatures>().rows;
-    if (rows) labels = labelling_of(rows);
-  }
-  return from_log(read_dataset(dataset->file, labels));
 }
 
 SamplingPlan::SamplingPlan(Population log) : population(std::move(log)), independent(true) {}
@@ -144,7 +111,7 @@ void SamplingPlan::plan(const Dataset& dataset, const World& world) {
     return;
   }
   const Labelling labels = labelling_of(*world.environment);
-  population = dataset.file ? from_log(read_dataset(dataset.file, labels))
+  population = dataset.file ? read_log(dataset.file, labels)
                             : empirical(collect_samples(world, policy, size, dataset.seed),
                                         spaces.states, spaces.actions, labels.names);
   population.features = world.features;

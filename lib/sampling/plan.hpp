@@ -13,9 +13,6 @@ namespace qtarget::detail {
 /// How episodes are run, or null for sampling that has none.
 const Behaviour* behaviour_of(const Sampling& sampling);
 
-/// The empirical model of a dataset's file, where there is no environment to give the labels.
-Population read_log(const Sampling& sampling, const Features& features);
-
 /// A `sampling` with its tables read, and checked against what it samples from.
 class SamplingPlan {
  public:

@@ -156,6 +156,19 @@ TEST_CASE("a log without an environment is its own model") {
   CHECK(std::isnan(Judge(problem, {}).quality(std::vector<double>(4), 0).value));
 }
 
+TEST_CASE("a log of vectors without an environment gives its own box and actions") {
+  const Dataset log{
+      csv("state_0,state_1,action,reward,next_state_0,next_state_1,terminated\n"
+          "-1,5,0,1,0.5,7,0\n0.5,7,2,1,99,99,1\n")};
+  const Problem problem = problem_of(nullptr, {0.9, Polynomial{.degree = 1}, log});
+  const Spaces& spaces = problem.environment->spaces();
+  CHECK(spaces.actions == 3);
+  CHECK(spaces.low == std::vector<double>{-1, 5});
+  CHECK(spaces.high == std::vector<double>{0.5, 7});
+  CHECK(problem.projection->model().states() == 2);
+  CHECK(problem.projection->rank() == 2);
+}
+
 TEST_CASE("a dataset of vectors has one model state for each vector that occurs") {
   const Problem problem =
       problem_of(std::make_shared<Line>(0), {0.9, Tiles{}, Dataset{.size = 5000}});

@@ -1,0 +1,27 @@
+// Datasets that are read from a file.
+#pragma once
+
+#include <memory>
+
+#include "io/problem_tables.hpp"
+#include "sampling/dataset.hpp"
+
+namespace qtarget::detail {
+
+/// Throws InputError where a dataset has a `file` and also says how to collect one.
+void require_one_origin(const Dataset& dataset);
+
+/// The empirical model of a file of labelled states, without features.
+Population read_log(const Table& file, const std::optional<Labelling>& known);
+
+/// What a dataset's file tells of a problem that has no environment.
+struct LoggedProblem {
+  LoggedProblem(const Sampling& sampling, const Features& features);
+
+  /// It cannot be stepped. It gives features the log's labels, or the box around its vectors.
+  std::shared_ptr<const Environment> environment;
+  /// Where states are labels. That of vectors has to wait for the features.
+  Population population;
+};
+
+}  // namespace qtarget::detail
