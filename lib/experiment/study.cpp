@@ -98,6 +98,7 @@ void Study::prepare(const Poll& poll) {
   if (command == Command::train && pass > largest_solved_by_train) {
     warnings.emplace_back(
         "`train` leaves a model of this size unsolved; `compare` measures errors");
+    if (!problem.model) judge.emplace(problem, experiment.run, poll);  // Rollouts solve nothing.
   } else {
     if (projection) seek_goals(poll);
     if (command != Command::certify) judge.emplace(problem, experiment.run, poll);
