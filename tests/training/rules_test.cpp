@@ -136,7 +136,7 @@ TEST_CASE("every kernel follows its rule as written, alone and in lanes") {
       together.learn({course.features.get(), course.samples});
       for (std::size_t k = 0; k < agents.size(); ++k) {
         CAPTURE(layout, batch, set, family[k].type(), k);
-        Lanes alone(std::span(agents).subspan(k, 1), ground, Random(3), 0);
+        Lanes alone({&agents[k], 1}, ground, Random(3), 0);
         alone.learn({course.features.get(), course.samples});
         CHECK(gap(reported(alone, 0, course), expected[k]) < 1e-11);
         CHECK(gap(reported(together, k, course), expected[k]) < 1e-11);
@@ -168,7 +168,7 @@ TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no b
     const auto fresh = [&] { return Lanes(agents, course.ground(), Random(3), 60); };
     Lanes whole = fresh(), pieces = fresh();
     whole.learn({course.features.get(), course.samples});
-    for (std::span rest(course.samples); !rest.empty();) {
+    for (auto rest = std::span(course.samples); !rest.empty();) {
       const std::size_t count = std::min<std::size_t>(rest.size(), 1 + random.below(300));
       pieces.learn({course.features.get(), rest.first(count)});
       rest = rest.subspan(count);

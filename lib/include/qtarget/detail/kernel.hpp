@@ -70,39 +70,43 @@ void learn_block(const KernelCall& call) {
   const Rows rows(*call.block.features);
   const auto [table, samples, shares] = call.block;
   const double gamma = call.gamma;
-  const Count batch = shares.empty() ? call.ticker.batch : std::ssize(samples);
+  const Count batch = !batched ? 1 : shares.empty() ? call.ticker.batch : std::ssize(samples);
   const double even_share = 1 / static_cast<double>(batch);
   auto kept = open_store<keeping, Real>(call.weights);
   Logged pending{call.weights.pending.data(), call.weights.touched};
-  Ticker ticker = call.ticker;
+  Ticker& ticker = call.ticker;
+  const Count updates = (ticker.in_batch + std::ssize(samples)) / batch;
+  Count in_batch = ticker.in_batch;
+  Count until_boundary = ticker.until_boundary;
 
   for (std::size_t k = 0; k < samples.size(); ++k) {
     rows.prefetch(samples[std::min(k + 4, samples.size() - 1)]);
-    const Sample sample = samples[k];
+    const Sample& sample = samples[k];
     const Real step =
         rule.step(RuleTransition{sample.pair, sample.next, sample.reward, gamma},
                   RuleWeights{rows, kept.target()}, RuleWeights{rows, kept.auxiliary()});
     if constexpr (batched) {
       rows.add(sample.pair, step * (shares.empty() ? even_share : shares[k]), pending);
-      if (++ticker.in_batch < batch) continue;
-      ticker.in_batch = 0;
+      if (++in_batch < batch) continue;
+      in_batch = 0;
       kept.begin_update();
       apply_pending<Real>(call.weights, kept);
     } else {
       kept.begin_update();
       rows.add(sample.pair, step, kept);
     }
-    ++ticker.updates;
-    if (--ticker.until_boundary > 0) continue;
-    kept.boundary();
-    ticker.until_boundary = call.ticker.next_period();
-    ++ticker.boundaries;
+    if constexpr (keeping != Keeping::single) {
+      if (--until_boundary > 0) continue;
+      kept.boundary();
+      until_boundary = ticker.next_period();
+      ++ticker.boundaries;
+    }
   }
   kept.finish();
-  call.ticker.in_batch = ticker.in_batch;
-  call.ticker.updates = ticker.updates;
-  call.ticker.boundaries = ticker.boundaries;
-  call.ticker.until_boundary = ticker.until_boundary;
+  ticker.in_batch = in_batch;
+  ticker.until_boundary = until_boundary;
+  ticker.updates += updates;
+  if constexpr (keeping == Keeping::single) ticker.boundaries = ticker.updates;
 }
 
 // Each of these inlines all of `learn`, and so compiles it for its own instruction set.

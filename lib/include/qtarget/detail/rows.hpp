@@ -111,22 +111,31 @@ class DenseRows {
 
   void add(Index row, const Real& step, auto& weights) const {
     const Wide wide = step;
-    for (std::size_t k = 0; k < packs_; ++k) weights.add(k * pack_width, features(row, k) * wide);
+    each_pack([&](std::size_t k) { weights.add(k * pack_width, features(row, k) * wide); });
     weights.note_all();
   }
 
-  void prefetch(const Sample& sample) const {
-    const std::size_t doubles = std::min<std::size_t>(stride_, 64);
-    for (std::size_t j = 0; j < doubles; j += pack_width) {
-      __builtin_prefetch(values_ + sample.pair * stride_ + j);
-    }
-    for (std::size_t j = 0; j < doubles * actions_; j += pack_width) {
-      __builtin_prefetch(values_ + sample.next * stride_ + j);
+  /// GCC drops a call that only prefetches, unless it is inlined first.
+  [[gnu::always_inline]] void prefetch(const Sample& sample) const {
+    const double* pair = values_ + sample.pair * stride_;
+    const double* next = values_ + sample.next * stride_;
+    for (std::size_t j = 0; j < std::min<std::size_t>(stride_, 64); j += pack_width) {
+      __builtin_prefetch(pair + j);
+      for (Index a = 0; a < actions_; ++a) __builtin_prefetch(next + a * stride_ + j);
     }
   }
 
  private:
   static constexpr bool in_lanes = width_of<Real> > 1;
+
+  void each_pack(const auto& visit) const {
+    if constexpr (in_lanes) {
+      for (std::size_t k = 0; k < packs_; k += 4)
+        visit(k), visit(k + 1), visit(k + 2), visit(k + 3);
+    } else {
+      for (std::size_t k = 0; k < packs_; ++k) visit(k);
+    }
+  }
 
   Wide features(Index row, std::size_t pack) const {
     if constexpr (in_lanes) {
@@ -139,13 +148,13 @@ class DenseRows {
   /// Four rows share each read of the weights.
   Real best_of_four(Index row, const auto& weights) const {
     Wide a = 0.0, b = 0.0, c = 0.0, d = 0.0;
-    for (std::size_t k = 0; k < packs_; ++k) {
+    each_pack([&](std::size_t k) {
       const Wide theta = weights.template read<Wide>(k * pack_width);
       a = a + features(row, k) * theta;
       b = b + features(row + 1, k) * theta;
       c = c + features(row + 2, k) * theta;
       d = d + features(row + 3, k) * theta;
-    }
+    });
     if constexpr (in_lanes) {
       return larger(larger(a, b), larger(c, d));
     } else {

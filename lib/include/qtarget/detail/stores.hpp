@@ -74,7 +74,6 @@ class SingleStore {
   void add(std::size_t at, const auto& change) { increase(theta_ + at, change); }
   void note(Index) {}
   void note_all() {}
-  void boundary() {}
   void finish() {}
 
  private:
