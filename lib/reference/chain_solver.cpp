@@ -1,8 +1,8 @@
 #include "reference/chain_solver.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "reference/elimination.hpp"
@@ -11,8 +11,6 @@
 
 namespace qtarget::detail {
 namespace {
-
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// Up to this many states, elimination is cheap whatever fills in.
 constexpr Index few_states = 64;
@@ -35,7 +33,7 @@ class Refinement {
 
   const Vector& x() const { return x_; }
   double error() const { return error_; }
-  double rounding() const { return 4 * epsilon * largest_magnitude(span_of(x_)); }
+  double rounding() const { return 4 * DBL_EPSILON * largest_magnitude(span_of(x_)); }
 
   void krylov(double goal, int iterations) {
     const double reduction = std::clamp(0.5 * goal / error_, 1e-10, 0.1);
@@ -133,7 +131,7 @@ std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
       change = std::max(change, std::abs(step) / (jumps[state] + 1e-280));
       jumps[state] += 0.8 * step;
     }
-    if (change <= 8 * epsilon || (change <= 1e-12 && change >= previous)) {
+    if (change <= 8 * DBL_EPSILON || (change <= 1e-12 && change >= previous)) {
       for (Index state = 0; state < size; ++state) jumps[state] *= stay[state];
       return jumps;
     }

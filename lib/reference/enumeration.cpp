@@ -7,7 +7,7 @@
 namespace qtarget::detail {
 namespace {
 
-constexpr double most_work = 1.5e9;
+constexpr double enumeration_work = 1.5e9;
 
 /// A state that is bootstrapped from, and those of its actions whose features differ.
 struct Choice {
@@ -40,7 +40,7 @@ class Enumerator {
   std::optional<Enumeration> run() {
     std::vector<Choice> choices;
     // With no choice at all, one solve costs no more than Newton's method would.
-    const double affordable = most_work / equation_.linear_cost();
+    const double affordable = enumeration_work / equation_.linear_cost();
     if (affordable < 1 && projection_.rank() > 1000) return std::nullopt;
     result_.policies = 1;
     for (const Index state : projection_.reached()) {

@@ -11,7 +11,7 @@ namespace qtarget::detail {
 namespace {
 
 /// What the allocations of one call cost on a tiny problem, as multiplications.
-constexpr double overhead = 2000;
+constexpr double call_overhead = 2000;
 
 /// A weight of a diagonal G is as large as the Q-values that it makes, however rarely it is
 /// sampled. Along other eigenvectors, their root mean square is all that is known.
@@ -47,7 +47,7 @@ void Equation::spend(double work) {
 }
 
 Equation::Point Equation::at(Vector z) {
-  spend(2 * projection_.backup_cost() + overhead);
+  spend(2 * projection_.backup_cost() + call_overhead);
   Vector step;
   projection_.backup(z, pass_, step);
   step = gain_.cwiseProduct(step) - z;
@@ -76,7 +76,7 @@ double Equation::linear_cost() const {
   const double forming = projection_.features().layout() == Layout::dense
                              ? width * (outcomes + model.states() * width)
                              : outcomes * std::min(per_row * per_row, width * width);
-  return forming + width * width * width / 3 + 2 * overhead;
+  return forming + width * width * width / 3 + 2 * call_overhead;
 }
 
 std::optional<Vector> Equation::newton_step(const Point& point) {

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace qtarget::detail {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr std::size_t most_terms = 24;
 
 std::size_t affordable_terms(const Projection& projection) {
@@ -102,7 +101,7 @@ bool Leap::is_exact(Count k) const {
   const Binomials choose = binomials(k);
   const auto negligible = [&](double Term::*norm) {
     return choose[last] * terms_[last].*norm <=
-           epsilon * (terms_[0].*norm + choose[1] * terms_[1].*norm);
+           DBL_EPSILON * (terms_[0].*norm + choose[1] * terms_[1].*norm);
   };
   return negligible(&Term::size) && negligible(&Term::values);
 }
@@ -111,7 +110,7 @@ bool Leap::is_exact(Count k) const {
 // leaves a concave bound on it, which holds throughout if it holds at the end.
 void Leap::end_before_policy_changes() {
   const Index actions = projection_.model().actions();
-  const double tie = epsilon * terms_[0].values;
+  const double tie = DBL_EPSILON * terms_[0].values;
   Binomials at_end = binomials(length_ - 1);
   for (const Index state : projection_.reached()) {
     for (Index pair = state * actions; pair < (state + 1) * actions; ++pair) {

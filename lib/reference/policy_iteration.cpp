@@ -1,8 +1,8 @@
 #include "reference/policy_iteration.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
-#include <limits>
 #include <optional>
 
 #include "reference/chain_solver.hpp"
@@ -10,10 +10,6 @@
 
 namespace qtarget::detail {
 namespace {
-
-using Status = Optimum::Status;
-
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// With γ = 1 it starts from a policy that leaks. An action changes only for a strict gain, and so
 /// the policy goes on leaking unless some endless one earns without bound.
@@ -29,11 +25,12 @@ class PolicyIteration {
         values_(model_.states() + 1) {}
 
   Optimum run() {
-    if (!begin()) return {Status::not_found};
+    if (!begin()) return {Optimum::Status::not_found};
     if (const auto failure = converge()) return {*failure};
     std::vector<double> q(model_.pairs());
     for (Index pair = 0; pair < model_.pairs(); ++pair) q[pair] = q_of(pair, true);
-    return {graph_ && endless_tie(q) ? Status::one_of_many : Status::unique, std::move(q)};
+    return {graph_ && endless_tie(q) ? Optimum::Status::one_of_many : Optimum::Status::unique,
+            std::move(q)};
   }
 
  private:
@@ -55,13 +52,13 @@ class PolicyIteration {
   }
 
   /// Ends when no action changes, or when rounding alone changes them and the values stop rising.
-  std::optional<Status> converge() {
+  std::optional<Optimum::Status> converge() {
     std::vector<Index> previous = policy_;
     long double best = -infinity;
     for (int round = 0, stalls = 0;; ++round) {
       decisions_.follow(policy_, chain_, rewards_);
-      if (graph_ && !keep_leaking(previous)) return Status::unbounded;
-      if (!evaluate(0)) return Status::not_found;
+      if (graph_ && !keep_leaking(previous)) return Optimum::Status::unbounded;
+      if (!evaluate(0)) return Optimum::Status::not_found;
       long double total = 0;
       for (const double value : values_) total += value;
       stalls += total > best ? 0 : 1;
@@ -107,7 +104,7 @@ class PolicyIteration {
       choice = q > best ? action : choice;
       best = std::max(best, q);
     }
-    const bool gains = best - current > 4 * epsilon * (std::abs(best) + std::abs(current));
+    const bool gains = best - current > 4 * DBL_EPSILON * (std::abs(best) + std::abs(current));
     if (gains) policy_[state] = choice;
     values_[state] = gains ? best : current;
     return gains;

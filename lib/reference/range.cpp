@@ -1,18 +1,17 @@
 #include "reference/range.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
-#include <limits>
 
 namespace qtarget::detail {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 /// Drops the eigenvalues that rounding alone could have made.
 SymmetricEigen above_noise(SymmetricEigen all) {
   const auto size = all.values.size();
-  const double noise = epsilon * std::max(64.0, static_cast<double>(size)) * all.values[size - 1];
+  const double noise =
+      DBL_EPSILON * std::max(64.0, static_cast<double>(size)) * all.values[size - 1];
   const auto rank = (all.values.array() > noise).count();
   if (rank == size) return all;
   return {all.values.tail(rank), all.vectors.rightCols(rank)};
@@ -26,7 +25,8 @@ bool make_orthogonal(Matrix& factor, Eigen::Index i, Eigen::Index j) {
   // Orthogonality relative to the lengths is too weak: the short column's entries for the large
   // features are tiny, and yet decide the Q-values.
   const double rounding = factor.col(i).cwiseAbs().dot(factor.col(j).cwiseAbs());
-  if (std::abs(overlap) <= 4 * epsilon * std::max(rounding, std::min(left, right))) return false;
+  if (std::abs(overlap) <= 4 * DBL_EPSILON * std::max(rounding, std::min(left, right)))
+    return false;
   const double cotangent = (right - left) / (2 * overlap);
   const double tangent = 1 / (cotangent + std::copysign(std::hypot(1.0, cotangent), cotangent));
   const double cosine = 1 / std::hypot(1.0, tangent);

@@ -1,8 +1,8 @@
 #include "reference/standing_backup.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
-#include <limits>
 
 namespace qtarget::detail {
 namespace {
@@ -58,7 +58,7 @@ double StandingBackup::backup(const Vector& z, Vector& b) {
     last_[i] = z[i];
   }
   // Rounded up, or many short steps on a long path would go uncounted.
-  length_ = (length_ + std::sqrt(squares)) * (1 + 2 * std::numeric_limits<double>::epsilon());
+  length_ = (length_ + std::sqrt(squares)) * (1 + 2 * DBL_EPSILON);
   auto work = static_cast<double>(rank * (rank + 2));
   if (!promises_.empty() && promises_.front().length <= length_) work += renew_promises(z);
   for (Eigen::Index i = 0; i < rank; ++i) b[i] = offset_[i] + dot(&slope_(0, i), z);

@@ -14,7 +14,7 @@ namespace qtarget::detail {
 namespace {
 
 /// What a boundary costs on the tiniest problem, as multiplications.
-constexpr double overhead = 30;
+constexpr double boundary_overhead = 30;
 
 /// A leap is tried only over at least this many boundaries.
 constexpr Count shortest_leap = 32;
@@ -41,7 +41,7 @@ class TwinRun::Parts {
         recursion_(agent.twin(stage_.factor), projection.gram().eigenvalues()),
         standing_pays_(StandingBackup::pays(projection, length)),
         leaps_pay_(!standing_pays_ && Leap::fits(projection)),
-        pass_cost_(projection.backup_cost() + 3.0 * projection.rank() + overhead),
+        pass_cost_(projection.backup_cost() + 3.0 * projection.rank() + boundary_overhead),
         expected_cost_(estimate_cost()),
         divergence_(projection, 1e12 * value_scale),
         limit_(projection),
@@ -139,7 +139,7 @@ class TwinRun::Parts {
   }
 
   double find_backup() {
-    if (standing_) return standing_->backup(x_.target, backup_) + overhead;
+    if (standing_) return standing_->backup(x_.target, backup_) + boundary_overhead;
     projection_.backup(x_.target, pass_, backup_);
     return pass_cost_;
   }
@@ -196,7 +196,8 @@ class TwinRun::Parts {
     auto boundaries = static_cast<double>(length_);
     const double rate = slowest * (1 - projection_.gamma());
     if (!agent_.common().decay && rate > 0) boundaries = std::min(boundaries, 40 / rate);
-    if (standing_pays_) return boundaries * (StandingBackup::typical_cost(projection_) + overhead);
+    if (standing_pays_)
+      return boundaries * (StandingBackup::typical_cost(projection_) + boundary_overhead);
     // Each state changes its action about once, early on, and each change ends a leap.
     const double changes = projection_.model().states() * std::min(1.0, boundaries * fastest);
     const double leaping = 500 + 30 * changes + boundaries * (20 * fastest + 6 * lag);

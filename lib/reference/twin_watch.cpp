@@ -1,13 +1,12 @@
 #include "reference/twin_watch.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <limits>
 
 namespace qtarget::detail {
 namespace {
-
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 double largest(const Vector& x) { return largest_magnitude(span_of(x)); }
 
@@ -51,8 +50,8 @@ bool LimitWatch::at_limit(const Recursion& recursion, const Position& x, const V
     // Steps below half a unit in the last place stall short of the solution, or cycle about it.
     const double moved = std::max(largest(x.target - seen_.target), largest(x.lag - seen_.lag));
     const double windows = static_cast<double>(remaining) / static_cast<double>(boundary - looked_);
-    still = moved * std::max(windows, 1.0) <= 4 * epsilon * size &&
-            largest(recursion.change(x, backup).target) <= 1024 * epsilon * size;
+    still = moved * std::max(windows, 1.0) <= 4 * DBL_EPSILON * size &&
+            largest(recursion.change(x, backup).target) <= 1024 * DBL_EPSILON * size;
   }
   seen_ = x;
   looked_ = boundary;
@@ -65,7 +64,7 @@ bool LimitWatch::solves(const Recursion& recursion, const Position& x, const Vec
                         double size) const {
   const Vector& stiffness = recursion.stiffness();
   const Vector residual = backup - stiffness.cwiseProduct(x.target);
-  const double rounding = 4 * epsilon;
+  const double rounding = 4 * DBL_EPSILON;
   if (!(largest(x.lag) <= 4 * rounding * size)) return false;
   if (largest(residual.cwiseQuotient(stiffness)) <= rounding * size) return true;
   // Where G is not diagonal, the rounding of the largest coordinate of b reaches all the others.
