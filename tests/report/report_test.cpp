@@ -1,0 +1,154 @@
+// Opens reports in headless Chromium, with probe.js in them.
+#include "report/report.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <sstream>
+
+#include "io/files.hpp"
+#include "qtarget/qtarget.hpp"
+#include "support/catch.hpp"
+
+using namespace qtarget;
+
+namespace {
+
+using Lines = std::vector<std::string>;
+
+/// What the probe saw of a page.
+class Visit {
+ public:
+  explicit Visit(std::string page) {
+    // The policy makes any request fail, and tells the probe of it.
+    page.insert(
+        page.find("<title>"),
+        R"(<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' data:">)"
+        "<script>" +
+            detail::read_file(QTARGET_SOURCE_DIR "/tests/report/probe.js") + "</script>");
+    const auto folder =
+        std::filesystem::temp_directory_path() / ("qtarget-report-" + std::to_string(getpid()));
+    std::filesystem::create_directories(folder);
+    detail::write_file(folder / "report.html", page);
+    const int status = std::system(
+        fmt::format("cd '{}' && chromium --headless --no-sandbox --disable-gpu "
+                    "--disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' "
+                    "--user-data-dir=profile --window-size=1300,900 --timeout=60000 "
+                    "--dump-dom \"file://$PWD/report.html\" >seen 2>log",
+                    folder.string())
+            .c_str());
+    seen_ = detail::read_file(folder / "seen");
+    INFO("tools/setup test installs chromium\n" << detail::read_file(folder / "log"));
+    std::error_code still_in_use;
+    std::filesystem::remove_all(folder, still_in_use);
+    REQUIRE(status == 0);
+    REQUIRE_THAT(seen_, contains("<html lang=\"en\">visited\n"));
+  }
+
+  Lines all(const std::string& kind) const {
+    Lines found;
+    std::istringstream lines(seen_);
+    for (std::string line; std::getline(lines, line);) {
+      if (line.starts_with(kind + ": ")) found.push_back(line.substr(kind.size() + 2));
+    }
+    return found;
+  }
+  const std::string& text() const { return seen_; }
+
+ private:
+  std::string seen_;
+};
+
+/// Opens a report, which must have no fault and just these figures, and returns its text.
+std::string shows(const Result& result, const Lines& figures) {
+  const Visit visit(result.report_html());
+  CHECK(visit.all("fault") == Lines{});
+  CHECK(visit.all("figure") == figures);
+  CHECK(visit.all("download") == Lines{"PNG"});
+  return visit.text();
+}
+
+Experiment config(const std::string& text) { return parse_config(text, builtin_registry()); }
+
+const std::string garnet = R"(
+environment: {type: garnet, states: 6, actions: 2, branching: 2}
+gamma: 0.7
+features: {type: random, size: 3}
+run: {samples: 2000, seeds: 4, records: 20}
+)";
+
+}  // namespace
+
+TEST_CASE("a comparison on a map has every figure, and a hostile name stays text") {
+  const Result result = compare(config(R"(
+environment: {type: gridworld, map: [S..G, ".#.H"], slip: 0.1}
+gamma: 0.9
+agents:
+  - {type: dlql, name: "</script><b>x"}
+  - {type: polyak, name: "=1+1"}
+  - {type: periodic, name: "<!-- {data} \"", period: 5}
+run: {samples: 4000, seeds: 4, records: 20}
+)"));
+  const std::string text = shows(result, {"error", "ranking", "split", "split-curves", "q-error",
+                                          "policy-value", "certificates", "grid"});
+  CHECK_THAT(text, contains("&lt;/script&gt;&lt;b&gt;x"));
+  CHECK_THAT(text, contains("&lt;!-- {data} \""));
+  CHECK_THAT(result.curves_csv(), contains("'=1+1") && !contains("\n=1+1") && !contains("\"=1+1"));
+}
+
+TEST_CASE("a sweep of forty agents, some diverging, has a line and a heat map") {
+  const Result result = train(config(garnet + R"(
+agents:
+  - {type: geometric, alpha: [0.01, 0.03, 0.1, 0.3, 1, 30], lambda: [0, 0.3, 0.6, 0.9, 0.95, 0.99]}
+  - {type: dlql, alpha: [0.01, 0.1, 1, 30]}
+)"));
+  const std::string text = shows(result, {"error", "ranking", "sweep-alpha", "sweep-geometric",
+                                          "split-curves", "q-error", "policy-value"});
+  CHECK_THAT(text, contains("4 of 4"));
+}
+
+TEST_CASE("where there is no fixed point and every agent diverges, the weights' size is drawn") {
+  // Q(1) = 2Q(0), and the larger of ±θ is bootstrapped from: θ = 1 + 1.8|θ| has no solution.
+  const Result result = compare(config(R"(
+environment:
+  type: table
+  transitions: [[0, 0, 1, 1, 1], [0, 1, 1, 1, 0], [1, 0, 1, 1, 0], [1, 1, 1, 1, 0]]
+gamma: 0.9
+features: {type: matrix, rows: [[0, 0, 1], [0, 1, 0], [1, 0, 2], [1, 1, -2]]}
+sampling: {type: iid, distribution: [[0, 0, 1]]}
+agents: [{type: dlql, alpha: 0.1}, {type: polyak, alpha: 0.1}]
+run: {samples: 2000, seeds: 2, records: 40}
+)"));
+  REQUIRE(result.fixed_point->status == FixedPointStatus::none);
+  CHECK_THAT(shows(result, {"norm", "q-error", "policy-value", "certificates"}),
+             contains("No fixed point"));
+}
+
+TEST_CASE("without a model the returns are drawn") {
+  shows(train(config(R"(
+environment: {type: cart_pole}
+features: {type: tiles, tilings: 2, tiles: 2}
+sampling: {type: trajectory, time_limit: 100}
+agents: [{type: dlql}, {type: geometric}]
+run: {samples: 2000, seeds: 3, records: 10, episodes: 2}
+)")),
+        {"norm", "ranking", "policy-return", "episode-return"});
+}
+
+TEST_CASE("twins and certificates have reports of their own") {
+  const Experiment sweep =
+      config(garnet + "agents: [{type: averaged, alpha: 0.5, lambda: [0, 0.5, 1]}]");
+  shows(solve(sweep), {"error", "sweep-lambda", "policy-value", "jsr-lambda", "certificates"});
+  shows(certify(sweep, {.seconds = 0.2}), {"jsr-lambda", "jsr-advice", "certificates"});
+  shows({.command = "certify", .certificate = certify_matrices({{{0.5}}, {{-0.7}}})},
+        {"certificates"});
+}
+
+TEST_CASE("without Chart.js a report links to it, and offline keeps its table and says why") {
+  const Visit visit(detail::report_page(solve(config(garnet + "agents: [{type: pqvi}]")), ""));
+  const Lines faults = visit.all("fault");
+  REQUIRE_FALSE(faults.empty());
+  for (const std::string& fault : faults) CHECK_THAT(fault, contains("cdn.jsdelivr.net"));
+  CHECK_THAT(visit.text(), contains("without libjs-chart.js") && contains("twin's error"));
+}
