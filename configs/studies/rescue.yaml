@@ -26,4 +26,4 @@ agents:
   - {type: periodic, alpha: 0.02, period: 1000}
   - {type: geometric, alpha: 0.02, lambda: 0.999}
   - {type: two_line, alpha: 0.02, lambda: 0.999, eta: 1, beta: 0.001}
-run: {samples: 500000, seeds: 64}
+run: {samples: 100000, seeds: 256}

@@ -130,8 +130,8 @@ void describe_causes(const Result& result, Sentences& out) {
       "For {}, most of the final error is bias: the seeds' mean has left the twin. A larger batch "
       "or a smaller step shrinks it.");
   say(Cause::variance,
-      "For {}, most of the final error is variance over the seeds. A smaller step, a larger batch, "
-      "`decay` or `tail` lowers it.");
+      "For {}, most of the final error is variance over the seeds. A larger batch, a smaller or "
+      "decaying step, or tail averaging lowers it.");
 }
 
 void describe_predictions(const Result& result, Sentences& out) {

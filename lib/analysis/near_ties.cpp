@@ -17,7 +17,6 @@ struct Upset {
 };
 
 Upset upset(double gap, double deviation) {
-  if (!(deviation > 0)) return {};
   const double z = gap / deviation;
   const double chance = std::erfc(z / std::numbers::sqrt2) / 2;
   const double density = std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi);
@@ -34,8 +33,10 @@ std::vector<Upset> upsets(const Projection& projection, const Vector& theta, con
   }
   const Vector variances = column_forms(contrasts, covariance, contrasts);
 
+  const double rounding = 1e-12 * covariance.trace() * projection.gram().largest();
   std::vector<Upset> all(projection.model().states());
   for (Index pair = 0; pair < variances.size(); ++pair) {
+    if (!(variances[pair] > rounding)) continue;
     const Index state = pair / actions;
     const double gap = best.values[state] - projection.features().dot(pair, span_of(theta));
     const Upset rival = upset(gap, std::sqrt(variances[pair]));

@@ -119,6 +119,7 @@ NoiseFloor noise_floor(const Projection& projection, const Vector& fixed_point,
 
   NoiseFloor floor{.mse = series.target.trace()};
   if (auto warning = near_tie_warning(projection, fixed_point, series.target)) {
+    floor.note = "near-ties in the greedy policy void it";
     floor.warnings.push_back(std::move(*warning));
   }
   return floor;

@@ -11,7 +11,7 @@ namespace qtarget::detail {
 
 struct NoiseFloor {
   double mse = unknown;  ///< The stationary E‖θ̄ − θ*‖².
-  std::string note{};    ///< Why it is not known.
+  std::string note{};    ///< Why it is not known, or not to be trusted.
   std::vector<std::string> warnings{};
 };
 

@@ -10,14 +10,16 @@ namespace {
 Vector squared_td_errors(const Projection& projection, const Vector& theta,
                          std::span<const double> values) {
   const Model& model = projection.model();
-  const double largest_value = largest_magnitude(values);
+  // What is only the rounding of θ*, or of a θ* of 0 that was found from θ₀, is no noise.
+  const double rounding =
+      1e-11 * largest_magnitude(values) +
+      1e-14 * (theta.norm() + projection.start().norm()) * std::sqrt(projection.gram().largest());
   Vector squares = Vector::Zero(model.pairs());
   for (Index pair = 0; pair < model.pairs(); ++pair) {
     const double q = projection.features().dot(pair, span_of(theta));
     for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
       const double td_error = model.reward(k) + projection.gamma() * values[model.next(k)] - q;
-      // What is only the rounding of θ* is no noise.
-      if (std::abs(td_error) <= 1e-11 * (std::abs(q) + largest_value)) continue;
+      if (std::abs(td_error) <= rounding + 1e-11 * std::abs(q)) continue;
       squares[pair] += model.probability(k) * td_error * td_error;
     }
   }

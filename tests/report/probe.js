@@ -4,7 +4,11 @@
 {
   const lines = ["visited"];
   const fault = (text) => lines.push(`fault: ${text}`);
-  addEventListener("error", (event) => fault(event.message ?? `cannot load ${event.target.src}`), true);
+  addEventListener(
+    "error",
+    (event) => fault(event.message ?? `cannot load ${event.target.src}`),
+    true,
+  );
   addEventListener("securitypolicyviolation", (event) => fault(`request for ${event.blockedURI}`));
   console.error = console.warn = fault;
 
@@ -14,7 +18,11 @@
   };
 
   /** Pixels that are not grey, inside the axes: only data has colour. */
-  function colouredPixels({ ctx, chartArea: { left, top, width, height }, currentDevicePixelRatio: ratio }) {
+  function colouredPixels({
+    ctx,
+    chartArea: { left, top, width, height },
+    currentDevicePixelRatio: ratio,
+  }) {
     const copy = new OffscreenCanvas(ctx.canvas.width, ctx.canvas.height).getContext("2d");
     copy.drawImage(ctx.canvas, 0, 0);
     const { data } = copy.getImageData(left * ratio, top * ratio, width * ratio, height * ratio);
@@ -24,7 +32,9 @@
   }
 
   function hasTooltip(chart) {
-    const datasetIndex = chart.data.datasets.findIndex(({ label, data }) => label !== "" && data.length > 0);
+    const datasetIndex = chart.data.datasets.findIndex(
+      ({ label, data }) => label !== "" && data.length > 0,
+    );
     chart.tooltip.setActiveElements([{ datasetIndex, index: 0 }], { x: 0, y: 0 });
     const text = JSON.stringify([chart.tooltip.title, chart.tooltip.body]);
     return chart.tooltip.body.length > 0 && !/undefined|NaN/.test(text);
@@ -46,7 +56,8 @@
     try {
       document.querySelectorAll("figure").forEach(inspect);
       document.querySelector("figure button")?.click();
-      if (downloads.some((address) => address.startsWith("data:image/png") && address.length > 1e4)) lines.push("download: PNG");
+      if (downloads.some((address) => address.startsWith("data:image/png") && address.length > 1e4))
+        lines.push("download: PNG");
       document.querySelector("td input:not(:checked)")?.click();
     } catch (error) {
       fault(error.stack);

@@ -1,29 +1,46 @@
 // Coloured cells with a colour bar: heat maps and gridworlds.
 
-/** Stops of Nuñez, Anderton and Renslow's cividis, which reads the same without red and green. */
-const CIVIDIS = [[0, 34, 78], [53, 69, 108], [102, 105, 112], [148, 142, 119], [200, 184, 102], [254, 232, 56]];
+/** Stops of van der Walt and Smith's viridis, which brightens evenly for colour-blind eyes too. */
+const VIRIDIS = [
+  [68, 1, 84],
+  [65, 68, 135],
+  [42, 120, 142],
+  [34, 168, 132],
+  [122, 209, 81],
+  [253, 231, 37],
+];
 
 function shade(share) {
-  const at = Math.min(Math.max(share, 0), 1) * (CIVIDIS.length - 1);
-  const k = Math.min(Math.floor(at), CIVIDIS.length - 2);
-  return `rgb(${CIVIDIS[k].map((from, c) => Math.round(from + (at - k) * (CIVIDIS[k + 1][c] - from)))})`;
+  const at = Math.min(Math.max(share, 0), 1) * (VIRIDIS.length - 1);
+  const k = Math.min(Math.floor(at), VIRIDIS.length - 2);
+  return `rgb(${VIRIDIS[k].map((from, c) => Math.round(from + (at - k) * (VIRIDIS[k + 1][c] - from)))})`;
 }
 
 /** Maps values to shares of the colour bar, and back. */
 function colourScale(values, log) {
   const [to, from] = log ? [Math.log, Math.exp] : [Number, Number];
-  const shown = values.filter(log ? positive : known).map(to);
+  const shown = (log ? withoutOutliers(values) : values.filter(known)).map(to);
   const [low, span] = shown.length > 0 ? [least(shown), greatest(shown) - least(shown)] : [0, 0];
-  return { share: (value) => (span > 0 ? (to(value) - low) / span : 0.5), value: (share) => from(low + share * span) };
+  return {
+    share: (value) => (span > 0 ? (to(value) - low) / span : 0.5),
+    value: (share) => from(low + share * span),
+  };
 }
 
 function drawColourBar({ ctx, chartArea: { top, right, height } }, scale, title) {
   const gradient = ctx.createLinearGradient(0, top + height, 0, top);
-  CIVIDIS.forEach((_, k) => gradient.addColorStop(k / (CIVIDIS.length - 1), shade(k / (CIVIDIS.length - 1))));
+  VIRIDIS.forEach((_, k) =>
+    gradient.addColorStop(k / (VIRIDIS.length - 1), shade(k / (VIRIDIS.length - 1))),
+  );
   ctx.fillStyle = gradient;
   ctx.fillRect(right + 12, top, 12, height);
-  Object.assign(ctx, { fillStyle: INK, font: `12px ${Chart.defaults.font.family}`, textAlign: "left" });
-  for (const share of [0, 0.5, 1]) ctx.fillText(number(scale.value(share)), right + 28, top + 6 + (1 - share) * (height - 12));
+  Object.assign(ctx, {
+    fillStyle: INK,
+    font: `12px ${Chart.defaults.font.family}`,
+    textAlign: "left",
+  });
+  for (const share of [0, 0.5, 1])
+    ctx.fillText(number(scale.value(share)), right + 28, top + 6 + (1 - share) * (height - 12));
   ctx.translate(right + 98, top + height / 2);
   ctx.rotate(-Math.PI / 2);
   ctx.textAlign = "center";
@@ -35,7 +52,10 @@ function drawColourBar({ ctx, chartArea: { top, right, height } }, scale, title)
  * `decorate(context, cell, width, height)` draws on each, about the origin and in a legible colour.
  */
 function cellChart({ cells, x, y, title, log = false, decorate, square = false }) {
-  const scale = colourScale(cells.filter((cell) => !cell.fill).map((cell) => cell.value), log);
+  const scale = colourScale(
+    cells.filter((cell) => !cell.fill).map((cell) => cell.value),
+    log,
+  );
   const draw = (chart) => {
     const { ctx, scales } = chart;
     const side = (axis) => Math.abs(axis.getPixelForValue(1) - axis.getPixelForValue(0));

@@ -1,6 +1,11 @@
 // Figures along the run: the error, the size of the weights, and the greedy policy.
 
-const CLOCKS = [["samples", false], ["samples", true], ["boundaries", false], ["boundaries", true]];
+const CLOCKS = [
+  ["samples", false],
+  ["samples", true],
+  ["boundaries", false],
+  ["boundaries", true],
+];
 const CLOCK_MENU = CLOCKS.map(([column, log]) => `by ${column}${log ? ", log" : ""}`);
 
 /** The x axis for a choice from CLOCK_MENU, and what turns an agent's values into points on it. */
@@ -11,8 +16,11 @@ function timeline(choice, shown, logY) {
     (values ?? [])
       .map((y, k) => ({ x: agent.curve[column]?.[k], y }))
       .filter(({ x, y }) => (log ? positive : known)(x) && (logY ? positive : known)(y));
-  const axis = log ? logAxis(column, times, 0) : linearAxis(column, { min: 0, max: greatest([1, ...times]) });
-  const across = (y) => [least(times.filter(log ? positive : known)), greatest(times)].map((x) => ({ x, y }));
+  const axis = log
+    ? logAxis(column, times, 0)
+    : linearAxis(column, { min: 0, max: greatest([1, ...times]), ticks: { callback: compact } });
+  const across = (y) =>
+    [least(times.filter(log ? positive : known)), greatest(times)].map((x) => ({ x, y }));
   return { axis, points, across };
 }
 
@@ -28,7 +36,7 @@ function focusedRange(main, others) {
   const ends = ascending(settled.map((values) => least(values.filter(positive))));
   const bottom = (ends.find((end) => end > 1e-9 * start) ?? ends[0]) / 10;
   const peaks = settled.map((values) => greatest(values.filter(positive)));
-  const top = least(peaks) > 1e3 * start ? Infinity : 1e3 * start;
+  const top = least(peaks) > 100 * start ? Infinity : 100 * start;
   return all.map((value) => Math.min(Math.max(value, bottom), top));
 }
 
@@ -38,28 +46,50 @@ function focusedRange(main, others) {
  */
 function addCurves({ label, log, mean, low, high, twin, extras = [], levels = [], ...frame }) {
   const lead = (agent) => (agent.sampled ? mean(agent.curve) : twin?.(agent.curve)) ?? [];
-  const shown = agents.filter((agent) => [...lead(agent), ...(twin?.(agent.curve) ?? [])].some(known));
+  const shown = agents.filter((agent) =>
+    [...lead(agent), ...(twin?.(agent.curve) ?? [])].some(known),
+  );
   if (shown.length === 0) return false;
   const sampled = shown.some((agent) => agent.sampled);
   const styles = [
     { name: "mean over seeds", dash: SOLID, of: (agent) => mean(agent.curve) },
-    { name: "twin", dash: sampled ? DASHED : SOLID, of: (agent) => twin?.(agent.curve), width: sampled ? 1.4 : 1.8 },
+    {
+      name: "twin",
+      dash: sampled ? DASHED : SOLID,
+      of: (agent) => twin?.(agent.curve),
+      width: sampled ? 1.4 : 1.8,
+    },
     ...extras,
   ];
 
   function draw({ clock, range }) {
     const { axis, points, across } = timeline(clock, shown, log);
-    const [front, back] = [true, false].map((wanted) => shown.filter((agent) => colours.has(agent) === wanted));
+    const [front, back] = [true, false].map((wanted) =>
+      shown.filter((agent) => colours.has(agent) === wanted),
+    );
     const keys = front.map((agent) => lineKey(agent.name, colours.get(agent)));
     if (back.length > 0) keys.push(lineKey(counted(back.length, "other"), GREY));
-    const datasets = back.map((agent) => line(agent.name, GREY, points(agent, lead(agent)), { borderWidth: 0.8, order: 2 }));
+    const datasets = back.map((agent) =>
+      line(agent.name, GREY, points(agent, lead(agent)), { borderWidth: 0.8, order: 2 }),
+    );
 
     for (const agent of front) {
-      datasets.push(...band(colours.get(agent), points(agent, low?.(agent.curve)), points(agent, high?.(agent.curve))));
+      datasets.push(
+        ...band(
+          colours.get(agent),
+          points(agent, low?.(agent.curve)),
+          points(agent, high?.(agent.curve)),
+        ),
+      );
     }
-    for (const { name, dash, of, width = 1.8 } of styles) {
+    for (const { name, dash, of, width = 1.8, faint } of styles) {
       const lines = front
-        .map((a) => line(`${a.name}, ${name}`, colours.get(a), points(a, of(a)), { borderDash: dash, borderWidth: width }))
+        .map((a) =>
+          line(`${a.name}, ${name}`, colours.get(a) + (faint ? "99" : ""), points(a, of(a)), {
+            borderDash: dash,
+            borderWidth: width,
+          }),
+        )
         .filter(({ data }) => data.length > 0);
       datasets.push(...lines);
       if (lines.length > 0 && dash !== SOLID) keys.push(lineKey(name, INK, dash));
@@ -70,63 +100,133 @@ function addCurves({ label, log, mean, low, high, twin, extras = [], levels = []
       keys.push(lineKey(name, INK, dash));
     }
 
-    const others = [drawnLevels.map(({ value }) => value), ...styles.filter((style) => !style.outside).flatMap(({ of }) => front.map((a) => of(a) ?? []))];
-    const values = range === 1 ? datasets.flatMap(({ data }) => data.map(({ y }) => y)) : focusedRange(shown.map(lead), others);
-    return plot({ datasets, keys, x: axis, y: log ? logAxis(label, values) : linearAxis(label, { grace: "3%" }) });
+    const others = [
+      drawnLevels.map(({ value }) => value),
+      ...styles.filter((style) => !style.faint).flatMap(({ of }) => front.map((a) => of(a) ?? [])),
+    ];
+    const values =
+      range === 1
+        ? datasets.flatMap(({ data }) => data.map(({ y }) => y))
+        : focusedRange(shown.map(lead), others);
+    return plot({
+      datasets,
+      keys,
+      x: axis,
+      y: log
+        ? logAxis(label, values)
+        : spanAxis(
+            label,
+            datasets.flatMap(({ data }) => data.map(({ y }) => y)),
+          ),
+    });
   }
-  addFigure({ ...frame, draw, follows: true, menus: { clock: CLOCK_MENU, range: log ? ["focused", "whole range"] : [] } });
+  addFigure({
+    ...frame,
+    draw,
+    follows: true,
+    menus: { clock: CLOCK_MENU, range: log ? ["focused", "whole range"] : [] },
+  });
   return true;
 }
 
-const offset = (means, deviations, sign) => deviations?.map((d, k) => (known(d) ? means[k] + sign * d : null));
+const offset = (means, deviations, sign) =>
+  deviations?.map((d, k) => (known(d) ? means[k] + sign * d : null));
 
 function addErrorFigure() {
-  const floor = (agent) => agent.curve.mse && agent.curve.samples.map(() => root(agent.sampled.predicted_mse));
+  const floor = (agent) =>
+    agent.curve.mse && agent.curve.samples.map(() => root(agent.sampled.predicted_mse));
   return addCurves({
-    id: "error", title: "Distance from the fixed point", wide: true, height: 440, log: true,
+    id: "error",
+    title: "Distance from the fixed point",
+    wide: true,
+    height: 440,
+    log: true,
     label: "error ‖θ − θ*‖",
     caption: agents.some((agent) => agent.sampled)
       ? "The target weights' root mean square error over the seeds, with its 95% band. A twin shows where an agent would be without noise, and the floor is where the model says that noise will stop it. The certified bound is on the twin."
       : "The error of each twin's target weights.",
-    mean: (c) => c.mse?.map(root), low: (c) => c.mse_low?.map(root), high: (c) => c.mse_high?.map(root),
+    mean: (c) => c.mse?.map(root),
+    low: (c) => c.mse_low?.map(root),
+    high: (c) => c.mse_high?.map(root),
     twin: (c) => c.twin_error,
     extras: [
       { name: "predicted floor", dash: DOTTED, of: floor, width: 1.6 },
-      { name: "certified bound", dash: DASH_DOT, of: (agent) => agent.curve.bound, width: 0.9, outside: true },
+      {
+        name: "certified bound",
+        dash: DASH_DOT,
+        of: (agent) => agent.curve.bound,
+        width: 0.9,
+        faint: true,
+      },
     ],
   });
 }
 
 function addNormFigure() {
   addCurves({
-    id: "norm", title: "Size of the weights", wide: true, height: 400, log: true, label: "‖θ‖",
-    caption: "With no θ* to measure from, the norm of the target weights shows whether they settle. A band is one standard deviation over the seeds.",
-    mean: (c) => c.norm_mean, twin: (c) => c.twin_norm,
-    low: (c) => offset(c.norm_mean, c.norm_std, -1)?.map((x, k) => (known(x) ? Math.max(x, c.norm_mean[k] / 100) : x)),
+    id: "norm",
+    title: "Size of the weights",
+    wide: true,
+    height: 400,
+    log: true,
+    label: "‖θ‖",
+    caption:
+      "With no θ* to measure from, the norm of the target weights shows whether they settle. A band is one standard deviation over the seeds.",
+    mean: (c) => c.norm_mean,
+    twin: (c) => c.twin_norm,
+    low: (c) =>
+      offset(c.norm_mean, c.norm_std, -1)?.map((x, k) =>
+        known(x) ? Math.max(x, c.norm_mean[k] / 100) : x,
+      ),
     high: (c) => offset(c.norm_mean, c.norm_std, 1),
   });
 }
 
-function addPolicyFigures() {
-  const approximation = summary.fixed_point?.approximation_error;
+function addPolicyValueFigure() {
   addCurves({
-    id: "q-error", title: "Distance from Q*", log: true, label: MEASURES.q_error.label, mean: (c) => c.q_error,
-    caption: "Over all pairs, averaged over the seeds. The error of θ* itself comes from the features, and no number of samples removes it.",
-    levels: [{ name: "approximation error of θ*", value: approximation > 1e-9 ? approximation : null, dash: DOTTED }],
-  });
-  addCurves({
-    id: "policy-value", title: "Value of the greedy policy", label: "discounted value at the start",
+    id: "policy-value",
+    title: "Value of the greedy policy",
+    label: "discounted value at the start",
     caption: "Exact, from the model. A band is one standard deviation over the seeds.",
-    mean: (c) => c.policy_value, twin: (c) => c.twin_policy_value,
-    low: (c) => offset(c.policy_value, c.policy_value_std, -1), high: (c) => offset(c.policy_value, c.policy_value_std, 1),
+    mean: (c) => c.policy_value,
+    twin: (c) => c.twin_policy_value,
+    low: (c) => offset(c.policy_value, c.policy_value_std, -1),
+    high: (c) => offset(c.policy_value, c.policy_value_std, 1),
     levels: [{ name: "optimal", value: summary.problem?.optimal_value, dash: DOTTED }],
   });
+}
+
+function addQualityFigures() {
+  const approximation = summary.fixed_point?.approximation_error;
   addCurves({
-    id: "policy-return", title: "Return of the greedy policy", label: "return", mean: (c) => c.policy_return,
+    id: "q-error",
+    title: "Distance from Q*",
+    log: true,
+    label: MEASURES.q_error.label,
+    mean: (c) => c.q_error,
+    caption:
+      "Over all pairs, averaged over the seeds. The error of θ* itself comes from the features, and no number of samples removes it.",
+    levels: [
+      {
+        name: "approximation error of θ*",
+        value: approximation > 1e-9 ? approximation : null,
+        dash: DOTTED,
+      },
+    ],
+  });
+  if (summary.problem?.actions > 1) addPolicyValueFigure();
+  addCurves({
+    id: "policy-return",
+    title: "Return of the greedy policy",
+    label: "return",
+    mean: (c) => c.policy_return,
     caption: "Undiscounted, in rollouts without exploration, averaged over the seeds.",
   });
   addCurves({
-    id: "episode-return", title: "Return in training", label: "return of an episode", mean: (c) => c.episode_return,
+    id: "episode-return",
+    title: "Return in training",
+    label: "return of an episode",
+    mean: (c) => c.episode_return,
     caption: "Exploration included, averaged over the seeds.",
   });
 }

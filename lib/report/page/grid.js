@@ -38,17 +38,38 @@ function decorateSquare(context, { action, letter, value, banner }, side) {
 /** The squares of one layer, with the map's corner at (left, top). */
 function squaresOf(layer, left, top) {
   const { map, rows, columns } = summary.grid;
-  const squares = map.map((text, row) => [...text].map((letter, column) => ({
-    x: left + column, y: top + row, title: `${layer.name}: row ${row}, column ${column}`, note: letter,
-    letter: ".#F ".includes(letter) ? "" : letter, fill: letter === "#" ? "#aeb4bb" : "#eceef1",
-  })));
+  const squares = map.map((text, row) =>
+    [...text].map((letter, column) => ({
+      x: left + column,
+      y: top + row,
+      title: `${layer.name}: row ${row}, column ${column}`,
+      note: letter,
+      letter: ".#F ".includes(letter) ? "" : letter,
+      fill: letter === "#" ? "#8b929a" : "#eceef1",
+    })),
+  );
   layer.values.forEach((value, state) => {
     const square = squares[rows[state]]?.[columns[state]];
     if (!square || !known(value)) return;
     const action = layer.actions[state];
-    Object.assign(square, { value, action, fill: null, note: `value ${number(value, 4)}, ${MOVES[action]}` });
+    Object.assign(square, {
+      value,
+      action,
+      fill: null,
+      note: `value ${number(value, 4)}, ${MOVES[action]}`,
+    });
   });
-  return [{ x: left, y: top - 1, fill: "#0000", banner: shortened(layer.name), title: layer.name, note: "" }, ...squares.flat()];
+  return [
+    {
+      x: left,
+      y: top - 1,
+      fill: "#0000",
+      banner: shortened(layer.name),
+      title: layer.name,
+      note: "",
+    },
+    ...squares.flat(),
+  ];
 }
 
 function addGridFigure() {
@@ -62,15 +83,23 @@ function addGridFigure() {
   const [across, down] = [perRow * (width + 0.5) - 0.5, Math.ceil(panels / perRow) * (height + 1)];
 
   addFigure({
-    id: "grid", title: "Values and greedy actions", wide: true, height: Math.min(900, 8 + down * Math.min(64, 1120 / across)),
-    caption: "Each state's largest Q-value, and the action that has it. Where actions tie, the first is drawn.",
+    id: "grid",
+    title: "Values and greedy actions",
+    wide: true,
+    height: Math.min(900, 8 + down * Math.min(64, 1120 / across)),
+    caption:
+      "Each state's largest Q-value, and the action that has it. Where actions tie, the first is drawn.",
     menus: { agent: learnt.map(({ name }) => name) },
-    draw: ({ agent }) => cellChart({
-      cells: [...exact, ...learnt.slice(agent, agent + 1)].flatMap((layer, k) =>
-        squaresOf(layer, (k % perRow) * (width + 0.5), Math.floor(k / perRow) * (height + 1))),
-      x: { type: "linear", display: false, min: -0.5, max: across - 0.5 },
-      y: { type: "linear", display: false, reverse: true, min: -1.5, max: down - 1.5 },
-      title: "value", square: true, decorate: decorateSquare,
-    }),
+    draw: ({ agent }) =>
+      cellChart({
+        cells: [...exact, ...learnt.slice(agent, agent + 1)].flatMap((layer, k) =>
+          squaresOf(layer, (k % perRow) * (width + 0.5), Math.floor(k / perRow) * (height + 1)),
+        ),
+        x: { type: "linear", display: false, min: -0.5, max: across - 0.5 },
+        y: { type: "linear", display: false, reverse: true, min: -1.5, max: down - 1.5 },
+        title: "value",
+        square: true,
+        decorate: decorateSquare,
+      }),
   });
 }

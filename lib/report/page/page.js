@@ -8,11 +8,14 @@ function describeProblem() {
     problem.environment,
     known(problem.states) && counted(problem.states, "state"),
     counted(problem.actions, "action"),
-    counted(problem.features, `${problem.feature_type} feature`) + (problem.rank < problem.features && known(problem.rank) ? ` of rank ${problem.rank}` : ""),
+    counted(problem.features, `${problem.feature_type} feature`) +
+      (problem.rank < problem.features && known(problem.rank) ? ` of rank ${problem.rank}` : ""),
     known(problem.gamma) && `γ = ${problem.gamma}`,
     problem.sampling && `${problem.sampling} sampling`,
     seeds && counted(seeds, "seed"),
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function addText() {
@@ -25,9 +28,16 @@ function addText() {
 
   const warnings = summary.warnings ?? [];
   if (warnings.length === 0) return;
-  document.getElementById("warnings").append(
-    element("details", { open: warnings.length <= 3 },
-      element("summary", {}, counted(warnings.length, "warning")), element("ul", {}, ...items(warnings))));
+  document
+    .getElementById("warnings")
+    .append(
+      element(
+        "details",
+        { open: warnings.length <= 3 },
+        element("summary", {}, counted(warnings.length, "warning")),
+        element("ul", {}, ...items(warnings)),
+      ),
+    );
 }
 
 function addFigures() {
@@ -37,13 +47,14 @@ function addFigures() {
   addFinalSplitFigure();
   addSweepFigures();
   addSplitCurvesFigure();
-  addPolicyFigures();
+  addQualityFigures();
   addStabilityFigures();
   addGridFigure();
 }
 
 function credit() {
-  const linked = "qtarget was built without libjs-chart.js, so this page loads Chart.js from the web.";
+  const linked =
+    "qtarget was built without libjs-chart.js, so this page loads Chart.js from the web.";
   if (typeof Chart === "undefined") return `${linked} That failed, and the figures are missing.`;
   const drawn = `Drawn with Chart.js ${Chart.version} (MIT licence). The numbers are in summary.json and curves.csv.`;
   return document.getElementById("linked-library") ? `${drawn} ${linked}` : drawn;

@@ -2,12 +2,29 @@
 
 const { summary, curves } = JSON.parse(document.getElementById("data").textContent);
 
-const places = new Map((summary.ranking?.order ?? []).map((rank, k) => [rank.agent, { ...rank, place: k + 1 }]));
-const agents = (summary.agents ?? []).map((agent, k) => ({ ...agent, curve: curves[k], rank: places.get(agent.name) }));
-const ranked = [...agents].sort((a, b) => (a.rank?.place ?? agents.length) - (b.rank?.place ?? agents.length));
+const places = new Map(
+  (summary.ranking?.order ?? []).map((rank, k) => [rank.agent, { ...rank, place: k + 1 }]),
+);
+const agents = (summary.agents ?? []).map((agent, k) => ({
+  ...agent,
+  curve: curves[k],
+  rank: places.get(agent.name),
+}));
+const ranked = [...agents].sort(
+  (a, b) => (a.rank?.place ?? agents.length) - (b.rank?.place ?? agents.length),
+);
 
 /** Okabe and Ito's colours, with Tol's wine in place of their yellow, which is faint on white. */
-const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000"];
+const PALETTE = [
+  "#0072b2",
+  "#d55e00",
+  "#009e73",
+  "#cc79a7",
+  "#e69f00",
+  "#56b4e9",
+  "#882255",
+  "#000000",
+];
 const INK = "#1d232b";
 const GREY = "#c3c8ce";
 
@@ -25,12 +42,19 @@ function toggle(agent) {
   if (!colours.delete(agent)) {
     if (colours.size === PALETTE.length) colours.delete(colours.keys().next().value);
     const taken = [...colours.values()];
-    colours.set(agent, PALETTE.find((colour) => !taken.includes(colour)));
+    colours.set(
+      agent,
+      PALETTE.find((colour) => !taken.includes(colour)),
+    );
   }
   document.dispatchEvent(new Event("choice"));
 }
 
-const mseOf = (agent) => ({ value: agent.sampled?.mse, low: agent.sampled?.mse_low, high: agent.sampled?.mse_high });
+const mseOf = (agent) => ({
+  value: agent.sampled?.mse,
+  low: agent.sampled?.mse_low,
+  high: agent.sampled?.mse_high,
+});
 
 const MEASURES = {
   mse: { label: "mean squared error", log: true },

@@ -8,7 +8,10 @@ const PARTS = [
 ];
 
 function rankNote({ place, behind_best: behind, diverged }) {
-  const lines = place > 1 && known(behind?.low) ? [`behind the best by ${number(behind.value)} (${interval(behind)})`] : [];
+  const lines =
+    place > 1 && known(behind?.low)
+      ? [`behind the best by ${number(behind.value)} (${interval(behind)})`]
+      : [];
   return diverged > 0 ? [...lines, `${counted(diverged, "seed")} diverged`] : lines;
 }
 
@@ -16,7 +19,13 @@ function addRankingFigure() {
   const measure = MEASURES[summary.ranking?.measure];
   if (!measure || agents.length < 2) return;
   const [rows, rest] = firstRows(ranked.filter((agent) => agent.rank));
-  const points = rows.map(({ name, rank }, y) => ({ x: rank.score?.value, y, title: name, note: rankNote(rank), ...rank }));
+  const points = rows.map(({ name, rank }, y) => ({
+    x: rank.score?.value,
+    y,
+    title: name,
+    note: rankNote(rank),
+    ...rank,
+  }));
   const scored = points.filter(({ x }) => known(x));
   const leads = ({ place, tied_with: ties }) => place === 1 || ties.includes(rows[0].name);
   const classes = [
@@ -27,29 +36,64 @@ function addRankingFigure() {
   const floors = rows
     .map(({ name, sampled }, y) => ({ x: sampled.predicted_mse, y, title: name }))
     .filter(({ x }) => measure === MEASURES.mse && positive(x));
-  const ends = (data) => data.filter(({ score }) => known(score.low)).map(({ score, y }) => [{ x: score.low, y }, { x: score.high, y }]);
-  const values = [...scored, ...floors, ...ends(scored).flat()].map(({ x }) => x);
+  const ends = (data) =>
+    data
+      .filter(({ score }) => known(score.low))
+      .map(({ score, y }) => [
+        { x: score.low, y },
+        { x: score.high, y },
+      ]);
+  const axis = scoreAxis(
+    measure,
+    [...scored, ...floors, ...ends(scored).flat()].map(({ x }) => x),
+    0.07,
+  );
+  const lost = points
+    .filter(({ x }) => !known(x) || x > axis.max)
+    .map((point) => ({ ...point, x: axis.max }));
+  const keys = classes.map(([text, colour]) => markKey(text, colour));
+  if (floors.length > 0) keys.push(markKey("predicted floor", INK, "rectRot", "#fff"));
+  if (lost.length > 0) keys.push(markKey("diverged or off the scale", INK, "crossRot"));
 
   addFigure({
-    id: "ranking", title: "Ranking", height: rowsHeight(rows.length),
+    id: "ranking",
+    title: "Ranking",
+    height: rowsHeight(rows.length),
     caption: `Final scores with their 95% intervals. Ties come from differences paired by seed, which can tell two agents apart though their intervals overlap.${rest}`,
-    draw: () => plot({
-      byRow: true,
-      datasets: [
-        marks("predicted floor", INK, floors, { pointStyle: "rectRot", pointRadius: 5, backgroundColor: "#0000", borderWidth: 1.2 }),
-        ...classes.flatMap(([, colour, data]) => [marks(measure.label, colour, data), strokes(colour, ends(data))]),
-      ],
-      keys: [...classes.map(([text, colour]) => markKey(text, colour)), ...(floors.length > 0 ? [markKey("predicted floor", INK, "rectRot", "#fff")] : [])],
-      x: measure.log ? logAxis(measure.label, values) : linearAxis(measure.label, { grace: "5%" }),
-      y: rowAxis(rows.map(({ name, rank }) => (known(rank.score?.value) ? name : `${name} (diverged)`))),
-    }),
+    draw: () =>
+      plot({
+        byRow: true,
+        datasets: [
+          marks("predicted floor", INK, floors, {
+            pointStyle: "rectRot",
+            pointRadius: 5,
+            backgroundColor: "#0000",
+            borderWidth: 1.2,
+          }),
+          ...classes.flatMap(([, colour, data]) => [
+            marks(measure.label, colour, data),
+            strokes(colour, ends(data)),
+          ]),
+          marks("diverged or off the scale", INK, lost, LOST_MARK),
+        ],
+        keys,
+        x: axis,
+        y: rowAxis(rows.map(({ name }) => name)),
+      }),
   });
 }
 
 function addFinalSplitFigure() {
-  const [rows, rest] = firstRows(ranked.filter(({ sampled }) => known(sampled?.split?.twin) && positive(sampled.mse)));
+  const [rows, rest] = firstRows(
+    ranked.filter(({ sampled }) => known(sampled?.split?.twin) && positive(sampled.mse)),
+  );
   if (rows.length === 0) return;
-  const partOf = ({ sampled: { split } }, key) => (key === "twin" ? { value: split.twin } : split[key]);
+  const partOf = ({ sampled: { split } }, key) =>
+    key === "twin" ? { value: split.twin } : split[key];
+  const overhang = least([
+    0,
+    ...rows.map(({ sampled }) => (100 * sampled.split.cross.value) / sampled.mse),
+  ]);
   const callbacks = {
     title: ([item]) => rows[item.dataIndex].name,
     label({ dataIndex, datasetIndex }) {
@@ -58,14 +102,18 @@ function addFinalSplitFigure() {
     },
   };
   addFigure({
-    id: "split", title: "Split of the final error", height: rowsHeight(rows.length),
+    id: "split",
+    title: "Split of the final error",
+    height: rowsHeight(rows.length),
     caption: `Mean squared error = twin's error + bias + cross term + variance. The cross term is negative where the bias points towards θ*.${rest}`,
     draw: () => ({
       type: "bar",
       data: {
         labels: rows.map(({ name }) => shortened(name)),
         datasets: PARTS.map(({ name, key, colour }) => ({
-          label: name, backgroundColor: colour, maxBarThickness: 20,
+          label: name,
+          backgroundColor: colour,
+          maxBarThickness: 20,
           data: rows.map((agent) => (100 * partOf(agent, key).value) / agent.sampled.mse),
         })),
       },
@@ -74,10 +122,20 @@ function addFinalSplitFigure() {
         layout: { padding: { top: 6, right: 12 } },
         interaction: { mode: "index", axis: "y", intersect: false },
         scales: {
-          x: linearAxis("share of the mean squared error (%)", { stacked: true, bounds: "data" }),
-          y: { stacked: true, grid: { display: false, borderColor: INK }, ticks: { autoSkip: false, font: { size: 12 } } },
+          x: {
+            ...spanAxis("share of the mean squared error (%)", [overhang, 100 - overhang], 0),
+            stacked: true,
+          },
+          y: {
+            stacked: true,
+            grid: { display: false, borderColor: INK },
+            ticks: { autoSkip: false, font: { size: 12 } },
+          },
         },
-        plugins: { legend: legend(PARTS.map(({ name, colour }) => markKey(name, colour, "rect"))), tooltip: { callbacks } },
+        plugins: {
+          legend: legend(PARTS.map(({ name, colour }) => markKey(name, colour, "rect"))),
+          tooltip: { callbacks },
+        },
       },
     }),
   });
@@ -90,18 +148,33 @@ function addSplitCurvesFigure() {
     const agent = shown[index];
     const { curve } = agent;
     const { axis, points } = timeline(clock, [agent], true);
-    const parts = { ...curve, twin: curve.twin_error?.map((x) => (known(x) ? x * x : null)), cross: curve.cross?.map(Math.abs) };
+    const parts = {
+      ...curve,
+      twin: curve.twin_error?.map((x) => (known(x) ? x * x : null)),
+      cross: curve.cross?.map(Math.abs),
+    };
     const lines = [
       line("mean squared error", INK, points(agent, curve.mse), { borderWidth: 1.2 }),
-      ...PARTS.map(({ name, key, colour }) => line(key === "cross" ? "|cross term|" : name, colour, points(agent, parts[key]), { borderWidth: key === "variance" ? 3.5 : 1.8 })),
+      ...PARTS.map(({ name, key, colour }) =>
+        line(key === "cross" ? "|cross term|" : name, colour, points(agent, parts[key]), {
+          borderWidth: key === "variance" ? 3.5 : 1.8,
+        }),
+      ),
     ].filter(({ data }) => data.length > 0);
     const bottom = least(curve.mse.filter(positive)) / 1e3;
     const values = lines.flatMap(({ data }) => data.map(({ y }) => Math.max(y, bottom)));
     const keys = lines.map(({ label, borderColor }) => lineKey(label, borderColor));
-    return plot({ datasets: lines, keys, x: axis, y: logAxis(["squared error", shortened(agent.name)], values) });
+    return plot({
+      datasets: lines,
+      keys,
+      x: axis,
+      y: logAxis(["squared error", shortened(agent.name)], values),
+    });
   }
   addFigure({
-    id: "split-curves", title: "Split along the run", draw,
+    id: "split-curves",
+    title: "Split along the run",
+    draw,
     caption: "With n seeds, a bias near variance/n is only the noise in their mean.",
     menus: { agent: shown.map(({ name }) => name), clock: CLOCK_MENU },
   });

@@ -1,20 +1,31 @@
 // The final error against the parameters that agents of one type differ in.
 
-/** The score that sweeps show: the ranking's, or without seeds the twin's error. */
-function sweepMeasure() {
+/** What a sweep can show: the ranking's score, or without seeds the twin's error; and the speed. */
+function sweepMeasures() {
   const name = summary.ranking?.measure;
-  if (!MEASURES[name]) {
-    return { label: "twin's final error", log: true, of: (a) => ({ value: a.reference?.error }) };
-  }
   const floorOf = (a) => (name === "mse" ? a.sampled?.predicted_mse : null);
-  return { ...MEASURES[name], of: (a) => a.rank?.score ?? {}, floorOf };
+  const score = MEASURES[name]
+    ? { ...MEASURES[name], of: (a) => a.rank?.score ?? {}, floorOf }
+    : { label: "twin's error", log: true, of: (a) => ({ value: a.reference?.error }) };
+  const speed = {
+    label: "samples to tolerance",
+    log: true,
+    of: (a) => ({ value: (a.sampled ?? a.reference)?.samples_to_tolerance }),
+  };
+  return [score, speed];
 }
 
-const diverges = (agent) => (agent.sampled ? agent.sampled.diverged > 0 : agent.reference?.status === "diverged");
+/** The measures that any of these agents has. */
+const measuresOf = (family) =>
+  sweepMeasures().filter(({ of }) => family.some((a) => known(of(a).value)));
+
+const diverges = (agent) =>
+  agent.sampled ? agent.sampled.diverged > 0 : agent.reference?.status === "diverged";
 
 /** Those with the most values first. One that only follows another, as a default may, is left out. */
 function sweptParameters(family) {
-  const settings = (names) => distinct(family.map((a) => JSON.stringify(names.map((name) => a.parameters[name])))).length;
+  const settings = (names) =>
+    distinct(family.map((a) => JSON.stringify(names.map((name) => a.parameters[name])))).length;
   const candidates = distinct(family.flatMap((agent) => Object.keys(agent.parameters ?? {})))
     .filter((name) => family.every((agent) => agent.parameters[name] != null))
     .map((name) => ({ name, named: family.some((agent) => agent.name.includes(name)) }))
@@ -26,71 +37,121 @@ function sweptParameters(family) {
   return swept;
 }
 
-/** An axis for a parameter's values. Those that crowd towards 1, as λ does, are spread by 1/(1 − x). */
+/** An axis for a parameter's values, and where each lies on it. */
 function parameterAxis(name, values) {
-  const crowded = name === "lambda" && values.every((x) => x < 1) && values.filter((x) => x >= 0.9).length > 1;
-  const place = crowded ? (x) => 1 / (1 - x) : (x) => x;
-  const wide = values.every((x) => place(x) > 0) && greatest(values.map(place)) >= 8 * least(values.map(place));
-  const axis = wide ? logAxis(symbol(name), values.map(place)) : linearAxis(symbol(name), { grace: "4%", bounds: "data" });
-  if (crowded || (wide && distinct(values).length <= 10)) {
-    axis.afterBuildTicks = (scale) => (scale.ticks = ascending(values).map((x) => ({ value: place(x) })));
-    Object.assign(axis.ticks, { autoSkip: true, callback: (x) => number(crowded ? 1 - 1 / x : x, 6) });
-  }
-  return { axis, place };
+  const settings = ascending(values);
+  // Values of λ that crowd towards 1 are spread by their mean period, with 1 itself a decade on.
+  const crowded = name === "lambda" && settings.some((x) => x >= 0.99 && x < 1);
+  const nearest = greatest(settings.filter((x) => x < 1));
+  const place = crowded ? (x) => (x < 1 ? 1 / (1 - x) : 10 / (1 - nearest)) : (x) => x;
+  const places = settings.map(place);
+  const [first, last] = [places[0], places.at(-1)];
+  const axis =
+    first > 0 && last >= 8 * first
+      ? logAxis(symbol(name), places)
+      : spanAxis(symbol(name), places, 0.04, 0);
+  return { axis: markedAxis(axis, places, (x) => number(settings[places.indexOf(x)], 6)), place };
 }
 
 /** One line for each family, against what `valueOf` gives for its agents. */
-function addSweepLines(id, name, families, valueOf, measure) {
-  function draw() {
+function addSweepLines(id, name, families, valueOf) {
+  const measures = measuresOf(families.flat());
+  if (measures.length === 0) return;
+  function draw({ measure: choice }) {
+    const measure = measures[choice];
     const { axis, place } = parameterAxis(name, families.flat().map(valueOf));
     const usable = measure.log ? positive : known;
     const [datasets, keys] = [[], []];
     families.forEach((unordered, k) => {
       const family = [...unordered].sort((a, b) => valueOf(a) - valueOf(b));
       const [{ type }, colour] = [family[0], PALETTE[k % PALETTE.length]];
-      const points = (yOf) => family
-        .map((a) => ({ x: place(valueOf(a)), y: diverges(a) ? null : yOf(a), title: a.name }))
-        .map((point) => (usable(point.y) ? point : { ...point, y: null }));
+      const points = (yOf) =>
+        family
+          .map((a) => ({ x: place(valueOf(a)), y: diverges(a) ? null : yOf(a), title: a.name }))
+          .map((point) => (usable(point.y) ? point : { ...point, y: null }));
       datasets.push(
-        line(measure.label, colour, points((a) => measure.of(a).value), { pointRadius: 3, clip: 5 }),
-        ...band(colour, points((a) => measure.of(a).low), points((a) => measure.of(a).high)),
-        line("predicted floor", colour, points((a) => measure.floorOf?.(a)), { borderDash: DOTTED, borderWidth: 1.6 }));
+        line(
+          measure.label,
+          colour,
+          points((a) => measure.of(a).value),
+          { pointRadius: 3, clip: 5 },
+        ),
+        ...band(
+          colour,
+          points((a) => measure.of(a).low),
+          points((a) => measure.of(a).high),
+        ),
+        line(
+          "predicted floor",
+          colour,
+          points((a) => measure.floorOf?.(a)),
+          { borderDash: DOTTED, borderWidth: 1.6 },
+        ),
+      );
       keys.push(lineKey(type, colour));
     });
-    if (families.flat().some((a) => positive(measure.floorOf?.(a)))) keys.push(lineKey("predicted floor", INK, DOTTED));
+    if (families.flat().some((a) => positive(measure.floorOf?.(a))))
+      keys.push(lineKey("predicted floor", INK, DOTTED));
 
-    const values = datasets.flatMap(({ data }) => data.map(({ y }) => y)).filter(known);
-    const top = values.length > 0 ? greatest(values) : 1;
-    const lost = families.flat().filter(diverges).map((a) => ({ x: place(valueOf(a)), y: top, title: a.name, note: "diverged" }));
+    const y = scoreAxis(
+      measure,
+      datasets.flatMap(({ data }) => data.map((point) => point.y)),
+      0.1,
+    );
+    const lost = families
+      .flat()
+      .filter(diverges)
+      .map((a) => ({ x: place(valueOf(a)), y: y.max, title: a.name }));
     if (lost.length > 0) {
-      datasets.push(marks("beyond", INK, lost, { pointStyle: "crossRot", pointRadius: 6 }));
+      datasets.push(marks("diverged", INK, lost, LOST_MARK));
       keys.push(markKey("diverged", INK, "crossRot"));
     }
-    return plot({ datasets, keys, x: axis, y: measure.log ? logAxis(measure.label, values) : linearAxis(measure.label, { grace: "5%" }) });
+    return plot({ datasets, keys, x: axis, y });
   }
-  addFigure({ id, title: `Sweep of ${symbol(name)}`, draw, caption: `The ${measure.label} at the end of the run, with its 95% band where there are seeds.` });
+  addFigure({
+    id,
+    title: `Sweep of ${symbol(name)}`,
+    draw,
+    menus: { measure: measures.map(({ label }) => label) },
+    caption: "Each point is one agent at the end of the run. A band is its 95% interval.",
+  });
 }
 
 function cellAxis(name, values) {
   return linearAxis(symbol(name), {
-    min: -0.5, max: values.length - 0.5,
+    min: -0.5,
+    max: values.length - 0.5,
     grid: { display: false, drawBorder: false },
-    ticks: { maxTicksLimit: 14, callback: (k) => (known(values[k]) ? number(values[k], 6) : values[k]) },
+    ticks: {
+      maxTicksLimit: 14,
+      callback: (k) => (known(values[k]) ? number(values[k], 6) : values[k]),
+    },
     afterBuildTicks: (scale) => (scale.ticks = values.map((_, value) => ({ value }))),
   });
 }
 
-function addHeatMap(family, [across, up, ...rest], measure) {
-  const valuesOf = (name) => distinct(family.map((a) => a.parameters[name])).sort((a, b) => (known(a) ? a : Infinity) - (known(b) ? b : Infinity));
+function addHeatMap(family, [across, up, ...rest]) {
+  const measures = measuresOf(family);
+  if (measures.length === 0) return;
+  const valuesOf = (name) =>
+    distinct(family.map((a) => a.parameters[name])).sort(
+      (a, b) => (known(a) ? a : Infinity) - (known(b) ? b : Infinity),
+    );
   const [xs, ys] = [valuesOf(across), valuesOf(up)];
-  const slices = groupBy(family, (a) => rest.map((name) => `${symbol(name)} = ${a.parameters[name]}`).join(", "));
-  const cellOf = (agent) => {
+  const slices = groupBy(family, (a) =>
+    rest.map((name) => `${symbol(name)} = ${a.parameters[name]}`).join(", "),
+  );
+  const cellOf = (agent, measure) => {
     const { value } = measure.of(agent);
     const text = diverges(agent) ? "diverged" : number(value, 2);
     return {
-      x: xs.indexOf(agent.parameters[across]), y: ys.indexOf(agent.parameters[up]), value, text,
+      x: xs.indexOf(agent.parameters[across]),
+      y: ys.indexOf(agent.parameters[up]),
+      value,
+      text,
       fill: diverges(agent) || !known(value) ? "#e4e7ea" : null,
-      title: agent.name, note: diverges(agent) ? text : `${measure.label}: ${number(value)}`,
+      title: agent.name,
+      note: diverges(agent) ? text : `${measure.label}: ${number(value)}`,
     };
   };
   const decorate = (context, { text }, width, height) => {
@@ -98,38 +159,62 @@ function addHeatMap(family, [across, up, ...rest], measure) {
     if (height > 14 && context.measureText(text).width < width - 3) context.fillText(text, 0, 0);
   };
   addFigure({
-    id: `sweep-${family[0].type}`, title: `${family[0].type}: sweep of ${symbol(across)} and ${symbol(up)}`,
-    caption: `The ${measure.label} at the end of the run. A pale grey cell diverged.`,
-    menus: { slice: [...slices.keys()] },
-    draw: ({ slice }) => cellChart({
-      cells: [...slices.values()][slice].map(cellOf), x: cellAxis(across, xs), y: cellAxis(up, ys),
-      title: measure.label, log: measure.log, decorate,
-    }),
+    id: `sweep-${family[0].type}`,
+    title: `${family[0].type}: sweep of ${symbol(across)} and ${symbol(up)}`,
+    caption: "Each cell is one agent at the end of the run.",
+    menus: { slice: [...slices.keys()], measure: measures.map(({ label }) => label) },
+    draw: ({ slice, measure }) =>
+      cellChart({
+        cells: [...slices.values()][slice].map((agent) => cellOf(agent, measures[measure])),
+        x: cellAxis(across, xs),
+        y: cellAxis(up, ys),
+        title: measures[measure].label,
+        log: measures[measure].log,
+        decorate,
+      }),
   });
 }
 
 /** Fixed and geometric periods share an axis, so that they can be compared at equal means. */
-const MEAN_PERIOD = { periodic: ["period", (p) => p], geometric: ["lambda", (lambda) => Number((1 / (1 - lambda)).toPrecision(12))] };
+const MEAN_PERIOD = {
+  periodic: ["period", (p) => p],
+  geometric: ["lambda", (lambda) => Number((1 / (1 - lambda)).toPrecision(12))],
+};
 
 function addSweepFigures() {
-  const measure = sweepMeasure();
-  if (!agents.some((agent) => known(measure.of(agent).value))) return;
-  const sweeps = [...groupBy(agents, (agent) => agent.type).values()].map((family) => ({ family, swept: sweptParameters(family) }));
+  const sweeps = [...groupBy(agents, (agent) => agent.type).values()].map((family) => ({
+    family,
+    swept: sweptParameters(family),
+  }));
   const single = sweeps
     .filter(({ swept }) => swept.length === 1)
-    .map(({ family, swept: [name] }) => ({ name, family: family.filter((a) => known(a.parameters[name])) }))
+    .map(({ family, swept: [name] }) => ({
+      name,
+      family: family.filter((a) => known(a.parameters[name])),
+    }))
     .filter(({ family }) => family.length > 1);
 
   const periods = single.filter(({ name, family }) => MEAN_PERIOD[family[0].type]?.[0] === name);
   if (periods.length === 2) {
-    const meanPeriod = ({ type, parameters }) => MEAN_PERIOD[type][1](parameters[MEAN_PERIOD[type][0]]);
-    addSweepLines("sweep-mean-period", "mean period", periods.map(({ family }) => family), meanPeriod, measure);
+    const meanPeriod = ({ type, parameters }) =>
+      MEAN_PERIOD[type][1](parameters[MEAN_PERIOD[type][0]]);
+    addSweepLines(
+      "sweep-mean-period",
+      "mean period",
+      periods.map(({ family }) => family),
+      meanPeriod,
+    );
   }
   const rest = single.filter((sweep) => periods.length < 2 || !periods.includes(sweep));
   for (const [name, group] of groupBy(rest, (sweep) => sweep.name)) {
-    addSweepLines(`sweep-${name}`, name, group.map(({ family }) => family), (a) => a.parameters[name], measure);
+    addSweepLines(
+      `sweep-${name}`,
+      name,
+      group.map(({ family }) => family),
+      (a) => a.parameters[name],
+    );
   }
   for (const { family, swept } of sweeps) {
-    if (swept.length > 1) addHeatMap(family, swept, measure);
+    if (swept.length > 1) addHeatMap(family, swept);
   }
 }

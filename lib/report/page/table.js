@@ -1,7 +1,7 @@
 // The table of agents. A column that would be empty is left out.
 
 function nameCell(agent) {
-  if (!agent.curve.samples && !agent.curve.boundaries) return element("label", { title: agent.name }, agent.name);
+  if (!agent.curve.samples) return element("label", { title: agent.name }, agent.name);
   const box = element("input", { type: "checkbox", onchange: () => toggle(agent) });
   const refresh = () => {
     box.checked = colours.has(agent);
@@ -23,17 +23,34 @@ function rankCell({ rank }) {
 
 function estimateCell(estimate) {
   if (!known(estimate?.value)) return "";
-  if (!known(estimate.high)) return number(estimate.value);
+  if (!(estimate.high - estimate.low > 1e-9 * Math.abs(estimate.value)))
+    return number(estimate.value);
   const margin = element("small", {}, ` ± ${number((estimate.high - estimate.low) / 2, 2)}`);
-  return element("span", { title: `95% interval: ${interval(estimate)}` }, number(estimate.value), margin);
+  return element(
+    "span",
+    { title: `95% interval: ${interval(estimate)}` },
+    number(estimate.value),
+    margin,
+  );
 }
 
 const alarm = (text) => element("span", { className: "alarm" }, text);
 
+const isVoid = (sampled) => known(sampled?.predicted_mse) && sampled.prediction_note;
+
 function floorCell({ sampled }) {
+  if (isVoid(sampled))
+    return element("span", { title: sampled.prediction_note }, `†${number(sampled.predicted_mse)}`);
   if (known(sampled?.predicted_mse)) return number(sampled.predicted_mse);
   const others = agents.some((agent) => known(agent.sampled?.predicted_mse));
-  return others && sampled?.prediction_note ? element("small", { title: sampled.prediction_note }, "none") : "";
+  return others && sampled?.prediction_note
+    ? element("small", { title: sampled.prediction_note }, "none")
+    : "";
+}
+
+function valueCell({ sampled, reference }) {
+  if (summary.problem?.actions === 1) return "";
+  return sampled ? estimateCell(sampled.policy_value) : number(reference?.policy_value);
 }
 
 function twinCell({ reference }) {
@@ -45,28 +62,41 @@ function twinCell({ reference }) {
 function verdictCell({ certificate }) {
   if (!certificate) return "";
   const title = [certificate.method, certificate.note].filter(Boolean).join("; ");
-  return element("span", { title, className: certificate.verdict === "unstable" ? "alarm" : "" }, certificate.verdict);
+  return element(
+    "span",
+    { title, className: certificate.verdict === "unstable" ? "alarm" : "" },
+    certificate.verdict,
+  );
 }
 
 /** Each is a group, a heading and the cell of an agent. */
 function tableColumns() {
   const measure = summary.ranking?.measure;
-  const scored = (name) => (a) => (measure === name || name.startsWith("policy") ? estimateCell(a.sampled?.[name]) : "");
+  const scored = (name) => (a) => (measure === name ? estimateCell(a.sampled?.[name]) : "");
   return [
     ["", "agent", nameCell],
     ["", "rank", rankCell],
-    ["", "diverged", ({ sampled: s }) => (s?.diverged > 0 ? alarm(`${count(s.diverged)} of ${count(s.seeds)}`) : "")],
+    [
+      "",
+      "diverged",
+      ({ sampled: s }) =>
+        s?.diverged > 0 ? alarm(`${count(s.diverged)} of ${count(s.seeds)}`) : "",
+    ],
     ["mean squared error", "measured", (a) => estimateCell(mseOf(a))],
     ["mean squared error", "predicted", floorCell],
     ["", "Q error", scored("q_error")],
     ["", "twin's error", twinCell],
-    ["greedy policy", "value", (a) => (a.sampled ? scored("policy_value")(a) : number(a.reference?.policy_value))],
-    ["greedy policy", "return", scored("policy_return")],
+    ["greedy policy", "value", valueCell],
+    ["greedy policy", "return", (a) => estimateCell(a.sampled?.policy_return)],
     ["", "episode return", scored("episode_return")],
     ["rate per boundary", "seeds", (a) => rate(a.sampled?.rate)],
     ["rate per boundary", "twin", (a) => rate(a.reference?.rate)],
     ["rate per boundary", "local", (a) => rate(a.certificate?.local_rate)],
-    ["rate per boundary", "JSR ≥", (a) => (summary.command === "certify" ? rate(a.certificate?.lower) : "")],
+    [
+      "rate per boundary",
+      "JSR ≥",
+      (a) => (summary.command === "certify" ? rate(a.certificate?.lower) : ""),
+    ],
     ["rate per boundary", "JSR ≤", (a) => rate(a.certificate?.upper)],
     ["", "verdict", (a) => (a.sampled ? "" : verdictCell(a))],
     ["samples to tolerance", "seeds", (a) => count(a.sampled?.samples_to_tolerance)],
@@ -85,9 +115,16 @@ function groupHeadings(columns) {
 
 function tableKey() {
   const sentences = [];
-  if (agents.some((agent) => agent.sampled?.seeds > 1)) sentences.push("± is half the 95% interval, over the seeds that did not diverge.");
-  if (ranked.some((agent) => agent.rank?.tied_with.length > 0)) sentences.push("Places in brackets span the agents that these seeds cannot tell from this one.");
-  if (agents.some((agent) => agent.curve.samples)) sentences.push(`Tick up to ${PALETTE.length} agents to draw them in colour.`);
+  if (agents.some((agent) => agent.sampled?.seeds > 1))
+    sentences.push("± is half the 95% interval, over the seeds that did not diverge.");
+  if (ranked.some((agent) => agent.rank?.tied_with.length > 0))
+    sentences.push(
+      "Places in brackets span the agents that these seeds cannot tell from this one.",
+    );
+  if (agents.some((agent) => isVoid(agent.sampled)))
+    sentences.push("† Near-ties void this prediction.");
+  if (agents.some((agent) => agent.curve.samples))
+    sentences.push(`Tick up to ${PALETTE.length} agents to draw them in colour.`);
   return element("p", { className: "key" }, sentences.join(" "));
 }
 
@@ -97,9 +134,25 @@ function addTable() {
     .map(([group, heading, cellOf]) => ({ group, heading, cells: ranked.map(cellOf) }))
     .filter(({ cells }) => cells.some((cell) => cell !== ""));
   const row = (tag, contentOf) =>
-    element("tr", {}, ...columns.map((column, k) => element(tag, { className: k === 0 ? "left" : "" }, contentOf(column))));
-  const table = element("table", {},
-    element("thead", {}, groupHeadings(columns), row("th", (column) => column.heading)),
-    element("tbody", {}, ...ranked.map((_, k) => row("td", (column) => column.cells[k]))));
-  document.getElementById("table").append(element("div", { className: "scroll" }, table), tableKey());
+    element(
+      "tr",
+      {},
+      ...columns.map((column, k) =>
+        element(tag, { className: k === 0 ? "left" : "" }, contentOf(column)),
+      ),
+    );
+  const table = element(
+    "table",
+    {},
+    element(
+      "thead",
+      {},
+      groupHeadings(columns),
+      row("th", (column) => column.heading),
+    ),
+    element("tbody", {}, ...ranked.map((_, k) => row("td", (column) => column.cells[k]))),
+  );
+  document
+    .getElementById("table")
+    .append(element("div", { className: "scroll" }, table), tableKey());
 }

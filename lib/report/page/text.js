@@ -38,6 +38,10 @@ function number(x, digits = 3) {
   return (mantissa === "1" ? "" : mantissa + "×") + "10" + superscript(Number(power));
 }
 
+const powerOfTen = (x) => "10" + superscript(Math.round(Math.log10(x)));
+const compact = (n) =>
+  n.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 4 }).replace("K", "k");
+
 /** A factor near 1, with three digits of its distance from 1. */
 function rate(x) {
   if (!known(x)) return "";
@@ -47,7 +51,8 @@ function rate(x) {
 
 const count = (n) => (known(n) ? Math.round(n).toLocaleString("en-US") : "");
 const counted = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
-const interval = (e) => (known(e?.low) && known(e?.high) ? `${number(e.low)} to ${number(e.high)}` : "");
+const interval = (e) =>
+  known(e?.low) && known(e?.high) ? `${number(e.low)} to ${number(e.high)}` : "";
 
 /** Cuts out the middle, since the names in a sweep differ at their ends. */
 function shortened(text, most = 36) {
