@@ -9,4 +9,5 @@ agents:
 run:
   samples: 1e6
   seeds: 32
+  records: 1000
   theta0: [1, 1, 1, 1, 1, 1, 10, 1]

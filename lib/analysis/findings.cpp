@@ -102,14 +102,17 @@ void describe_twins(const Result& result, Sentences& out) {
       "The twin has not converged by the end for {}.", out);
 }
 
-enum class Cause { not_known, rounding, twin, bias, variance };
+enum class Cause { not_known, growth, rounding, twin, bias, variance };
 
 /// The largest part of the final error.
 Cause cause_of_error(const AgentResult& agent) {
   if (!agent.sampled || lost_seeds(agent) || agent.curve.empty()) return Cause::not_known;
+  const Record& first = agent.curve.front();
+  const double start = first.mse + first.norm_mean * first.norm_mean;
+  if (start > 0 && agent.sampled->mse > 1e4 * start && !twin_strays(agent)) return Cause::growth;
   const ErrorSplit& split = agent.sampled->split;
   if (std::isnan(split.twin) || twin_strays(agent)) return Cause::not_known;
-  const double scale = std::fmax(agent.curve.back().norm_mean, agent.curve.front().norm_mean);
+  const double scale = std::fmax(agent.curve.back().norm_mean, first.norm_mean);
   if (std::sqrt(agent.sampled->mse) <= 1e-9 * scale) return Cause::rounding;
   if (split.twin >= split.bias.value + split.variance.value) return Cause::twin;
   if (agent.sampled->seeds < 2) return Cause::not_known;
@@ -122,6 +125,8 @@ void describe_causes(const Result& result, Sentences& out) {
     say_of(
         result, [&](const auto& a) { return cause_of_error(a) == cause; }, sentence, out);
   };
+  say(Cause::growth,
+      "The error grows a hundredfold or more for {}, short of counting as diverged.");
   say(Cause::rounding, "The error falls to rounding for {}.");
   say(Cause::twin,
       "For {}, most of the final error is the twin's own: the limit is the run's length or the "
@@ -136,16 +141,15 @@ void describe_causes(const Result& result, Sentences& out) {
 
 void describe_predictions(const Result& result, Sentences& out) {
   double lowest = infinity, highest = 0;
-  AgentNames names;
   for (const AgentResult& agent : result.agents) {
     if (cause_of_error(agent) != Cause::variance) continue;
     const Sampled& sampled = *agent.sampled;
-    if (!(sampled.predicted_mse > 0 && sampled.split.twin < 0.1 * sampled.mse)) continue;
+    if (!(sampled.predicted_mse > 0 && sampled.split.twin < 0.01 * sampled.predicted_mse)) continue;
+    if (!sampled.prediction_note.empty()) continue;
     lowest = std::min(lowest, sampled.mse / sampled.predicted_mse);
     highest = std::max(highest, sampled.mse / sampled.predicted_mse);
-    names.push_back(agent.name);
   }
-  if (names.empty()) return;
+  if (lowest > highest) return;
   const std::string low = fmt::format("{:.2f}", lowest), high = fmt::format("{:.2f}", highest);
   out.push_back(fmt::format(
       "Where the twin has arrived, the measured mse is {} times the floor that the model predicts.",
@@ -161,6 +165,8 @@ void describe_ranking(const Ranking& ranking, Sentences& out) {
     sentence += ", but these seeds cannot tell it from " + listed(best.tied_with);
   } else if (second.diverged > best.diverged) {
     sentence += "; every other agent loses more seeds";
+  } else if (!(second.behind_best.low > 0)) {
+    sentence += fmt::format(", ahead of {} on every seed", second.agent);
   } else {
     sentence +=
         fmt::format(", ahead of {} by {:.3g} (95% interval {:.3g} to {:.3g})", second.agent,

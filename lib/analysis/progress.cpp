@@ -49,13 +49,14 @@ double measured_rate(std::span<const Point> errors, double floor) {
   return variance > 0 ? std::exp(covariance / variance) : unknown;
 }
 
-/// Where the error falls to `tolerance` times its first value for good. Between two records it is
-/// taken to fall geometrically.
+/// Where the error falls to `tolerance` times its first value, never to rise above twice that:
+/// noise may take it back over the line itself. Between records it is taken to fall geometrically.
 double samples_to(double tolerance, const Errors& errors) {
   if (errors.empty()) return unknown;
   const double goal = tolerance * errors.front().error;
   std::size_t arrival = errors.size();
-  while (arrival > 0 && errors[arrival - 1].error <= goal) --arrival;
+  while (arrival > 0 && errors[arrival - 1].error <= 2 * goal) --arrival;
+  while (arrival < errors.size() && errors[arrival].error > goal) ++arrival;
   if (arrival == errors.size()) return unknown;
   if (arrival == 0) return errors.front().samples;
 

@@ -82,8 +82,18 @@ bool differ_in_divergence(const Entry& a, const Entry& b) {
   return std::abs(difference.mean()) > difference.margin();
 }
 
+/// A few huge losses widen an interval until it includes 0, however plain the order is. So this
+/// counts too: between equals it has a chance of 2⁻⁷ at most.
+bool loses_on_every_seed(const Entry& a, const Entry& b) {
+  for (std::size_t seed = 0; seed < a.losses.size(); ++seed) {
+    if (!(a.losses[seed] - b.losses[seed] > 2 * b.rounding)) return false;
+  }
+  return a.losses.size() >= 8;
+}
+
+/// `a` is ahead of `b` in the order.
 bool can_tell_apart(const Entry& a, const Entry& b) {
-  if (differ_in_divergence(a, b)) return true;
+  if (differ_in_divergence(a, b) || loses_on_every_seed(b, a)) return true;
   const Moments difference = paired_difference(a, b);
   return std::abs(difference.mean()) > difference.margin() + a.rounding + b.rounding;
 }

@@ -40,7 +40,7 @@ double gap_to_twin(const AgentResult& agent) {
 
 TEST_CASE("the predicted floor is where each agent settles") {
   const Count batch = GENERATE(1, 4);
-  // A step this large makes the multiplicative noise a third of the floor, or more, at batch 1.
+  // A step this large makes the multiplicative noise about a third of the floor at batch 1.
   const Result result =
       compare(Ring(50), five_agents(0.8, batch),
               {.gamma = 0.6, .samples = 1000 * batch, .seeds = 3000, .records = 2});

@@ -195,6 +195,13 @@ TEST_CASE("agents that differ by rounding, or that have one seed, are tied") {
   CHECK(ranked({{1}, {100}}).ranking->order[0].tied_with.size() == 1);
 }
 
+TEST_CASE("an agent that is worse on each of eight seeds is behind, however wild its errors") {
+  const Result result = ranked({{1, 1, 1, 1, 1, 1, 1, 1}, {2, 3, 2, 1e9, 5, 2, 4, 2}});
+  CHECK(result.ranking->order[1].behind_best.low < 0);
+  CHECK(result.ranking->order[0].tied_with.empty());
+  CHECK_THAT(said(result), contains("ahead of b on every seed"));
+}
+
 TEST_CASE("one diverged seed puts an agent behind every agent that lost none") {
   const Result result = ranked({{infinity, infinity, infinity}, {0.1, infinity, 0.1}, {7, 8, 9}});
   const auto& order = result.ranking->order;

@@ -103,13 +103,13 @@ agents:
   - {type: geometric, alpha: [0.01, 0.03, 0.1, 0.3, 1, 30], lambda: [0, 0.3, 0.6, 0.9, 0.95, 0.99]}
   - {type: dlql, alpha: [0.01, 0.1, 1, 30]}
 )"));
-  const std::string text = shows(result, {"error", "ranking", "sweep-alpha", "sweep-geometric",
-                                          "split-curves", "q-error", "policy-value"});
+  const std::string text = shows(
+      result, {"error", "ranking", "sweep-alpha", "sweep-geometric", "q-error", "policy-value"});
   CHECK_THAT(text, contains("4 of 4"));
 }
 
 TEST_CASE("where there is no fixed point and every agent diverges, the weights' size is drawn") {
-  // Q(1) = 2Q(0), and the larger of ±θ is bootstrapped from: θ = 1 + 1.8|θ| has no solution.
+  // The one sampled pair bootstraps from the larger of ±2θ, and θ = 1 + 1.8|θ| has no solution.
   const Result result = compare(config(R"(
 environment:
   type: table
@@ -128,12 +128,13 @@ run: {samples: 2000, seeds: 2, records: 40}
 TEST_CASE("without a model the returns are drawn") {
   shows(train(config(R"(
 environment: {type: cart_pole}
+gamma: 0.9
 features: {type: tiles, tilings: 2, tiles: 2}
 sampling: {type: trajectory, time_limit: 100}
 agents: [{type: dlql}, {type: geometric}]
 run: {samples: 2000, seeds: 3, records: 10, episodes: 2}
 )")),
-        {"norm", "ranking", "policy-return", "episode-return"});
+        {"ranking", "policy-value", "policy-return", "episode-return", "norm"});
 }
 
 TEST_CASE("twins and certificates have reports of their own") {

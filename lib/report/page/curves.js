@@ -129,6 +129,8 @@ function addCurves({ label, log, mean, low, high, twin, extras = [], levels = []
   return true;
 }
 
+const hasRollouts = () => agents.some(({ curve }) => curve.policy_return);
+
 const offset = (means, deviations, sign) =>
   deviations?.map((d, k) => (known(d) ? means[k] + sign * d : null));
 
@@ -187,7 +189,7 @@ function addPolicyValueFigure() {
     id: "policy-value",
     title: "Value of the greedy policy",
     label: "discounted value at the start",
-    caption: "Exact, from the model. A band is one standard deviation over the seeds.",
+    caption: `${hasRollouts() ? "Estimated from rollouts" : "Exact, from the model"}. A band is one standard deviation over the seeds.`,
     mean: (c) => c.policy_value,
     twin: (c) => c.twin_policy_value,
     low: (c) => offset(c.policy_value, c.policy_value_std, -1),

@@ -238,7 +238,7 @@ const LOST_MARK = { pointStyle: "crossRot", pointRadius: 6, clip: 8, valueless: 
 /** The area between two lines. */
 function band(colour, lows, highs) {
   const edge = { borderWidth: 0, pointRadius: 0, pointHitRadius: 0, pointHoverRadius: 0, order: 1 };
-  return [line("", colour, lows, edge), line("", colour + "30", highs, { ...edge, fill: "-1" })];
+  return [line("", colour, lows, edge), line("", colour + "26", highs, { ...edge, fill: "-1" })];
 }
 
 /** Separate strokes, each from one point to another. */

@@ -42,12 +42,15 @@ function addText() {
 
 function addFigures() {
   styleCharts();
-  if (!addErrorFigure()) addNormFigure();
+  const hasErrors = addErrorFigure();
+  // Where an agent is scored by playing, its returns matter more than its weights.
+  if (!hasErrors && !hasRollouts()) addNormFigure();
   addRankingFigure();
   addFinalSplitFigure();
   addSweepFigures();
   addSplitCurvesFigure();
   addQualityFigures();
+  if (!hasErrors && hasRollouts()) addNormFigure();
   addStabilityFigures();
   addGridFigure();
 }
