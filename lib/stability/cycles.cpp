@@ -76,16 +76,36 @@ Letter CycleSearch::random_letter() {
   return letter;
 }
 
-Word CycleSearch::next_start() {
-  if (starts_ % 3 == 2 && !best_.empty() && best_.size() <= 64) {
-    Word word = best_;
-    const auto length = static_cast<Index>(word.size());
-    for (Index t = 0, more = random_.below(length + 1); t < more; ++t) word.push_back(best_[t]);
-    word.insert(word.begin() + random_.below(length), random_letter());
-    return word;
+/// The best word, with a part of it repeated and one new letter.
+Word CycleSearch::lengthened() {
+  Word word = best_;
+  const auto length = static_cast<Index>(word.size());
+  for (Index t = 0, more = random_.below(length + 1); t < more; ++t) word.push_back(best_[t]);
+  word.insert(word.begin() + random_.below(length), random_letter());
+  return word;
+}
+
+/// The best word, with other actions in some of its states.
+Word CycleSearch::shaken() {
+  Word word = best_;
+  const double share = random_.uniform(0.05, 0.5);
+  for (Letter& letter : word) {
+    const Letter other = random_letter();
+    for (Index s = 0; s < family_.states(); ++s) {
+      if (random_.uniform() < share) letter.policy[s] = other.policy[s];
+    }
   }
+  return word;
+}
+
+Word CycleSearch::next_start() {
+  if (!best_.empty() && best_.size() <= 64) {
+    if (starts_ % 4 == 3) return lengthened();
+    if (starts_ % 4 == 1 && family_.states() > 0) return shaken();
+  }
+  // Length k comes up about 1/k² of the time, as long words cost more and seldom win.
   const double longest = std::min(1 + static_cast<double>(starts_) / 4, 48.0);
-  Word word(std::lround(std::pow(longest, random_.uniform())));
+  Word word(static_cast<std::size_t>(1 / random_.uniform(1 / (longest + 1), 1)));
   for (Letter& letter : word) letter = random_letter();
   return word;
 }

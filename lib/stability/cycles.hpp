@@ -18,13 +18,15 @@ class CycleSearch {
   void offer(const Word& word, double estimate);
   bool would_take(double estimate) const { return estimate > estimate_ * (1 + 1e-10); }
   /// Whether it has long been in vain.
-  bool stale() const { return starts_ > 150 + 2 * last_success_; }
+  bool stale() const { return starts_ > 400 + 2 * last_success_; }
 
   double lower() const { return lower_; }  ///< Verified.
   const Word& best() const { return best_; }
 
  private:
   Letter random_letter();
+  Word lengthened();
+  Word shaken();
   Word next_start();
   void climb(Word word);
 

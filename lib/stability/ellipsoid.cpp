@@ -272,6 +272,10 @@ double EllipsoidSearch::survey(const Point& point) {
   return largest - largest_active;
 }
 
+void EllipsoidSearch::try_basis_of(const EllipsoidSearch& other) {
+  survey({other.best_.basis, other.best_.inverse, best_.multipliers});
+}
+
 void EllipsoidSearch::advance(double work, double lower, double tolerance) {
   const double mark = budget_.mark(work);
   Point point = best_;

@@ -17,6 +17,8 @@ class EllipsoidSearch {
  public:
   EllipsoidSearch(const Family& family, Budget& budget);
 
+  /// Tries the basis of a search over the same modes.
+  void try_basis_of(const EllipsoidSearch& other);
   /// Cools once, from the best point so far. No norm is below `lower`, and one within `tolerance`
   /// of it will do.
   void advance(double work, double lower, double tolerance);

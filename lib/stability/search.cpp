@@ -56,8 +56,10 @@ class Search {
         ellipsoid_(list ? list_ : family, budget) {}
 
   FamilyBounds run() {
-    double work = std::max(2e5, 4 * ellipsoid_.evaluation_work());
-    for (work = std::min(work, budget_.capacity() / 8); take_turn(work) && !budget_.exhausted();) {
+    double work = std::max({2e5, 4 * ellipsoid_.evaluation_work(), work_for_each(letters_.size())});
+    work = std::min(work, budget_.capacity() / 8);
+    if (family_.states() > 0 && letters_.size() > 128) start_without_list(work);
+    while (take_turn(work) && !budget_.exhausted()) {
       const double next = std::min(2 * work, budget_.left() / 4);
       if (next < work / 4) break;
       work = next;
@@ -69,13 +71,14 @@ class Search {
   double lower() const { return down(unit_ * cycles_.lower()); }
   bool met() const { return goal_.met(lower(), norms_.upper()) || norms_.upper() < 1e-9 * unit_; }
 
-  /// These three are in units of `unit_`.
+  /// These four are in units of `unit_`.
   double upper() const { return norms_.upper() / unit_; }
   double tolerance() const { return goal_.tolerance(lower(), lower()) / unit_; }
   double enough() const {
     return goal_.verdict_only ? (cycles_.lower() + 3 / unit_) / 4
                               : cycles_.lower() + tolerance() / 2;
   }
+  double room() const { return std::max(enough() - cycles_.lower(), 1e-12); }
 
   /// False once another would be of no use.
   bool take_turn(double work) {
@@ -100,8 +103,17 @@ class Search {
            (symmetric_work(family_.size()) + 6 * product_work(family_.size()));
   }
 
+  /// A long list is slow to fit, so it starts from the bound that needs none.
+  void start_without_list(double work) {
+    cycles_.advance(work / 2);
+    EllipsoidSearch structured(family_, budget_);
+    structured.advance(4 * work, cycles_.lower(), room());
+    verify({structured.basis(), structured.multipliers()}, 2 * structured.evaluation_work());
+    ellipsoid_.try_basis_of(structured);
+  }
+
   void fit_ellipsoid(double work) {
-    ellipsoid_.advance(work, cycles_.lower(), std::max(enough() - cycles_.lower(), 1e-12));
+    ellipsoid_.advance(work, cycles_.lower(), room());
     if (letters_.empty()) {
       return verify({ellipsoid_.basis(), ellipsoid_.multipliers()},
                     2 * ellipsoid_.evaluation_work());
