@@ -14,13 +14,7 @@ namespace {
 /// Of the agents' own values, a sweep takes at most that many.
 constexpr std::size_t most_own_values = 6;
 constexpr int beta_trials = 14;
-
-/// Algorithm 4.
-Twin closed_form(double alpha, double lambda) {
-  return {[=](TwinState& x, double gram, double backup) {
-    x.target += alpha * (backup - gram * x.target) / (1 - lambda + lambda * alpha * gram);
-  }};
-}
+constexpr Goal grid_goal{.width = 1e-3};
 
 std::vector<double> own_values(const std::vector<Agent>& agents, std::string_view parameter) {
   std::vector<double> values;
@@ -54,22 +48,32 @@ class Sweep {
 
   /// Nothing once the time is up, or where it was skipped.
   std::optional<Certificate> certify(const Twin& twin, const Goal& goal) {
-    auto seconds = effort_.seconds;
-    if (seconds) {
-      const double least = 2 * certifier_.least_work() / Budget::work_per_second;
-      if (total_.exhausted() || least > *seconds) return std::nullopt;
-      const double share = 2 * total_.seconds_left() / std::max(count_ - done_, 2.0);
-      seconds = std::max({share, *seconds / count_, least});
-    }
-    Budget budget(seconds, effort_.poll);
-    Certificate result = certifier_.of_twin(twin, goal, budget);
-    total_.spend(budget.spent());
-    ++done_;
+    auto budget = next_budget();
+    if (!budget) return std::nullopt;
+    Certificate result = certifier_.of_twin(twin, goal, *budget);
+    total_.spend(budget->spent());
     if (std::isnan(result.lower)) return std::nullopt;
     return result;
   }
 
+  bool proves_stable(double alpha, double from, double to) {
+    auto budget = next_budget();
+    if (!budget) return false;
+    const bool proved = certifier_.proves_stable(alpha, from, to, *budget);
+    total_.spend(budget->spent());
+    return proved;
+  }
+
  private:
+  /// Most certificates end early, so each may take twice its share.
+  std::optional<Budget> next_budget() {
+    if (!effort_.seconds) return Budget(std::nullopt, effort_.poll);
+    const double least = 2 * certifier_.least_work() / Budget::work_per_second;
+    if (total_.exhausted() || least > *effort_.seconds) return std::nullopt;
+    const double share = 2 * total_.seconds_left() / std::max(count_ - done_++, 2.0);
+    return Budget(std::max({share, *effort_.seconds / count_, least}), effort_.poll);
+  }
+
   Certifier certifier_;
   const Effort& effort_;
   Budget total_;
@@ -77,24 +81,60 @@ class Sweep {
   double done_ = 0;
 };
 
-std::vector<Advice::Setting> sweep_grid(Sweep& sweep, const std::vector<double>& alphas,
-                                        const std::vector<double>& lambdas) {
-  const Goal goal{.width = 1e-3};
-  // At λ = 1 the step cancels.
-  const auto pqvi = sweep.certify(closed_form(alphas.front(), 1), goal);
-  std::vector<Advice::Setting> grid;
-  for (const double alpha : alphas) {
-    for (const double lambda : lambdas) {
-      const auto found = lambda == 1 ? pqvi : sweep.certify(closed_form(alpha, lambda), goal);
-      if (!found) continue;
-      grid.push_back(
-          {alpha, lambda, found->lower, found->upper, found->local_rate, found->verdict});
-    }
+/// The settings of one α. At λ = 1 the step cancels, so all rows share `pqvi`.
+Row sweep_row(Sweep& sweep, double alpha, const std::vector<double>& lambdas,
+              const std::optional<Certificate>& pqvi) {
+  Row row;
+  for (const double lambda : lambdas) {
+    const auto found = lambda == 1 ? pqvi : sweep.certify(lambda_twin(alpha, lambda), grid_goal);
+    if (!found) continue;
+    row.settings.push_back(
+        {alpha, lambda, found->lower, found->upper, found->local_rate, found->verdict});
   }
-  std::sort(grid.begin(), grid.end(), [](const auto& a, const auto& b) {
-    return std::tie(a.alpha, a.lambda) < std::tie(b.alpha, b.lambda);
-  });
-  return grid;
+  std::sort(row.settings.begin(), row.settings.end(),
+            [](const auto& a, const auto& b) { return a.lambda < b.lambda; });
+  return row;
+}
+
+/// Tries to prove every λ between two stable neighbours stable.
+void bridge(Sweep& sweep, Row& row) {
+  for (std::size_t k = 1; k < row.settings.size(); ++k) {
+    const auto& from = row.settings[k - 1];
+    const auto& to = row.settings[k];
+    row.bridged.push_back(from.verdict == Verdict::stable && to.verdict == Verdict::stable &&
+                          sweep.proves_stable(from.alpha, from.lambda, to.lambda));
+  }
+}
+
+/// Fills in the grid, and the findings on it.
+Advice sweep_grid(const Projection& projection, const std::vector<Agent>& agents,
+                  const std::optional<Vector>& fixed_point, const Effort& effort) {
+  // The values are in order of interest, for the time may run out.
+  std::vector<double> usual;
+  for (const double share : {0.5, 0.9, 0.05, 0.75, 0.2}) {
+    usual.push_back(two_digits(share * 2 / projection.gram().largest()));
+  }
+  std::vector<double> focus = own_values(agents, "alpha");
+  if (focus.empty()) focus = {usual.front()};
+  const auto alphas = joined(focus, usual);
+  const auto lambdas =
+      joined({0, 1, 0.9, 0.6, 0.2, 0.99, 0.8, 0.4, 0.95}, own_values(agents, "lambda"));
+
+  Advice advice;
+  Sweep sweep(projection, fixed_point, effort, (alphas.size() + focus.size()) * lambdas.size());
+  const auto pqvi = sweep.certify(lambda_twin(focus.front(), 1), grid_goal);
+  for (std::size_t k = 0; k < alphas.size(); ++k) {
+    Row row = sweep_row(sweep, alphas[k], lambdas, pqvi);
+    if (k < focus.size() && !row.settings.empty()) {
+      bridge(sweep, row);
+      describe_row(projection, row, advice.findings);
+    }
+    advice.grid.insert(advice.grid.end(), row.settings.begin(), row.settings.end());
+  }
+  std::stable_sort(advice.grid.begin(), advice.grid.end(),
+                   [](const auto& a, const auto& b) { return a.alpha < b.alpha; });
+  describe_grid(projection, advice.grid, alphas.size() * lambdas.size(), advice.findings);
+  return advice;
 }
 
 /// Moves β out from 1 until the verdict changes, and then bisects.
@@ -136,24 +176,10 @@ std::vector<Agent> two_line_agents(const std::vector<Agent>& agents) {
 Advice advise(const Projection& projection, const std::vector<Agent>& agents,
               const std::optional<Vector>& fixed_point, const Effort& effort) {
   if (projection.rank() == 0) return {};
-  const double limit = 2 / projection.gram().largest();
-  std::vector<double> usual;
-  for (const double share : {0.5, 0.9, 0.05, 0.75, 0.2}) usual.push_back(two_digits(share * limit));
-  std::vector<double> focus = own_values(agents, "alpha");
-  if (focus.empty()) focus = {usual.front()};
-  const auto alphas = joined(focus, usual);
-  const auto lambdas =
-      joined({0, 1, 0.9, 0.6, 0.2, 0.99, 0.8, 0.4, 0.95}, own_values(agents, "lambda"));
   const auto two_lines = two_line_agents(agents);
-
-  Advice advice;
-  const std::size_t settings = alphas.size() * lambdas.size();
   Effort half = effort;
   if (half.seconds && !two_lines.empty()) *half.seconds /= 2;
-  Sweep over_grid(projection, fixed_point, half, settings);
-  advice.grid = sweep_grid(over_grid, alphas, lambdas);
-  advice.findings = grid_findings(projection, advice.grid, focus, settings);
-
+  Advice advice = sweep_grid(projection, agents, fixed_point, half);
   for (const Agent& agent : two_lines) {
     Effort share = half;
     if (share.seconds) *share.seconds /= static_cast<double>(two_lines.size());

@@ -74,17 +74,24 @@ const FamilyBuilder& Certifier::builder() {
   return *builder_;
 }
 
-bool Certifier::try_sparse(Evidence& evidence, const std::vector<Twin>& twins, const Goal& goal,
-                           Budget& budget) {
-  if (!affords_sparse(budget)) return false;
-  SparseFamily family(*slope_, projection_, twins);
-  const bool exact = family.nonnegative;
-  // The exact method is cheap enough to be held to more digits.
-  const Goal strict{std::pow(goal.width, 1.5), goal.verdict_only};
-  SparseBounds bounds = bound_sparse(family, exact ? strict : goal, budget);
-  const bool met = goal.met(bounds.lower, bounds.norms.upper());
-  evidence.sparse.emplace(Evidence::Sparse{std::move(family), std::move(bounds)});
-  return met || budget.exhausted();
+Evidence Certifier::gather(const std::vector<Twin>& twins, std::size_t branches,
+                           const std::function<Family()>& build, const Goal& goal, Budget& budget) {
+  Evidence evidence;
+  if (affords_sparse(budget)) {
+    SparseFamily family(*slope_, projection_, twins);
+    // The exact method is cheap enough to be held to more digits.
+    const Goal strict{std::pow(goal.width, 1.5), goal.verdict_only};
+    SparseBounds bounds = bound_sparse(family, family.nonnegative ? strict : goal, budget);
+    const bool met = goal.met(bounds.lower, bounds.norms.upper());
+    evidence.sparse.emplace(Evidence::Sparse{std::move(family), std::move(bounds)});
+    if (met || budget.exhausted()) return evidence;
+  }
+  if (affords_dense(width_of(twins.front()), static_cast<double>(branches), budget.capacity())) {
+    Family family = build();
+    FamilyBounds bounds = family.overflows() ? FamilyBounds{} : bound_family(family, goal, budget);
+    evidence.dense = {std::move(family), std::move(bounds)};
+  }
+  return evidence;
 }
 
 double Certifier::local_rate(const Evidence& evidence, const Twin& twin, Budget& budget) {
@@ -95,9 +102,8 @@ double Certifier::local_rate(const Evidence& evidence, const Twin& twin, Budget&
   if (evidence.dense) return radius(evidence.dense->family);
   if (!evidence.sparse) return unknown;
   if (affords_dense(width_of(twin), 0, budget.capacity())) {
-    const auto family = builder().of(twin);
     budget.spend(dense_work(width_of(twin), 0) / 4);
-    return family ? radius(*family) : unknown;
+    return radius(builder().of({twin}));
   }
   if (!evidence.sparse->family.nonnegative) return unknown;
   const auto bounds = bound_sparse(evidence.sparse->family, {.width = 1e-9}, budget, &*greedy_);
@@ -114,6 +120,10 @@ Certificate Certifier::conclude(const Evidence& evidence, double work_needed) {
                                 work_needed / Budget::work_per_second)};
   }
   Certificate result = evidence.certificate();
+  if (evidence.dense && evidence.dense->family.overflows()) {
+    result.note = "One boundary of this twin overflows; take a smaller step.";
+    return result;
+  }
   if (!witnesses_) return result;
   double numbers = evidence.sparse ? slope_->work() : 0;
   if (evidence.dense) numbers += static_cast<double>(evidence.dense->family.rows.size());
@@ -130,56 +140,48 @@ Certificate Certifier::conclude(const Evidence& evidence, double work_needed) {
 
 Certificate Certifier::of_twin(const Twin& twin, const Goal& goal, Budget& budget) {
   if (projection_.rank() == 0) return of_nothing();
-  Evidence evidence;
-  if (!try_sparse(evidence, {twin}, goal, budget) &&
-      affords_dense(width_of(twin), 1, budget.capacity())) {
-    auto family = builder().of(twin);
-    if (!family) {
-      return {.lower = 0,
-              .upper = infinity,
-              .method = "skipped",
-              .note = "One boundary of this twin overflows; take a smaller step."};
-    }
-    FamilyBounds bounds = bound_family(*family, goal, budget);
-    evidence.dense = {std::move(*family), std::move(bounds)};
-  }
+  const auto build = [&] { return builder().of({twin}); };
+  const Evidence evidence = gather({twin}, 1, build, goal, budget);
   Certificate result = conclude(evidence, dense_work(width_of(twin), 1));
   result.local_rate = local_rate(evidence, twin, budget);
   return result;
 }
 
+// In the sparse form, a row of |A|·x is convex in (1 − αμ)^m, so the two ends cover all periods.
 Certificate Certifier::of_all_periods(double alpha, const Goal& goal, Budget& budget) {
   if (projection_.rank() == 0) return of_nothing();
-  const double radius = relaxation_radius(projection_, alpha);
-  const bool has_tail = radius < 1 - 1e-12;
-  const Goal aim = has_tail ? goal : Goal{.verdict_only = true};
+  if (!(relaxation_radius(projection_, alpha) < 1 - 1e-12))
+    return of_growing_periods(alpha, budget);
+  std::size_t branches = 12;
+  const double least = dense_work(1, static_cast<double>(branches));
+  for (double work = 2 * least; branches < 96 && work < budget.capacity() / 100; work *= 2)
+    branches *= 2;
+  const auto build = [&] { return builder().of_all_periods(alpha, branches); };
+  const std::vector<Twin> ends{periodic_twin(alpha, 1), periodic_twin(alpha, infinity)};
+  return conclude(gather(ends, branches, build, goal, budget), least);
+}
 
-  // A row of |A_m|·x is convex in (1 − αμ)^m, so there the first period and the limit cover all.
-  Evidence evidence;
-  std::vector<Twin> ends{periodic_twin(alpha, 1)};
-  if (has_tail) ends.push_back(periodic_twin(alpha, infinity));
-  const std::size_t fewest = 12;
-  if (!try_sparse(evidence, ends, aim, budget) && affords_dense(1, fewest, budget.capacity())) {
-    std::size_t most = fewest;
-    while (most < 96 && affords_dense(1, 2.0 * static_cast<double>(most), budget.capacity() / 100))
-      most *= 2;
-    const double growing = std::clamp(std::ceil(7 / std::log(radius)), 1.0, 1e6);
-    Family family = has_tail ? builder().of_all_periods(alpha, most)
-                             : builder().of_periods(alpha, {1, growing});
-    const auto finite = [](const Family::Branch& branch) { return branch.radius < infinity; };
-    if (std::all_of(family.branches.begin(), family.branches.end(), finite)) {
-      FamilyBounds bounds = bound_family(family, aim, budget);
-      evidence.dense = {std::move(family), std::move(bounds)};
-    }
-  }
-  if (!has_tail && evidence.sparse) evidence.sparse->bounds.norms = {};
-  if (!has_tail && evidence.dense) evidence.dense->bounds.norms = {};
-  Certificate result = conclude(evidence, dense_work(1, fewest));
-  if (!has_tail) {
-    result.note = fmt::format(
-        "ρ(I − αG) is {:.4g}, so long periods have no limit, and there is no upper bound.", radius);
-  }
+Certificate Certifier::of_growing_periods(double alpha, Budget& budget) {
+  const double radius = relaxation_radius(projection_, alpha);
+  const double long_period = std::clamp(std::ceil(7 / std::log(radius)), 1.0, 1e6);
+  const auto build = [&] { return builder().of_periods(alpha, {1, long_period}); };
+  Evidence evidence =
+      gather({periodic_twin(alpha, long_period)}, 2, build, {.verdict_only = true}, budget);
+  // A norm for these periods says nothing of the others.
+  if (evidence.sparse) evidence.sparse->bounds.norms = {};
+  if (evidence.dense) evidence.dense->bounds.norms = {};
+  Certificate result = conclude(evidence, dense_work(1, 2));
+  result.note = fmt::format(
+      "ρ(I − αG) is {:.4g}, so long periods have no limit, and there is no upper bound.", radius);
   return result;
+}
+
+// Likewise a row is convex in αμ/M, which is monotone in λ.
+bool Certifier::proves_stable(double alpha, double from, double to, Budget& budget) {
+  const std::size_t branches = 5;
+  const auto build = [&] { return builder().of_all_lambdas(alpha, from, to, branches); };
+  const std::vector<Twin> ends{lambda_twin(alpha, from), lambda_twin(alpha, to)};
+  return gather(ends, branches, build, {.verdict_only = true}, budget).certificate().upper < 1;
 }
 
 }  // namespace qtarget::detail

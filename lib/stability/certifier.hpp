@@ -1,18 +1,14 @@
 #pragma once
 
+#include <functional>
 #include <optional>
-#include <string_view>
+#include <vector>
 
 #include "qtarget/certificate.hpp"
 #include "stability/evidence.hpp"
 #include "stability/family_builder.hpp"
 
 namespace qtarget::detail {
-
-/// What a lower bound above 1 means.
-inline constexpr std::string_view unstable_meaning =
-    "A joint spectral radius above 1 withholds a guarantee and does not predict divergence: some "
-    "sequence of policies makes the error grow, but a run may never follow it.";
 
 /// ρ(I − αG).
 double relaxation_radius(const Projection& projection, double alpha);
@@ -27,6 +23,9 @@ class Certifier {
   /// Of the paper's W_α.
   Certificate of_all_periods(double alpha, const Goal& goal, Budget& budget);
 
+  /// Whether one norm shows Algorithm 4 to be stable for every λ from `from` to `to`.
+  bool proves_stable(double alpha, double from, double to, Budget& budget);
+
   /// The least work that gives bounds for a twin without an auxiliary vector.
   double least_work() const;
 
@@ -36,9 +35,12 @@ class Certifier {
   bool affords_sparse(const Budget& budget);
   const FamilyBuilder& builder();
 
-  /// Whether that has settled the matter.
-  bool try_sparse(Evidence& evidence, const std::vector<Twin>& twins, const Goal& goal,
-                  Budget& budget);
+  /// Tries the sparse family of `twins`, and then, unless that settles it, the dense one that
+  /// `build` gives with about that many branches.
+  Evidence gather(const std::vector<Twin>& twins, std::size_t branches,
+                  const std::function<Family()>& build, const Goal& goal, Budget& budget);
+  /// W_α where ρ(I − αG) ≥ 1.
+  Certificate of_growing_periods(double alpha, Budget& budget);
   double local_rate(const Evidence& evidence, const Twin& twin, Budget& budget);
   Certificate conclude(const Evidence& evidence, double work_needed);
 

@@ -16,7 +16,6 @@ void add_note(Certificate& certificate, std::string_view sentence) {
 
 /// Says what the certificate leaves out, and drops a finite-time bound that would not hold.
 void qualify(Certificate& certificate, const Agent& agent, double ridge) {
-  if (certificate.verdict == Verdict::unstable) add_note(certificate, unstable_meaning);
   if (ridge > 0) {
     add_note(certificate, "It is about this agent's own fixed point, and says nothing of θ*.");
   }

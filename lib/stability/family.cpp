@@ -20,6 +20,11 @@ std::vector<Index> distinct_actions(const Family& family, Index state) {
 
 }  // namespace
 
+bool Family::overflows() const {
+  return std::any_of(branches.begin(), branches.end(),
+                     [](const Branch& each) { return !(each.radius < infinity); });
+}
+
 Matrix Family::rows_of(const std::vector<Index>& policy) const {
   Matrix picked(rows.rows(), states());
   for (Index s = 0; s < states(); ++s) picked.col(s) = rows.col(s * actions + policy[s]);

@@ -42,6 +42,8 @@ struct Family {
   Index size() const { return static_cast<Index>(branches.front().base.rows()); }
   Index states() const { return static_cast<Index>(inflow.cols()); }
 
+  bool overflows() const;
+
   /// The columns of `rows` that a policy picks.
   Matrix rows_of(const std::vector<Index>& policy) const;
   Matrix mode(const Letter& letter) const;

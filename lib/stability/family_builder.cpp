@@ -2,57 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "stability/outward.hpp"
 #include "stability/response.hpp"
 
 namespace qtarget::detail {
-namespace {
-
-/// How far |1 − αμ|^m strays from its chord, for m between two periods.
-double chord_error(double alpha, const Vector& eigenvalues, double first, double last) {
-  double largest = 0;
-  for (const double gram : eigenvalues) {
-    const double start = std::abs(retention(alpha, gram, first));
-    const double bend = (last - first) * std::log(std::abs(retention(alpha, gram, 1)));
-    largest = std::max(largest, start * std::fmin(bend * bend / 8, 1));
-  }
-  return largest;
-}
-
-/// Periods, each with how far (I − αG)^m may be from the chords that end at it. Where 1 − αμ can be
-/// negative, odd and even periods lie on two curves.
-std::map<double, double> cover_periods(double alpha, const Vector& eigenvalues, double coarseness) {
-  const double stride = alpha * eigenvalues.maxCoeff() > 1 ? 2 : 1;
-  const auto slowest = [&](double period) {
-    return std::max(std::abs(retention(alpha, eigenvalues.minCoeff(), period)),
-                    std::abs(retention(alpha, eigenvalues.maxCoeff(), period)));
-  };
-  std::map<double, double> errors{{infinity, 0}};
-  for (int start = 1; start <= stride; ++start) {
-    double period = start;
-    errors[period] = 0;
-    while (slowest(period) > coarseness) {
-      // A short period contracts little, and so can afford little error.
-      const double allowed = coarseness * (1 - slowest(period));
-      double step = stride * std::ceil(coarseness * period / stride);
-      for (double longer = step;
-           chord_error(alpha, eigenvalues, period, period + longer) <= allowed;
-           longer = stride * std::ceil(1.25 * longer / stride)) {
-        step = longer;
-      }
-      const double error =
-          step > stride ? chord_error(alpha, eigenvalues, period, period + step) : 0;
-      errors[period] = std::max(errors[period], error);
-      errors[period += step] = error;
-    }
-    errors[infinity] = std::max(errors[infinity], slowest(period));
-  }
-  return errors;
-}
-
-}  // namespace
 
 FamilyBuilder::FamilyBuilder(const Projection& projection)
     : projection_(projection), roots_(projection.gram().eigenvalues().cwiseSqrt()) {
@@ -116,10 +70,9 @@ Family::Branch FamilyBuilder::branch(const Twin& twin) const {
   return result;
 }
 
-std::optional<Family> FamilyBuilder::of(const Twin& twin) const {
-  Family family = without_branches(twin.auxiliary);
-  family.branches.push_back(branch(twin));
-  if (!std::isfinite(family.branches.front().radius)) return std::nullopt;
+Family FamilyBuilder::of(const std::vector<Twin>& twins) const {
+  Family family = without_branches(twins.front().auxiliary);
+  for (const Twin& twin : twins) family.branches.push_back(branch(twin));
   return family;
 }
 
@@ -132,19 +85,25 @@ Family FamilyBuilder::of_periods(double alpha, const std::vector<double>& period
   return family;
 }
 
-// A mode of period m is B_π + (I − αG)^m·(I − B_π), so it is affine in that power.
 Family FamilyBuilder::of_all_periods(double alpha, std::size_t most) const {
-  const Vector& eigenvalues = projection_.gram().eigenvalues();
-  auto errors = cover_periods(alpha, eigenvalues, 0.5);
-  for (double coarseness = 0.25; coarseness > 1e-7; coarseness /= 2) {
-    auto finer = cover_periods(alpha, eigenvalues, coarseness);
-    if (finer.size() > most) break;
-    errors = std::move(finer);
-  }
+  const Cover cover = cover_periods(alpha, projection_.gram().eigenvalues(), most);
   std::vector<double> periods;
-  for (const auto& entry : errors) periods.push_back(entry.first);
-  Family family = of_periods(alpha, periods);
-  for (auto& each : family.branches) each.slack = 1.001 * errors[each.period] * (1 + reach_);
+  for (const auto& point : cover) periods.push_back(point.first);
+  return with_slack(of_periods(alpha, periods), cover);
+}
+
+Family FamilyBuilder::of_all_lambdas(double alpha, double from, double to,
+                                     std::size_t branches) const {
+  const Cover cover = cover_lambdas(alpha, projection_.gram().eigenvalues(), from, to, branches);
+  std::vector<Twin> twins;
+  for (const auto& point : cover) twins.push_back(lambda_twin(alpha, point.first));
+  return with_slack(of(twins), cover);
+}
+
+/// An error in D moves a mode by at most ‖I − B_π‖ times as much.
+Family FamilyBuilder::with_slack(Family family, const Cover& cover) const {
+  auto each = family.branches.begin();
+  for (const auto& point : cover) (each++)->slack = 1.001 * point.second * (1 + reach_);
   return family;
 }
 

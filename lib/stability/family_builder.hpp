@@ -1,9 +1,10 @@
 #pragma once
 
-#include <optional>
+#include <vector>
 
 #include "qtarget/twin.hpp"
 #include "reference/projection.hpp"
+#include "stability/cover.hpp"
 #include "stability/family.hpp"
 
 namespace qtarget::detail {
@@ -14,8 +15,8 @@ class FamilyBuilder {
  public:
   explicit FamilyBuilder(const Projection& projection);
 
-  /// Nothing where the twin's numbers overflow.
-  std::optional<Family> of(const Twin& twin) const;
+  /// A branch for each twin. They must keep the same kind of auxiliary vector.
+  Family of(const std::vector<Twin>& twins) const;
 
   /// The paper's W_α, for ρ(I − αG) < 1, in about `most` branches. The mode of a period between
   /// two of them is a convex combination of theirs, up to their slack. The last branch is PQVI,
@@ -24,6 +25,9 @@ class FamilyBuilder {
   /// Some members of W_α, for a lower bound.
   Family of_periods(double alpha, const std::vector<double>& periods) const;
 
+  /// Algorithm 4 for every λ of an interval, covered in the same way.
+  Family of_all_lambdas(double alpha, double from, double to, std::size_t branches) const;
+
   /// The mode of a policy over all of the model's states.
   Letter letter(const Policy& policy) const;
   /// From the first coordinates of a state to the weights.
@@ -31,6 +35,7 @@ class FamilyBuilder {
 
  private:
   Family without_branches(Auxiliary auxiliary) const;
+  Family with_slack(Family family, const Cover& cover) const;
   Family::Branch branch(const Twin& twin) const;
 
   const Projection& projection_;

@@ -26,10 +26,8 @@ std::string rate_text(double rate) {
 /// The paper's theorem on the two ends of λ.
 std::string endpoint_case(const Setting& dlql, const Setting& pqvi) {
   if (dlql.verdict == Verdict::undecided || pqvi.verdict == Verdict::undecided) {
-    const Setting& open = dlql.verdict == Verdict::undecided ? dlql : pqvi;
-    return fmt::format(
-        "the endpoint case is open, since the bounds at λ = {:g} are {:.6g} and {:.6g}",
-        open.lambda, open.lower, open.upper);
+    return fmt::format("the endpoint case is open, since the bounds for {} enclose 1",
+                       dlql.verdict == Verdict::undecided ? "DLQL" : "PQVI");
   }
   if (is_stable(pqvi)) {
     return is_stable(dlql) ? "endpoint case (i) holds: DLQL and PQVI are both stable, and so is "
@@ -43,55 +41,34 @@ std::string endpoint_case(const Setting& dlql, const Setting& pqvi) {
                            "λ near enough to 0 or to 1";
 }
 
-/// Such as "0 to 0.4 and 1".
-std::string runs_of(const std::vector<Setting>& row, Verdict verdict) {
+/// Such as "[0, 0.4], 0.6, 1". Only a range that is proved as a whole is written as one.
+std::string lambdas_with(const Row& row, Verdict verdict) {
   std::string text;
-  for (std::size_t first = 0; first < row.size(); ++first) {
-    if (row[first].verdict != verdict) continue;
-    std::size_t last = first;
-    while (last + 1 < row.size() && row[last + 1].verdict == verdict) ++last;
-    text += fmt::format("{}{:g}", text.empty() ? "" : " and ", row[first].lambda);
-    if (last > first) text += fmt::format(" to {:g}", row[last].lambda);
-    first = last;
+  for (std::size_t first = 0; first < row.settings.size(); ++first) {
+    if (row.settings[first].verdict != verdict) continue;
+    const double from = row.settings[first].lambda;
+    while (first < row.bridged.size() && row.bridged[first]) ++first;
+    const double to = row.settings[first].lambda;
+    if (!text.empty()) text += ", ";
+    text += from == to ? fmt::format("{:g}", from) : fmt::format("all of [{:g}, {:g}]", from, to);
   }
   return text;
 }
 
-std::string ranges(const std::vector<Setting>& row) {
+std::string ranges(const Row& row) {
   std::string text;
   for (const auto& [verdict, word] :
        {std::pair(Verdict::stable, "stable"), std::pair(Verdict::unstable, "unstable"),
         std::pair(Verdict::undecided, "undecided")}) {
-    const std::string runs = runs_of(row, verdict);
-    if (!runs.empty()) text += fmt::format("{}{} at λ = {}", text.empty() ? "" : "; ", word, runs);
+    const std::string values = lambdas_with(row, verdict);
+    if (!values.empty()) text += fmt::format("{}{} at {}", text.empty() ? "" : "; ", word, values);
   }
   return text;
 }
 
-void describe_row(const std::vector<Setting>& row, double limit,
-                  std::vector<std::string>& findings) {
-  const Setting& first = row.front();
-  const Setting& last = row.back();
-  const bool has_ends = first.lambda == 0 && last.lambda == 1;
-  if (first.alpha >= limit) {
-    findings.push_back(fmt::format(
-        "α = {:g} passes the limit {:.4g}, which the endpoint theorem assumes. Its bounds are for "
-        "`averaged`; `geometric` may have no mean there.",
-        first.alpha, limit));
-  } else if (has_ends) {
-    findings.push_back(fmt::format("At α = {:g}, {}.", first.alpha, endpoint_case(first, last)));
-  }
-  std::string text =
-      fmt::format("At α = {:g}, the grid's points are {}.", first.alpha, ranges(row));
-  if (has_ends && is_unstable(first) && is_unstable(last) &&
-      std::any_of(row.begin(), row.end(), is_stable)) {
-    text += " So there is a stable window between two unstable ends.";
-  }
-  if (has_ends && is_stable(first) && is_stable(last) &&
-      std::any_of(row.begin(), row.end(), is_unstable)) {
-    text += " So two stable ends do not make every λ between them stable.";
-  }
-  findings.push_back(std::move(text));
+std::string name_of(const Setting& setting) {
+  if (setting.lambda == 1) return "λ = 1 (PQVI, whatever α)";
+  return fmt::format("α = {:g} and λ = {:g}", setting.alpha, setting.lambda);
 }
 
 void name_best(const Projection& projection, const std::vector<Setting>& grid,
@@ -109,17 +86,13 @@ void name_best(const Projection& projection, const std::vector<Setting>& grid,
   }
   if (by_boundary == nullptr)
     return findings.push_back("No setting on the grid is certified stable.");
-  const auto name = [](const Setting& s) {
-    return s.lambda == 1 ? "λ = 1 (PQVI, whatever α)"
-                         : fmt::format("α = {:g} and λ = {:g}", s.alpha, s.lambda);
-  };
   findings.push_back(fmt::format("The best certified rate per boundary is {}, at {}.",
-                                 rate_text(by_boundary->upper), name(*by_boundary)));
+                                 rate_text(by_boundary->upper), name_of(*by_boundary)));
   if (by_sample == nullptr) return;
   findings.push_back(fmt::format(
       "The best per sample is {}, at {}: a mean period of {:.3g} at batch 1. That is the twin's "
       "rate, and sampling noise may call for a smaller step.",
-      rate_text(per_sample(*by_sample)), name(*by_sample), 1 / (1 - by_sample->lambda)));
+      rate_text(per_sample(*by_sample)), name_of(*by_sample), 1 / (1 - by_sample->lambda)));
 }
 
 void explain_unstable(const std::vector<Setting>& grid, std::vector<std::string>& findings) {
@@ -129,34 +102,52 @@ void explain_unstable(const std::vector<Setting>& grid, std::vector<std::string>
       example = &setting;
   }
   if (example == nullptr) return;
-  findings.emplace_back(unstable_meaning);
+  findings.emplace_back(
+      "A joint spectral radius above 1 withholds a guarantee and does not predict divergence: some "
+      "sequence of policies makes the error grow, but a run may never follow it.");
   if (std::isnan(example->local_rate)) return;
   findings.back() += fmt::format(
-      " Near θ* the rate is `local_rate`: at α = {:g} and λ = {:g} that is {:.4g}, beside a lower "
-      "bound of {:.4g}.",
-      example->alpha, example->lambda, example->local_rate, example->lower);
+      " Near θ* the rate is `local_rate`: at {} that is {:.4g}, beside a lower bound of {:.4g}.",
+      name_of(*example), example->local_rate, example->lower);
 }
 
 }  // namespace
 
-std::vector<std::string> grid_findings(const Projection& projection,
-                                       const std::vector<Setting>& grid,
-                                       const std::vector<double>& focus, std::size_t planned) {
-  std::vector<std::string> findings;
-  for (const double alpha : focus) {
-    std::vector<Setting> row;
-    std::copy_if(grid.begin(), grid.end(), std::back_inserter(row),
-                 [&](const Setting& setting) { return setting.alpha == alpha; });
-    if (!row.empty()) describe_row(row, 2 / projection.gram().largest(), findings);
+void describe_row(const Projection& projection, const Row& row,
+                  std::vector<std::string>& findings) {
+  const Setting& first = row.settings.front();
+  const Setting& last = row.settings.back();
+  const double limit = 2 / projection.gram().largest();
+  const bool has_ends = first.lambda == 0 && last.lambda == 1;
+  if (first.alpha >= limit) {
+    findings.push_back(fmt::format(
+        "α = {:g} is not under the limit {:.4g}, as the endpoint theorem assumes. Its ranges are "
+        "for `averaged`; `geometric` may have no mean there.",
+        first.alpha, limit));
+  } else if (has_ends) {
+    findings.push_back(fmt::format("At α = {:g}, {}.", first.alpha, endpoint_case(first, last)));
   }
+  findings.push_back(fmt::format("At α = {:g}, λ is {}.", first.alpha, ranges(row)));
+  if (!has_ends) return;
+  const auto any = [&](auto holds) {
+    return std::any_of(row.settings.begin(), row.settings.end(), holds);
+  };
+  if (is_unstable(first) && is_unstable(last) && any(is_stable)) {
+    findings.back() += " So there is a stable window between two unstable ends.";
+  }
+  if (is_stable(first) && is_stable(last) && any(is_unstable)) {
+    findings.back() += " So two stable ends do not make every λ between them stable.";
+  }
+}
+
+void describe_grid(const Projection& projection, const std::vector<Setting>& grid,
+                   std::size_t planned, std::vector<std::string>& findings) {
   if (!grid.empty()) name_best(projection, grid, findings);
   explain_unstable(grid, findings);
-  if (grid.size() < planned) {
-    findings.push_back(fmt::format(
-        "There was time for {} of the grid's {} settings; allow more seconds for the rest.",
-        grid.size(), planned));
-  }
-  return findings;
+  if (grid.size() == planned) return;
+  findings.push_back(fmt::format(
+      "There was time for {} of the grid's {} settings; allow more seconds for the rest.",
+      grid.size(), planned));
 }
 
 std::string beta_finding(const Projection& projection, const Agent& agent,

@@ -10,11 +10,18 @@
 
 namespace qtarget::detail {
 
-/// `grid` is sorted by α and then λ, and would hold `planned` settings had there been time. Each α
-/// in `focus` gets sentences of its own.
-std::vector<std::string> grid_findings(const Projection& projection,
-                                       const std::vector<Advice::Setting>& grid,
-                                       const std::vector<double>& focus, std::size_t planned);
+/// The settings of one α, by λ.
+struct Row {
+  std::vector<Advice::Setting> settings{};
+  std::vector<bool> bridged{};  ///< Whether every λ from one setting to the next is stable.
+};
+
+/// Adds the endpoint case and the certified ranges.
+void describe_row(const Projection& projection, const Row& row, std::vector<std::string>& findings);
+
+/// Adds the best settings. The grid would hold `planned` of them had there been time.
+void describe_grid(const Projection& projection, const std::vector<Advice::Setting>& grid,
+                   std::size_t planned, std::vector<std::string>& findings);
 
 /// Among the values of β that were tried.
 struct BetaSearch {

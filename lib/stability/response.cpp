@@ -65,4 +65,10 @@ Twin periodic_twin(double alpha, double period) {
   }};
 }
 
+Twin lambda_twin(double alpha, double lambda) {
+  return {[=](TwinState& x, double gram, double backup) {
+    x.target += alpha * (backup - gram * x.target) / (1 - lambda + lambda * alpha * gram);
+  }};
+}
+
 }  // namespace qtarget::detail

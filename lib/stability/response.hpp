@@ -33,5 +33,7 @@ double retention(double alpha, double gram, double period);
 
 /// A hard update after that many steps of size α.
 Twin periodic_twin(double alpha, double period);
+/// Algorithm 4.
+Twin lambda_twin(double alpha, double lambda);
 
 }  // namespace qtarget::detail
