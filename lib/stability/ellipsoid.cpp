@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
-#include <numeric>
 #include <utility>
 
+#include "stability/curvature.hpp"
 #include "stability/spectrum.hpp"
 
 namespace qtarget::detail {
@@ -26,39 +25,6 @@ Vector quadratic_forms(const Matrix& form, const Matrix& columns) {
   return product(form, columns).cwiseProduct(columns).colwise().sum().transpose();
 }
 
-/// The recent steps and changes of gradient, from which L-BFGS builds its direction.
-class Curvature {
- public:
-  void learn(Vector step, Vector change) {
-    const double inner = step.dot(change);
-    if (!(inner > 1e-12 * step.norm() * change.norm())) return;
-    pairs_.push_front({std::move(step), std::move(change), inner});
-    if (pairs_.size() > 16) pairs_.pop_back();
-  }
-
-  Vector descent(Vector gradient) const {
-    if (pairs_.empty()) return -0.25 * gradient.normalized();
-    std::vector<double> shares;
-    for (const Pair& pair : pairs_) {
-      shares.push_back(pair.step.dot(gradient) / pair.inner);
-      gradient -= shares.back() * pair.change;
-    }
-    gradient *= pairs_.front().inner / pairs_.front().change.squaredNorm();
-    for (auto k = pairs_.size(); k-- > 0;) {
-      gradient += (shares[k] - pairs_[k].change.dot(gradient) / pairs_[k].inner) * pairs_[k].step;
-    }
-    return -gradient;
-  }
-
- private:
-  struct Pair {
-    Vector step;
-    Vector change;
-    double inner;
-  };
-  std::deque<Pair> pairs_;
-};
-
 }  // namespace
 
 /// The matrix [left, Ā; Āᵀ, right] of one branch, whose largest eigenvalue bounds its modes.
@@ -69,8 +35,8 @@ struct EllipsoidSearch::Blocks {
   SymmetricEigen spectrum{};
 };
 
-EllipsoidSearch::EllipsoidSearch(const Family& family, Budget& budget)
-    : family_(family), budget_(budget), deviations_(family.rows) {
+EllipsoidSearch::EllipsoidSearch(const Family& family, double one, Budget& budget)
+    : family_(family), one_(one), budget_(budget), deviations_(family.rows) {
   const Index n = family.size();
   const Index states = family.states();
   const auto branches = static_cast<Index>(family.branches.size());
@@ -104,6 +70,9 @@ EllipsoidSearch::EllipsoidSearch(const Family& family, Budget& budget)
     best_.multipliers.sigma(k) = branch.gain.norm() / std::sqrt(means.rows()) + 1e-30;
     active_.push_back(k);
   }
+  centre_ = Matrix::Zero(n, n);
+  for (const Matrix& mean : means_) centre_ += mean / branches;
+  centre_eigenvalue_ = dominant_eigenvalue(centre_);
   survey(best_);
 }
 
@@ -208,8 +177,9 @@ EllipsoidSearch::Value EllipsoidSearch::evaluate(const Point& point, double temp
 
 EllipsoidSearch::Point EllipsoidSearch::moved(const Point& point, const Vector& step) const {
   const Index n = family_.size();
-  const Vector factors = step.cwiseProduct(stride_).unaryExpr([](double x) { return std::exp(x); });
-  const auto [values, vectors] = symmetric_eigen(Eigen::Map<const Matrix>(step.data(), n, n));
+  const Vector scaled = step.cwiseProduct(stride_);
+  const Vector factors = scaled.unaryExpr([](double x) { return std::exp(x); });
+  const auto [values, vectors] = symmetric_eigen(Eigen::Map<const Matrix>(scaled.data(), n, n));
   const Vector stretch = values.unaryExpr([](double x) { return std::exp(x); });
   const auto& [tau, sigma] = point.multipliers;
   return {product(weighted_square(vectors, stretch), point.basis),
@@ -276,14 +246,52 @@ void EllipsoidSearch::try_basis_of(const EllipsoidSearch& other) {
   survey({other.best_.basis, other.best_.inverse, best_.multipliers});
 }
 
+double EllipsoidSearch::pace(double lower) const {
+  return std::abs(centre_eigenvalue_ - one_) + std::abs(lower - std::abs(centre_eigenvalue_));
+}
+
+// Σ (Aᵀ)ᵏAᵏ, by doubling, weighs each direction by how long it lasts. Where there are two time
+// scales, that is the shape that the ellipsoid must have.
+void EllipsoidSearch::try_lyapunov_basis(double lower) {
+  Matrix power = centre_ / (std::max(lower, std::abs(centre_eigenvalue_)) + pace(lower) / 2);
+  Matrix form = Matrix::Identity(power.rows(), power.cols());
+  for (int doubling = 0; doubling < 40 && power.norm() > 0.01; ++doubling) {
+    form += congruence(power, form);
+    power = product(power, power);
+    budget_.spend(3 * product_work(family_.size()));
+  }
+  if (!form.allFinite()) return;
+  const auto [values, vectors] = symmetric_eigen(form);
+  const Vector roots = (values / values.maxCoeff()).cwiseSqrt();
+  if (!(roots.array() > 1e-6).all()) return;
+  survey({weighted_square(vectors, roots), weighted_square(vectors, roots.cwiseInverse()),
+          best_.multipliers});
+}
+
+// Mixing a slow direction with a fast one costs far more than any other move, so those steps are
+// shortened. The turn of the basis that separates them leaves the ellipsoid as it is.
+void EllipsoidSearch::align(Point& point, double scale) {
+  const Index n = family_.size();
+  const Matrix centre = product(point.basis, product(centre_, point.inverse));
+  const auto [speeds, vectors] = symmetric_eigen((centre + centre.transpose()) / 2);
+  point.basis = transposed_product(vectors, point.basis);
+  point.inverse = product(point.inverse, vectors);
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = 0; j < n; ++j)
+      stride_(i * n + j) = 1 / std::sqrt(1 + std::abs(speeds(i) - speeds(j)) / scale);
+  }
+}
+
 void EllipsoidSearch::advance(double work, double lower, double tolerance) {
   const double mark = budget_.mark(work);
+  if (!std::exchange(started_, true) && pace(lower) < 0.1 * one_) try_lyapunov_basis(lower);
   Point point = best_;
   finished_ = true;
   for (double temperature = (best_value_ - lower) / 16;;) {
     const double gap = best_value_ - lower;
     if (gap <= tolerance / 2 || !(temperature > std::max(tolerance / 32, 2e-4 * gap))) return;
     if (!budget_.before(mark)) break;
+    align(point, 4 * (pace(lower) + gap));
     if (!minimise(point, temperature, budget_.mark(work / 4))) finished_ = false;
     if (survey(point) < temperature) temperature = std::min(temperature, best_value_ - lower) / 5;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <vector>
 
 #include "stability/budget.hpp"
@@ -15,7 +16,8 @@ namespace qtarget::detail {
 /// not slow down as the ellipsoid grows thin.
 class EllipsoidSearch {
  public:
-  EllipsoidSearch(const Family& family, Budget& budget);
+  /// `one` is what the family's scale has made of the number 1.
+  EllipsoidSearch(const Family& family, double one, Budget& budget);
 
   /// Tries the basis of a search over the same modes.
   void try_basis_of(const EllipsoidSearch& other);
@@ -50,16 +52,24 @@ class EllipsoidSearch {
   /// Measures every branch, and returns by how much the largest was missing from `active_`.
   double survey(const Point& point);
   double thinness_cost(const Point& point) const;
+  /// How far one step moves the slowest direction.
+  double pace(double lower) const;
+  void try_lyapunov_basis(double lower);
+  void align(Point& point, double scale);
 
   const Family& family_;
+  double one_;
   Budget& budget_;
   std::vector<Matrix> means_;  ///< Ā, for each branch.
   Matrix deviations_;          ///< √(1 − 1/|A|)·δ(s,a).
   Vector stride_;              ///< Evens out the curvature along the variables.
   std::vector<Index> active_;  ///< Of a long list of modes, those that were ever among the worst.
+  Matrix centre_;              ///< The mean of all modes.
+  std::complex<double> centre_eigenvalue_;
   double thinness_price_ = 0;
   Point best_;
   double best_value_ = infinity;
+  bool started_ = false;
   bool finished_ = false;
 };
 

@@ -53,7 +53,7 @@ class Search {
         letters_(list ? family.letters() : std::vector<Letter>{}),
         list_(listed(family, letters_)),
         cycles_(family, budget),
-        ellipsoid_(list ? list_ : family, budget) {}
+        ellipsoid_(list ? list_ : family, 1 / unit, budget) {}
 
   FamilyBounds run() {
     double work = std::max({2e5, 4 * ellipsoid_.evaluation_work(), work_for_each(letters_.size())});
@@ -106,7 +106,7 @@ class Search {
   /// A long list is slow to fit, so it starts from the bound that needs none.
   void start_without_list(double work) {
     cycles_.advance(work / 2);
-    EllipsoidSearch structured(family_, budget_);
+    EllipsoidSearch structured(family_, 1 / unit_, budget_);
     structured.advance(4 * work, cycles_.lower(), room());
     verify({structured.basis(), structured.multipliers()}, 2 * structured.evaluation_work());
     ellipsoid_.try_basis_of(structured);
