@@ -11,9 +11,9 @@ environment:
 gamma: 0.9
 features: {type: tabular}
 sampling: {type: iid}
-agents:           # The last three all let the target lag by 100 updates on average.
+agents:           # The last three let the target lag by about 10,000 updates.
   - {type: dlql, alpha: 0.01}
-  - {type: periodic, alpha: 0.01, period: 100}
-  - {type: geometric, alpha: 0.01, lambda: 0.99}
-  - {type: two_line, alpha: 0.01, lambda: 0.99, eta: 1, beta: 0.01}
-run: {samples: 2e5, seeds: 32}
+  - {type: periodic, alpha: 0.01, period: 10000}
+  - {type: geometric, alpha: 0.01, lambda: 0.9999}
+  - {type: two_line, alpha: 0.01, lambda: 0.9999, eta: 1, beta: 0.0001}
+run: {samples: 1e6, seeds: 32}

@@ -4,12 +4,22 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/algebra.hpp"
 #include "core/limits.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
+namespace {
+
+[[noreturn]] void refuse_entry(Index feature, double value, Index size) {
+  throw InputError("features", fmt::format("feature {} was set to {}; there are {} features, and "
+                                           "each must be finite",
+                                           feature, value, size));
+}
+
+}  // namespace
 
 FeatureTable::FeatureTable(Layout layout, Index size, Index actions)
     : layout_(layout), size_(size), actions_(actions) {
@@ -67,25 +77,28 @@ FeatureTable FeatureTable::of(const FeatureMap& map, Index actions, std::span<co
 }
 
 Index FeatureTable::append(const Encoding& phi) {
-  const Index start = rows_;
-  if (layout_ == Layout::dense) values_.resize((rows_ + actions_) * stride());
-  for (Index action = 0; action < actions_; ++action, ++rows_) {
+  const bool dense = layout_ == Layout::dense;
+  std::size_t at = values_.size(), entries = 0;
+  for (Index action = 0; action < actions_; ++action) entries += phi.row(action).size();
+  values_.resize(at + (dense ? actions_ * stride() : entries));
+  if (!dense) columns_.resize(values_.size());
+
+  for (Index action = 0; action < actions_; ++action) {
     for (const auto& [feature, value] : phi.row(action)) {
       if (feature < 0 || feature >= size_ || !std::isfinite(value)) {
-        throw InputError("features", fmt::format("feature {} was set to {}; there are {} features, "
-                                                 "and each must be finite",
-                                                 feature, value, size_));
+        truncate(rows_);
+        refuse_entry(feature, value, size_);
       }
-      if (layout_ == Layout::dense) {
-        values_[rows_ * stride() + feature] += value;
+      if (dense) {
+        values_[(rows_ + action) * stride() + feature] += value;
       } else {
-        columns_.push_back(feature);
-        values_.push_back(value);
+        columns_[at] = feature;
+        values_[at++] = value;
       }
     }
-    if (layout_ == Layout::sparse) first_.push_back(columns_.size());
+    if (!dense) first_.push_back(at);
   }
-  return start;
+  return std::exchange(rows_, rows_ + actions_);
 }
 
 void FeatureTable::truncate(Index rows) {

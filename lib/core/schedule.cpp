@@ -19,4 +19,10 @@ Schedule::Stage Schedule::from(Count boundary) const {
   return {factor, static_cast<Count>(end), std::llround(end * mean_period_)};
 }
 
+Count tail_boundaries(double tail, Count length) {
+  // 0.07·100 is a little over 7 in doubles.
+  return std::min(length,
+                  static_cast<Count>(std::ceil(tail * static_cast<double>(length) * (1 - 1e-15))));
+}
+
 }  // namespace qtarget::detail

@@ -40,13 +40,15 @@ struct Judge::Parts {
   double optimal_value = unknown;
 };
 
-Judge::Judge(const Problem& problem, const RunOptions& run, const std::function<void()>& poll)
+Judge::Judge(const Problem& problem, const RunOptions& run, const std::function<void()>& poll,
+             std::span<const double> known_q)
     : parts_(std::make_unique<Parts>(
           Parts{problem,
                 {problem.gamma, problem.dataset_alone ? 0 : run.episodes, episode_limit(run)},
                 run.seed})) {
   if (problem.model == nullptr) return;
-  if (auto q = detail::optimal_q(*problem.model, problem.gamma, poll)) {
+  if (auto q = known_q.empty() ? detail::optimal_q(*problem.model, problem.gamma, poll)
+                               : std::vector(known_q.begin(), known_q.end())) {
     parts_->optimal_value = best_from_start(*problem.model, *q);
     parts_->optimal_q = std::move(*q);
   }

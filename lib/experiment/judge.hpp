@@ -18,8 +18,9 @@ struct Quality {
 /// arguments alone. The problem must outlive it.
 class Judge {
  public:
-  /// Solves for Q* where there is a model. `poll` may throw Cancelled.
-  Judge(const Problem& problem, const RunOptions& run, const std::function<void()>& poll = {});
+  /// Solves for Q* where there is a model, unless it is given. `poll` may throw Cancelled.
+  Judge(const Problem& problem, const RunOptions& run, const std::function<void()>& poll = {},
+        std::span<const double> known_q = {});
   ~Judge();
 
   std::span<const double> optimal_q() const;  ///< Empty where it is not known.

@@ -48,12 +48,14 @@ class SeedJob final : public Job {
 
   std::string run(const Poll& poll) override {
     Count unpolled = 0;
+    Count mark = timeline_.mark(record_);
     while (record_ < timeline_.records() && any_alive()) {
-      if (position() == timeline_.mark(record_)) {
+      if (position() == mark) {
         record();
+        mark = timeline_.mark(record_);
         unpolled += std::ssize(theta_);
       } else {
-        unpolled += learn_a_block();
+        unpolled += learn_a_block(mark);
       }
       if (unpolled >= longest_block) {
         poll();
@@ -86,8 +88,8 @@ class SeedJob final : public Job {
   }
 
   /// Returns the transitions in it.
-  Count learn_a_block() {
-    const Block block = source_ ? source_->next(block_size()) : study_.whole_model->block();
+  Count learn_a_block(Count mark) {
+    const Block block = source_ ? source_->next(block_size(mark)) : study_.whole_model->block();
     std::size_t fed = groups_.size();
     for (std::size_t k = 0; k < seats_.size(); ++k) {
       if (diverged_[k] || seats_[k].group == fed) continue;
@@ -100,9 +102,8 @@ class SeedJob final : public Job {
   }
 
   /// No block runs past a record or a look for divergence.
-  Count block_size() const {
+  Count block_size(Count mark) const {
     const Count most = study_.sampler->steered() ? 1 : check_gap_ - samples_ % check_gap_;
-    const Count mark = timeline_.mark(record_);
     if (timeline_.counts_samples()) return std::min({most, longest_block, mark - samples_});
     return groups_[0].ticker().samples_to_boundary(mark, std::min(most, longest_block));
   }

@@ -8,7 +8,6 @@
 #include "config/resolved.hpp"
 #include "training/instruction_set.hpp"
 #include "training/lanes.hpp"
-#include "training/resolve.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -64,28 +63,12 @@ Study::Study(Command asked, const Experiment& given, const Poll& poll)
 
 void Study::resolve_agents() {
   std::vector<Agent>& agents = experiment.agents;
-  Scales scales = problem.scales;
-  if (problem.projection && problem.projection->rank() > 0) {
-    scales.smallest_gram = problem.projection->gram().eigenvalues().minCoeff();
-  }
-  std::vector<std::vector<std::string>> doubts;
+  std::vector<std::vector<std::string>> doubts = problem.resolve(agents);
   for (std::size_t k = 0; k < agents.size(); ++k) {
-    try {
-      doubts.push_back(resolve_agent(agents[k], scales, problem.feature_map->size()));
-      if (takes_whole_model(agents[k]) && !problem.projection) {
-        throw InputError("batch", "`full` needs a model to feed: " + problem.no_twins);
-      }
-    } catch (const InputError& error) {
-      const char* dot = error.key().empty() ? "" : ".";
-      throw InputError(fmt::format("agents[{}]{}{}", k, dot, error.key()), error.cause());
-    }
     if (command != Command::certify && timeline.boundaries(agents[k]) == 0 &&
         timeline.samples(agents[k]) > 0) {
-      doubts.back().emplace_back("the run is shorter than one boundary; give it more samples");
+      doubts[k].emplace_back("the run is shorter than one boundary; give it more samples");
     }
-  }
-  name_agents(agents);
-  for (std::size_t k = 0; k < agents.size(); ++k) {
     for (const auto& doubt : doubts[k]) warnings.push_back(agents[k].common().name + ": " + doubt);
   }
   config_files = resolved_config(experiment);
@@ -96,12 +79,11 @@ void Study::prepare(const Poll& poll) {
   const auto outcomes = static_cast<double>(problem.model ? problem.model->outcomes() : 0);
   const double pass = std::max(outcomes, projection ? projection->backup_cost() : 0);
   if (command == Command::train && pass > largest_solved_by_train) {
-    warnings.emplace_back(
-        "`train` leaves a model of this size unsolved; `compare` measures errors");
+    warnings.emplace_back("`train` does not solve a model this large; for errors, use `compare`");
     if (!problem.model) judge.emplace(problem, experiment.run, poll);  // Rollouts solve nothing.
   } else {
     if (projection) seek_goals(poll);
-    if (command != Command::certify) judge.emplace(problem, experiment.run, poll);
+    if (command != Command::certify) judge.emplace(problem, experiment.run, poll, q_from_goal());
   }
   if (judge) choose_strides();
   if (!trains()) return;
@@ -117,6 +99,15 @@ void Study::seek_goals(const Poll& poll) {
   for (const Agent& agent : experiment.agents) {
     if (!goal_of(agent)) goals.emplace_back(*problem.projection, agent.twin().ridge, poll);
   }
+}
+
+/// With a weight for every pair, all of them sampled from the true model, θ* is Q*.
+std::span<const double> Study::q_from_goal() const {
+  const Projection* projection = problem.projection.get();
+  const bool exact = projection && &projection->model() == problem.model.get() &&
+                     projection->features().layout() == Layout::tabular &&
+                     projection->rank() == problem.model->pairs() && problem.gamma < 1;
+  return exact ? goals.front().only() : std::span<const double>();
 }
 
 const Goal* Study::goal_of(const Agent& agent) const {

@@ -65,6 +65,7 @@ struct Study {
   void resolve_agents();
   void form_cohorts();
   void seek_goals(const Poll& poll);
+  std::span<const double> q_from_goal() const;
   void choose_strides();
 };
 

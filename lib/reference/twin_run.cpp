@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 
-#include "qtarget/detail/schedule.hpp"
 #include "reference/fixed_point.hpp"
 #include "reference/leap.hpp"
 #include "reference/standing_backup.hpp"
@@ -20,12 +19,6 @@ constexpr double boundary_overhead = 30;
 constexpr Count shortest_leap = 32;
 
 }  // namespace
-
-Count tail_boundaries(double tail, Count length) {
-  // 0.07·100 is a little over 7 in doubles.
-  return std::min(length,
-                  static_cast<Count>(std::ceil(tail * static_cast<double>(length) * (1 - 1e-15))));
-}
 
 class TwinRun::Parts {
  public:

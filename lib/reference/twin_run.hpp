@@ -4,13 +4,11 @@
 
 #include "qtarget/agent.hpp"
 #include "qtarget/detail/archive.hpp"
+#include "qtarget/detail/schedule.hpp"
 #include "qtarget/result.hpp"
 #include "reference/projection.hpp"
 
 namespace qtarget::detail {
-
-/// How many of a run's last boundaries `tail` averages θ̄ over: ⌈tail·length⌉.
-Count tail_boundaries(double tail, Count length);
 
 /// An agent's twin on its way from θ₀, under the agent's schedule and tail. Its path does not
 /// depend on how the calls to `advance` cut it up, nor on being archived and restored.

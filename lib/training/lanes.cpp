@@ -1,7 +1,5 @@
 #include "training/lanes.hpp"
 
-#include <cmath>
-
 #include "training/drift.hpp"
 
 namespace qtarget::detail {
@@ -79,8 +77,7 @@ double Lanes::bytes(const Agent& first, std::size_t agents, std::size_t features
 /// A look at θ̄ costs a pass over the weights. So a long tail takes evenly spaced boundaries: at
 /// least a thousand, and more while they cost less than the samples between them.
 void Lanes::plan_tail(const AgentOptions& options, Count length) {
-  const auto share =
-      static_cast<Count>(std::ceil(options.tail * static_cast<double>(length) * (1 - 1e-15)));
+  const Count share = tail_boundaries(options.tail, length);
   if (options.batch != full_batch) {
     const double samples = static_cast<double>(ticker_.batch) * ticker_.clock.mean_period();
     const double affordable = (64 + 4 * static_cast<double>(features_)) / samples;

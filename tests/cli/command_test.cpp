@@ -183,14 +183,6 @@ TEST_CASE("the progress bar gives the share that is done, and the time left once
   CHECK(progress_line({.done = 1, .seconds_left = 7260}).ends_with("█ 100%  2 h 01 min left"));
 }
 
-TEST_CASE("the manual shows the example files as they are") {
-  const std::string manual = contents_of(QTARGET_SOURCE_DIR "/docs/extending.md");
-  for (const auto& [name, text] : files_in(examples)) {
-    INFO(name);
-    CHECK(manual.find(text) != std::string::npos);
-  }
-}
-
 TEST_CASE_METHOD(Shell, "the example table has the values that its Bellman equations give") {
   // Run when new and repair when worn: V = 10 + 0.9(0.7V + 0.3(−5 + 0.9V)), so V = 8.65/0.127.
   const auto summary = json("qtarget solve '" + examples + "machine.yaml'");

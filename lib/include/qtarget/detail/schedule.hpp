@@ -31,4 +31,7 @@ class Schedule {
   double mean_period_;
 };
 
+/// How many of a run's last boundaries `tail` averages θ̄ over: ⌈tail·length⌉.
+Count tail_boundaries(double tail, Count length);
+
 }  // namespace qtarget::detail
