@@ -61,6 +61,20 @@ void require_config(const Node& config) {
   }
 }
 
+/// The nearest name is no help to a key that is spelt right and stands at the wrong level.
+void require_levels(const Node& config) {
+  RunOptions run;
+  const Parameters under_run = parameters_of(run);
+  for (const Binding& binding : under_run.bindings()) {
+    if (const Node* node = config.find(binding.name))
+      refuse(*node, binding.name, "belongs under `run`");
+  }
+  if (const Node* section = config.find("run");
+      section != nullptr && section->find("gamma") != nullptr) {
+    refuse(*section->find("gamma"), "run.gamma", "belongs at the top of the config");
+  }
+}
+
 template <class Type>
 Type read_choice(const Section& section, const std::vector<Type>& types, std::string_view kind,
                  std::string_view fallback = {}) {
@@ -116,6 +130,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
   config.place.line = 0;  // What is missing from the top is missing from no line in particular.
   require_config(config);
   for (const std::string& assignment : overrides) apply_override(config, assignment);
+  require_levels(config);
 
   Experiment experiment;
   RunOptions& run = experiment.run;
@@ -125,8 +140,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
   Places places;
   places.note("", config);
   if (const Node* node = config.find("features")) {
-    run.features = read_choice({*node, "features", folder}, registry.features(), "features",
-                               name_of(run.features));
+    run.features = read_choice({*node, "features", folder}, registry.features(), "features");
   }
   if (const Node* node = config.find("sampling")) {
     run.sampling =

@@ -101,7 +101,7 @@ std::string config_schema(const Registry& registry) {
   Json& keys = schema["properties"];
   keys["format"] = {{"const", config_format}, {"description", "the version of the config format"}};
   keys["environment"] = choice_schema(all.environments);
-  keys["features"] = choice_schema(all.features, Features().options().type());
+  keys["features"] = choice_schema(all.features);
   keys["sampling"] = choice_schema(all.sampling, Iid::type);
   keys["agents"] = list_of(choice_schema(all.agents, {}, true));
   keys["run"] = map_schema(all.run);

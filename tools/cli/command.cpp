@@ -98,8 +98,10 @@ struct Command {
   }
 
   void redraw_report() const {
-    const Result result = Result::load(request.subject);
-    const path page = path(request.subject) / "report.html";
+    path folder = request.subject;
+    if (folder.filename() == "summary.json") folder.remove_filename();
+    const Result result = Result::load(folder);
+    const path page = folder / "report.html";
     detail::write_file(page, result.report_html());
     show(result);
     if (!request.json) print(fmt::format("\nWrote {}\n", page.string()));
@@ -165,6 +167,9 @@ int run_command(int argc, const char* const* argv, const Hooks& hooks) {
     return fail(error.what(), bad_input_exit);
   } catch (const std::filesystem::filesystem_error& error) {
     return fail(error.path1().string() + ": " + error.code().message(), failure_exit);
+  } catch (const std::system_error& error) {
+    // A reader such as `head` has left on purpose, and needs no telling.
+    return error.code() == std::errc::broken_pipe ? failure_exit : fail(error.what(), failure_exit);
   } catch (const std::bad_alloc&) {
     return fail("out of memory; try fewer states, features, agents or threads", failure_exit);
   } catch (const std::exception& error) {
