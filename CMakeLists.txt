@@ -50,6 +50,10 @@ target_link_libraries(qtarget PRIVATE
   $<BUILD_INTERFACE:qtarget_internal> fmt::fmt
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp> TBB::tbb ${CMAKE_DL_LIBS})
 
+# These run once and briefly, so they are built for a short build rather than for speed.
+file(GLOB cold CONFIGURE_DEPENDS lib/config/*.cpp lib/results/*table*.cpp tools/bundle/*.cpp)
+set_property(SOURCE ${cold} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
 include(lib/report/assets.cmake)
 
 add_subdirectory(tools)

@@ -19,8 +19,8 @@ target_link_libraries(qtarget_cli PUBLIC qtarget PRIVATE qtarget_internal CLI11:
 # A plug-in may call any part of the library, so a program that loads one holds and exports it all.
 target_link_options(qtarget_cli INTERFACE
   "LINKER:--export-dynamic,--whole-archive,$<TARGET_FILE:qtarget>,--no-whole-archive")
-# Optimising CLI11 would triple this file's build, to save microseconds.
-set_property(SOURCE arguments.cpp APPEND PROPERTY COMPILE_OPTIONS -O0)
+# Optimising CLI11 and the rest would lengthen the first build, to save microseconds.
+target_compile_options(qtarget_cli PRIVATE -O0)
 
 add_executable(qtarget_command main.cpp)
 target_link_libraries(qtarget_command PRIVATE qtarget_cli)
