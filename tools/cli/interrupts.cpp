@@ -1,34 +1,36 @@
 #include "cli/interrupts.hpp"
 
+#include <sys/time.h>
 #include <unistd.h>
 
 #include <atomic>
 #include <cstring>
-#include <ctime>
 
 namespace qtarget::cli {
 namespace {
 
-constexpr std::array<int, 4> signals{SIGINT, SIGTERM, SIGPIPE, SIGXFSZ};
+constexpr std::array<int, 5> signals{SIGINT, SIGTERM, SIGALRM, SIGPIPE, SIGXFSZ};
 constexpr const char* plain_farewell = "Stopped.";
+/// A factorisation or a slow disk cannot be interrupted, and the last checkpoint is recent.
+constexpr long grace_microseconds = 700'000;
 
 // A signal handler can reach nothing but lock-free globals.
 std::atomic<bool> deferring;
-std::atomic<long long> first_noted_ms;
+std::atomic<bool> interrupted;
 std::atomic<const char*> last_words;
 
 void write_raw(const char* text) {
   [[maybe_unused]] const auto written = write(STDERR_FILENO, text, std::strlen(text));
 }
 
-void on_interrupt(int) {
-  timespec time{};
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  const long long now_ms = time.tv_sec * 1000LL + time.tv_nsec / 1'000'000;
-  // `timeout` and `mpirun` may pass one interrupt on twice, which is no sign of impatience.
-  long long first = 0;
-  if (deferring &&
-      (first_noted_ms.compare_exchange_strong(first, now_ms) || now_ms - first < 1000)) {
+void set_alarm(long microseconds) {
+  const itimerval once{.it_interval = {}, .it_value = {0, microseconds}};
+  setitimer(ITIMER_REAL, &once, nullptr);
+}
+
+void on_interrupt(int signal) {
+  if (deferring && signal != SIGALRM) {
+    if (!interrupted.exchange(true)) set_alarm(grace_microseconds);
     return;
   }
   write_raw("\n");
@@ -41,17 +43,18 @@ void on_interrupt(int) {
 
 Interrupts::Interrupts() : farewell_(plain_farewell) {
   deferring = false;
-  first_noted_ms = 0;
+  interrupted = false;
   last_words = plain_farewell;
   for (std::size_t i = 0; i < signals.size(); ++i) {
     struct sigaction action {};
-    action.sa_handler = signals[i] == SIGINT || signals[i] == SIGTERM ? on_interrupt : SIG_IGN;
+    action.sa_handler = signals[i] == SIGPIPE || signals[i] == SIGXFSZ ? SIG_IGN : on_interrupt;
     action.sa_flags = SA_RESTART;
     sigaction(signals[i], &action, &before_[i]);
   }
 }
 
 Interrupts::~Interrupts() {
+  set_alarm(0);
   for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &before_[i], nullptr);
 }
 
@@ -63,6 +66,6 @@ void Interrupts::set_farewell(std::string farewell) {
 
 void Interrupts::defer() { deferring = true; }
 
-bool Interrupts::noted() const { return first_noted_ms != 0; }
+bool Interrupts::noted() const { return interrupted; }
 
 }  // namespace qtarget::cli

@@ -21,13 +21,13 @@ class Interrupts {
   void set_farewell(std::string farewell);
   const std::string& farewell() const { return farewell_; }
 
-  /// From now on an interrupt is only noted, for a run to see and save its work. Another, a second
-  /// or more later, still ends the process.
+  /// From now on an interrupt is only noted, for a run to see and save its work. The process still
+  /// ends within a second, whether or not the run has.
   void defer();
   bool noted() const;
 
  private:
-  std::array<struct sigaction, 4> before_{};
+  std::array<struct sigaction, 5> before_{};
   std::string farewell_;
 };
 
