@@ -8,14 +8,12 @@ namespace {
 /// While this much waits for an earlier job, no new job starts. That keeps memory flat.
 constexpr std::size_t most_waiting_bytes = std::size_t{64} << 20;
 
+std::size_t footprint(const Ticket& ticket) { return sizeof(Ticket) + ticket.bytes.size(); }
+
 }  // namespace
 
 std::optional<Ticket> Board::next_ticket() {
-  if (!abandoned_.empty()) {
-    const Count job = abandoned_.back();
-    abandoned_.pop_back();
-    return open_.at(job);
-  }
+  if (!unclaimed_.empty()) return open_.at(unclaimed_.extract(unclaimed_.begin()).value());
   if (next_ == work_.jobs() || waiting_bytes_ > most_waiting_bytes) return std::nullopt;
   const Count job = next_++;
   return open_[job] = Ticket{job};
@@ -35,10 +33,27 @@ std::optional<Ticket> Board::take_at_once() {
 
 void Board::post(Ticket ticket) {
   const std::lock_guard lock(mutex_);
+  if (broken_) std::rethrow_exception(broken_);
+  if (witness_) witness_(ticket);
+  enter(std::move(ticket));
+}
+
+void Board::replay(Ticket ticket) {
+  const std::lock_guard lock(mutex_);
+  for (; next_ <= ticket.job; ++next_) {
+    open_[next_] = {next_};
+    unclaimed_.insert(next_);
+  }
+  if (!unclaimed_.contains(ticket.job)) return;
+  if (ticket.finished) unclaimed_.erase(ticket.job);
+  enter(std::move(ticket));
+}
+
+void Board::enter(Ticket ticket) {
   const auto entry = open_.find(ticket.job);
   entry->second = std::move(ticket);
   if (!entry->second.finished) return;
-  waiting_bytes_ += entry->second.bytes.size();
+  waiting_bytes_ += footprint(entry->second);
   if (entry->first < work_.unordered_jobs()) fold(entry);
   for (auto first = open_.lower_bound(work_.unordered_jobs());
        first != open_.end() && first->second.finished;) {
@@ -48,8 +63,13 @@ void Board::post(Ticket ticket) {
 }
 
 void Board::fold(std::map<Count, Ticket>::iterator entry) {
-  work_.fold(entry->first, entry->second.bytes);
-  waiting_bytes_ -= entry->second.bytes.size();
+  try {
+    totals_.fold(entry->first, entry->second.bytes);
+  } catch (...) {
+    broken_ = std::current_exception();
+    throw;
+  }
+  waiting_bytes_ -= footprint(entry->second);
   folded_share_ += work_.share(entry->first);
   open_.erase(entry);
 }
@@ -73,17 +93,21 @@ double Board::done() const {
 
 void Board::archive(Archive& archive) {
   const std::lock_guard lock(mutex_);
-  std::vector<Ticket> tickets;
-  for (auto entry = open_.rbegin(); entry != open_.rend(); ++entry) {
-    tickets.push_back(entry->second);
-  }
-  archive(next_, waiting_bytes_, folded_share_, tickets);
-  work_.archive(archive);
-  if (!archive.restoring()) return;
-  for (Ticket& ticket : tickets) {
-    if (!ticket.finished) abandoned_.push_back(ticket.job);
+  if (broken_) std::rethrow_exception(broken_);
+  std::uint64_t count = open_.size();
+  archive(next_, folded_share_, count);
+  for (auto& entry : open_) archive(entry.second);
+  while (open_.size() < count) {
+    Ticket ticket;
+    archive(ticket);
+    if (ticket.finished) {
+      waiting_bytes_ += footprint(ticket);
+    } else {
+      unclaimed_.insert(ticket.job);
+    }
     open_[ticket.job] = std::move(ticket);
   }
+  totals_.archive(archive);
 }
 
 }  // namespace qtarget::detail

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <condition_variable>
+#include <exception>
 #include <map>
 #include <mutex>
 #include <optional>
+#include <set>
 
 #include "execution/work.hpp"
 
@@ -37,7 +39,11 @@ class Desk {
 /// The desk of the process that owns the work. It folds the results as their turn comes.
 class Board final : public Desk {
  public:
-  explicit Board(Work& work) : work_(work) {}
+  /// Sees each ticket that is posted, while no other call can see the board.
+  using Witness = std::function<void(const Ticket&)>;
+
+  Board(const Work& work, Totals& totals, Witness witness = {})
+      : work_(work), totals_(totals), witness_(std::move(witness)) {}
 
   std::optional<Ticket> take() override;
   std::optional<Ticket> take_at_once();
@@ -46,21 +52,27 @@ class Board final : public Desk {
   bool closed() const override;
 
   double done() const;  ///< From 0 to 1.
-  /// With the work's own state. After a restore, the unfinished jobs are handed out again.
+  /// With the totals. After a restore, the unfinished jobs are handed out again.
   void archive(Archive& archive);
+  /// Posts a ticket of an earlier sitting, before any is taken. One of a finished job is ignored.
+  void replay(Ticket ticket);
 
  private:
   std::optional<Ticket> next_ticket();
+  void enter(Ticket ticket);
   void fold(std::map<Count, Ticket>::iterator entry);
 
-  Work& work_;
+  const Work& work_;
+  Totals& totals_;
+  Witness witness_;
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   Count next_ = 0;                ///< The first job that was never handed out.
   std::map<Count, Ticket> open_;  ///< Earlier jobs that are not folded yet.
-  std::vector<Count> abandoned_;  ///< Those of them that nobody works on, the earliest last.
+  std::set<Count> unclaimed_;     ///< Those of them that are unfinished, and that nobody works on.
   std::size_t waiting_bytes_ = 0;
   double folded_share_ = 0;
+  std::exception_ptr broken_;  ///< From a fold that failed half-way. The totals are then no use.
 };
 
 }  // namespace qtarget::detail

@@ -6,6 +6,7 @@
 
 #include <atomic>
 #include <exception>
+#include <utility>
 
 #include "execution/stopwatch.hpp"
 
@@ -20,7 +21,7 @@ class Shift {
     try {
       while (!desk_.closed()) {
         if (must_stop(supervising)) return;
-        if (const auto ticket = desk_.take()) carry_out(*ticket, supervising);
+        if (auto ticket = desk_.take()) carry_out(std::move(*ticket), supervising);
       }
     } catch (...) {
       fail();
@@ -46,11 +47,12 @@ class Shift {
     return stopping_;
   }
 
-  void carry_out(const Ticket& ticket, bool supervising) {
+  void carry_out(Ticket ticket, bool supervising) {
     const std::unique_ptr<Job> job = work_.open(ticket.job);
-    if (!ticket.bytes.empty()) restore(*job, ticket.bytes);
-    Stopwatch since_noted, since_saved;
+    if (!ticket.bytes.empty()) restore(*job, std::exchange(ticket.bytes, {}));
+    Stopwatch since_looked, since_noted, since_saved;
     std::string result = job->run([&] {
+      if (!since_looked.lap(0.002)) return;  // Most polls cost one reading of the clock.
       const bool stop = must_stop(supervising);
       if (since_noted.lap(0.1)) desk_.note(ticket.job, job->done());
       if (crew_.save_seconds && (stop || since_saved.seconds() >= *crew_.save_seconds)) {

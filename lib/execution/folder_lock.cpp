@@ -21,6 +21,15 @@ bool still_in_place(int descriptor, const std::filesystem::path& file) {
          held.st_ino == named.st_ino;
 }
 
+/// A process that is killed within `write_file` leaves its draft behind.
+void sweep_drafts(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    const std::string name = entry.path().filename().string();
+    if (name.starts_with(".qtarget-") && name.ends_with(".tmp")) remove(entry.path(), ignored);
+  }
+}
+
 }  // namespace
 
 FolderLock::FolderLock(const std::filesystem::path& folder) : file_(folder / ".qtarget-lock") {
@@ -37,12 +46,13 @@ FolderLock::FolderLock(const std::filesystem::path& folder) : file_(folder / ".q
     }
     const int error = flock(descriptor_, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
     // Some cluster file systems have no locks. A run there goes unguarded rather than not at all.
-    if (error != EWOULDBLOCK && still_in_place(descriptor_, file_)) return;
+    if (error != EWOULDBLOCK && still_in_place(descriptor_, file_)) break;
     close(descriptor_);
     if (error == EWOULDBLOCK) {
       throw InputError(folder.string() + ": another run is writing to this folder");
     }
   }
+  sweep_drafts(folder);
 }
 
 FolderLock::~FolderLock() {

@@ -4,7 +4,8 @@
 
 namespace qtarget::detail {
 
-/// Keeps other runs out of a folder, which it creates. The system lets go if the process dies.
+/// Keeps other runs out of a folder, which it creates. The system lets go if the process dies,
+/// and the next holder removes the half-written files of that one.
 class FolderLock {
  public:
   /// Throws InputError where another run holds it.

@@ -40,6 +40,7 @@ class Job {
   virtual double done() const { return 0; }
 };
 
+/// What there is to do. Any thread may call it at any time.
 class Work {
  public:
   virtual ~Work() = default;
@@ -49,10 +50,14 @@ class Work {
   virtual Count unordered_jobs() const = 0;
   /// The part of the whole that a job is. The parts sum to 1.
   virtual double share(Count job) const = 0;
-  /// Any thread may call it at any time.
   virtual std::unique_ptr<Job> open(Count job) const = 0;
+};
 
-  /// These two are never called at the same time.
+/// What the jobs have found so far. One thread calls it at a time.
+class Totals {
+ public:
+  virtual ~Totals() = default;
+
   virtual void fold(Count job, std::string_view result) = 0;
   virtual void archive(Archive& archive) = 0;
 };

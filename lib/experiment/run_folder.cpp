@@ -2,13 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <boost/crc.hpp>
+#include <array>
 #include <ctime>
-#include <utility>
 
-#include "config/resolved.hpp"
-#include "core/envelope.hpp"
-#include "execution/crew.hpp"
 #include "io/files.hpp"
 #include "training/instruction_set.hpp"
 
@@ -16,34 +12,6 @@ namespace qtarget::detail {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr Envelope checkpoint_envelope{"qtarget checkpoint", 1};
-
-/// Data files can be large, and a checkpoint need only notice that one has changed.
-std::vector<Attachment> marks_of(const std::vector<Attachment>& files) {
-  std::vector<Attachment> marks{files.front()};
-  for (const Attachment& file : std::span(files).subspan(1)) {
-    boost::crc_32_type crc;
-    crc.process_bytes(file.bytes.data(), file.bytes.size());
-    marks.push_back({file.name, fmt::format("{} {:08x}", file.bytes.size(), crc.checksum())});
-  }
-  return marks;
-}
-
-/// What a checkpoint holds before the state of its board.
-struct Heading {
-  std::string command{};
-  std::string instructions{};
-  double seconds = 0;
-  std::vector<Attachment> marks{};
-
-  void archive(Archive& archive) {
-    std::uint64_t count = marks.size();
-    archive(command, instructions, seconds, count);
-    marks.resize(count);
-    for (Attachment& mark : marks) archive(mark.name, mark.bytes);
-  }
-};
 
 std::string utc_now() {
   const std::time_t now = std::time(nullptr);
@@ -59,35 +27,29 @@ RunFolder::RunFolder(const Study& study, const Control& control)
     : study_(study),
       control_(control),
       lock_(control.out),
-      checkpoint_(control.out / "checkpoint"),
-      marks_(marks_of(study.config_files)) {
+      checkpoint_(control.out),
+      heading_{{name_of(study.command), study.config_files},
+               std::string(name_of(study.ground.instructions))} {
   // A checkpoint is newer than any result beside it.
-  if (control.resume && fs::exists(checkpoint_)) {
+  if (control.resume && fs::exists(checkpoint_.file())) {
     adopt_checkpoint();
   } else if (control.resume && fs::exists(control.out / "summary.json")) {
     adopt_result();
   } else if (!control.overwrite) {
     refuse_to_overwrite();
   }
+  if (!adopted_) checkpoint_.forget();
 }
 
 void RunFolder::adopt_checkpoint() {
-  const std::string sealed = read_file(checkpoint_);
-  const auto contents = checkpoint_envelope.open(sealed);
-  if (!contents) {
-    if (fs::exists(control_.out / "summary.json")) return adopt_result();
-    return warn(fmt::format("{} is damaged, so its work is done again", checkpoint_.string()));
+  if (const auto bytes = checkpoint_.read()) {
+    restore(adopted_.emplace(), *bytes);
+    if (!same_run(adopted_->run)) adopted_.reset();
+    return;
   }
-  Archive archive(*contents);
-  Heading heading;
-  archive(heading);
-  if (!same_run(heading.command, heading.marks)) return;
-  archive(saved_board_);
-  earlier_seconds_ = heading.seconds;
-  if (heading.instructions != name_of(study_.ground.instructions)) {
-    warn(fmt::format("the run began on {} and goes on with {}: results may differ by rounding",
-                     heading.instructions, name_of(study_.ground.instructions)));
-  }
+  if (fs::exists(control_.out / "summary.json")) adopt_result();
+  if (finished_) return checkpoint_.remove();
+  warn_of_damage(checkpoint_.file());
 }
 
 void RunFolder::adopt_result() {
@@ -97,12 +59,11 @@ void RunFolder::adopt_result() {
     const fs::path path = control_.out / file.name;
     if (stored.empty() || fs::exists(path)) stored.push_back({file.name, read_file(path)});
   }
-  if (same_run(result.command, marks_of(stored))) finished_ = std::move(result);
+  if (same_run({result.command, stored})) finished_ = std::move(result);
 }
 
-bool RunFolder::same_run(const std::string& command, const std::vector<Attachment>& marks) const {
-  std::optional<std::string> change = first_difference(marks, marks_);
-  if (command != name_of(study_.command)) change = fmt::format("its command was `{}`", command);
+bool RunFolder::same_run(const Fingerprint& stored) const {
+  const auto change = heading_.run.change_from(stored, study_.experiment);
   if (!change || control_.overwrite) return !change;
   throw InputError(
       fmt::format("{}: cannot resume the run in this folder: {}. Undo the change, choose another "
@@ -115,7 +76,7 @@ void RunFolder::refuse_to_overwrite() const {
     throw InputError(fmt::format("{}: this folder holds {}; choose another, or give --overwrite",
                                  control_.out.string(), holds));
   };
-  if (fs::exists(checkpoint_)) refuse("an unfinished run, which --resume would go on with");
+  if (fs::exists(checkpoint_.file())) refuse("an unfinished run, which --resume would go on with");
   if (fs::exists(control_.out / "summary.json")) refuse("a result already");
   std::vector<std::string> names{"curves.csv", "weights.csv", "report.html", "timing.json"};
   for (const Attachment& file : study_.config_files) names.push_back(file.name);
@@ -128,28 +89,50 @@ void RunFolder::warn(const std::string& text) const {
   if (control_.warn) control_.warn(text);
 }
 
-void RunFolder::restore(Board& board) {
-  if (!saved_board_.empty()) detail::restore(board, std::exchange(saved_board_, {}));
+void RunFolder::warn_of_damage(const fs::path& file) const {
+  warn(fmt::format("{} is damaged, so its work is done again", file.string()));
 }
 
-void RunFolder::save(Board& board) {
-  std::string board_bytes = archived(board);
-  Heading heading{std::string(name_of(study_.command)),
-                  std::string(name_of(study_.ground.instructions)),
-                  earlier_seconds_ + since_start_.seconds(), marks_};
-  Archive archive;
-  archive(heading, board_bytes);
-  write_file(checkpoint_, checkpoint_envelope.seal(archive.finish()));
+Board::Witness RunFolder::witness() {
+  return [this](const Ticket& ticket) { checkpoint_.witness(ticket); };
 }
 
-void RunFolder::finish(const Result& result) {
+void RunFolder::begin(Board& board, const Agenda& agenda) {
+  heading_.plan = agenda.plan();
+  if (!adopted_) return;
+  if (adopted_->plan != heading_.plan) {
+    checkpoint_.forget();
+    return warn(fmt::format(
+        "{} is from a version of qtarget that divides the work otherwise, so it is done again",
+        checkpoint_.file().string()));
+  }
+  if (adopted_->instructions != heading_.instructions) {
+    warn(fmt::format(
+        "the run was saved on the instruction set {} and goes on with {}: results may differ by "
+        "rounding",
+        adopted_->instructions, heading_.instructions));
+  }
+  for (const fs::path& file : checkpoint_.restore(board)) warn_of_damage(file);
+}
+
+void RunFolder::save(Board& board) { checkpoint_.save(board, archived(heading_)); }
+
+void RunFolder::finish(const Result& result, const Staff& staff) {
+  constexpr const char* timing = R"({{
+  "format": 1,
+  "finished": "{}",
+  "seconds": {:.3f},
+  "instructions": "{}",
+  "ranks": {},
+  "threads": {},
+  "remote_jobs": {}
+}}
+)";
   write_file(control_.out / "timing.json",
-             fmt::format("{{\n  \"format\": 1,\n  \"finished\": \"{}\",\n  \"seconds\": {:.3f},\n"
-                         "  \"threads\": {},\n  \"instructions\": \"{}\"\n}}\n",
-                         utc_now(), earlier_seconds_ + since_start_.seconds(),
-                         available_threads(control_.threads), name_of(study_.ground.instructions)));
+             fmt::format(timing, utc_now(), checkpoint_.seconds(), heading_.instructions,
+                         staff.ranks, staff.threads, staff.remote_jobs));
   result.save(control_.out, true);
-  fs::remove(checkpoint_);
+  checkpoint_.remove();
 }
 
 }  // namespace qtarget::detail

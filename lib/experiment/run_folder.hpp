@@ -4,10 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "execution/board.hpp"
+#include "execution/checkpoint.hpp"
 #include "execution/folder_lock.hpp"
-#include "execution/stopwatch.hpp"
-#include "experiment/study.hpp"
+#include "experiment/agenda.hpp"
+#include "experiment/fingerprint.hpp"
+#include "experiment/run.hpp"
 
 namespace qtarget::detail {
 
@@ -19,30 +20,41 @@ class RunFolder {
   RunFolder(const Study& study, const Control& control);
 
   /// The result, where this very run has ended here already.
-  const std::optional<Result>& finished() const { return finished_; }
-  /// Brings the board to the checkpoint, if there is one to resume.
-  void restore(Board& board);
+  std::optional<Result>& finished() { return finished_; }
+
+  /// A board that is saved here has this witness.
+  Board::Witness witness();
+  /// Brings a new board to the checkpoint, if there is one to resume. Call it before `save`.
+  void begin(Board& board, const Agenda& agenda);
   void save(Board& board);
   /// Writes the result, and removes the checkpoint.
-  void finish(const Result& result);
+  void finish(const Result& result, const Staff& staff);
 
  private:
+  /// What a checkpoint says of its run.
+  struct Heading {
+    Fingerprint run{};
+    std::string instructions{};
+    std::vector<Count> plan{};
+
+    void archive(Archive& archive) { archive(run, instructions, plan); }
+  };
+
   void adopt_checkpoint();
   void adopt_result();
   /// Throws InputError on a difference, unless `overwrite` is set.
-  bool same_run(const std::string& command, const std::vector<Attachment>& marks) const;
+  bool same_run(const Fingerprint& stored) const;
   void refuse_to_overwrite() const;
   void warn(const std::string& text) const;
+  void warn_of_damage(const std::filesystem::path& file) const;
 
   const Study& study_;
   const Control& control_;
   FolderLock lock_;
-  std::filesystem::path checkpoint_;
-  std::vector<Attachment> marks_;  ///< The resolved config, and a digest of each data file.
+  Checkpoint checkpoint_;
+  Heading heading_;
+  std::optional<Heading> adopted_;
   std::optional<Result> finished_;
-  std::string saved_board_;
-  double earlier_seconds_ = 0;
-  Stopwatch since_start_;
 };
 
 }  // namespace qtarget::detail
