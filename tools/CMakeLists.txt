@@ -2,6 +2,7 @@
 set_property(SOURCE bundle/qtarget.cpp TARGET_DIRECTORY qtarget
              APPEND PROPERTY COMPILE_DEFINITIONS QTARGET_VERSION="${PROJECT_VERSION}")
 add_subdirectory(cli)
+add_subdirectory(mpi)
 
 # What a plug-in links: the headers alone. Its calls are served by the program that loads it.
 add_library(qtarget_plugin INTERFACE)

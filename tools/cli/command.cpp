@@ -25,6 +25,13 @@ path file_or(const path& given, const char* name) {
   return is_directory(given) && exists(given / name) ? given / name : given;
 }
 
+Registry registry_of(const Request& request, const Hooks& hooks) {
+  Registry types = builtin_registry();
+  if (hooks.extend) hooks.extend(types);
+  for (const std::string& plugin : request.plugins) load_plugin(plugin, types);
+  return types;
+}
+
 /// One request, carried out.
 struct Command {
   const Request& request;
@@ -38,9 +45,9 @@ struct Command {
     if (name.empty()) {
       print(request.answer);
     } else if (name == "list") {
-      print(list_types(registry(), request.subject));
+      print(list_types(registry_of(request, hooks), request.subject));
     } else if (name == "schema") {
-      print(config_schema(registry()));
+      print(config_schema(registry_of(request, hooks)));
     } else if (name == "init") {
       init(request);
     } else if (name == "report") {
@@ -53,17 +60,6 @@ struct Command {
       run();
     }
     return done_exit;
-  }
-
-  Registry registry() const {
-    Registry types = builtin_registry();
-    if (hooks.extend) hooks.extend(types);
-    for (const std::string& plugin : request.plugins) load_plugin(plugin, types);
-    return types;
-  }
-
-  Experiment experiment() const {
-    return load_config(file_or(request.subject, "config.yaml"), registry(), request.overrides);
   }
 
   Control control(const path& out) const {
@@ -79,13 +75,14 @@ struct Command {
 
   void run() const {
     const std::optional<Experiment> config =
-        request.matrices.empty() ? std::optional(experiment()) : std::nullopt;
+        request.matrices.empty() ? std::optional(experiment_of(request, hooks)) : std::nullopt;
     const OutFolder folder(request);
     const path& out = folder.path();
     if (out.empty()) {
       interrupts.set_farewell("Stopped. Nothing was saved; a run with --out DIR can be resumed.");
     } else {
-      if (config) interrupts.set_farewell("Stopped. To resume:\n  " + resume_command(request, out));
+      const std::string again = hooks.launcher + resume_command(request, out);
+      if (config) interrupts.set_farewell("Stopped. To resume:\n  " + again);
       interrupts.defer();
     }
     const auto job = hooks.run ? hooks.run : run_job;
@@ -108,7 +105,7 @@ struct Command {
   }
 
   int check_problem() const {
-    const CheckReport report = check(experiment(), request.check);
+    const CheckReport report = check(experiment_of(request, hooks), request.check);
     show(report);
     return report.passed() ? done_exit : failure_exit;
   }
@@ -117,14 +114,14 @@ struct Command {
     if (request.weights.empty() && !is_directory(path(request.subject))) {
       throw InputError("evaluate: needs WEIGHTS after the config, or a result's folder for both");
     }
-    const Experiment config = experiment();
+    const Experiment config = experiment_of(request, hooks);
     const Table weights = Table::from_file(
         file_or(request.weights.empty() ? request.subject : request.weights, "weights.csv"));
     show(evaluate(config, weights));
   }
 
   void export_tables() const {
-    const Experiment config = experiment();
+    const Experiment config = experiment_of(request, hooks);
     const OutFolder folder(request, true);
     show(export_problem(config, folder.path(), request.overwrite));
   }
@@ -143,6 +140,11 @@ struct Command {
 };
 
 }  // namespace
+
+Experiment experiment_of(const Request& request, const Hooks& hooks) {
+  return load_config(file_or(request.subject, "config.yaml"), registry_of(request, hooks),
+                     request.overrides);
+}
 
 Result run_job(std::string_view job, const Experiment& experiment, const Control& control) {
   if (job == "train") return train(experiment, control);

@@ -4,6 +4,7 @@
 #include <functional>
 #include <string_view>
 
+#include "cli/arguments.hpp"
 #include "qtarget/experiment.hpp"
 #include "qtarget/registry.hpp"
 
@@ -15,7 +16,12 @@ struct Hooks {
   std::function<void(Registry&)> extend{};
   /// Carries out "train", "solve", "compare" or "certify", in place of `run_job`.
   std::function<Result(std::string_view job, const Experiment&, const Control&)> run{};
+  /// What comes before the program in the command that resumes a run.
+  std::string launcher{};
 };
+
+/// The request's config, read with its plug-ins and overrides.
+Experiment experiment_of(const Request& request, const Hooks& hooks = {});
 
 /// Calls the library's function of that name.
 Result run_job(std::string_view job, const Experiment& experiment, const Control& control);

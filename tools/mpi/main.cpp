@@ -1,0 +1,47 @@
+// The command, with a run's jobs spread over MPI ranks.
+#include <fmt/core.h>
+
+#include "cli/command.hpp"
+#include "mpi/assistant.hpp"
+#include "mpi/dealer.hpp"
+
+namespace qtarget::mpi {
+namespace {
+
+int own_command(int argc, const char* const* argv, Mailbox& mailbox, const Placement& placement) {
+  Dealer dealer(mailbox, placement.ranks);
+  const auto run = [&](std::string_view job, const Experiment& experiment, Control control) {
+    if (!placement.warning.empty()) control.warn(placement.warning);
+    control.threads = placement.threads(control.threads);
+    dealer.start();
+    return detail::run(detail::command_called(job), experiment, control,
+                       placement.ranks > 1 ? &dealer : nullptr);
+  };
+  const int code = cli::run_command(
+      argc, argv, {.run = run, .launcher = fmt::format("mpirun -n {} ", placement.ranks)});
+  dealer.part();
+  return code;
+}
+
+int take_part(int argc, const char* const* argv) {
+  const Placement placement = settle_in();
+  Mailbox mailbox;
+  if (placement.rank == owner) return own_command(argc, argv, mailbox, placement);
+  assist_owner(argc, argv, mailbox, placement);
+  return 0;  // So that mpirun passes on the owner's code.
+}
+
+}  // namespace
+}  // namespace qtarget::mpi
+
+int main(int argc, char** argv) {
+  int support = 0, code = 1;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &support);
+  if (support >= MPI_THREAD_SERIALIZED) {
+    code = qtarget::mpi::take_part(argc, argv);
+  } else {
+    fmt::print(stderr, "error: this MPI lacks MPI_THREAD_SERIALIZED; use one built for threads\n");
+  }
+  MPI_Finalize();
+  return code;
+}

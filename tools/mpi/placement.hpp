@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+
+#include "qtarget/numbers.hpp"
+
+namespace qtarget::mpi {
+
+/// This rank's place among the others.
+struct Placement {
+  int rank = 0;
+  int ranks = 1;
+  Count cores = 1;        ///< Its share of those that it may run on.
+  std::string warning{};  ///< For rank 0 to give, where the ranks' instruction sets differ.
+
+  Count threads(Count asked) const { return asked == 0 ? cores : asked; }
+};
+
+/// Shares out each machine's cores, and has every rank use the widest instruction set that all
+/// have. Every rank must call it, before the library does any work.
+Placement settle_in();
+
+}  // namespace qtarget::mpi
