@@ -8,6 +8,10 @@
 namespace qtarget::detail {
 namespace {
 
+Count rounded(double count) { return std::isfinite(count) ? std::llround(count) : 0; }
+
+}  // namespace
+
 /// The seeds at one record.
 struct RecordSums {
   Moments samples, boundaries, error, squared_error, norm;
@@ -58,10 +62,6 @@ struct RecordSums {
     sampled.episode_return = episode_return.estimate();
   }
 };
-
-Count rounded(double count) { return std::isfinite(count) ? std::llround(count) : 0; }
-
-}  // namespace
 
 struct Tally::Sums {
   Index features;

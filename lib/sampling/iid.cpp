@@ -10,15 +10,15 @@ namespace qtarget::detail {
 namespace {
 
 using Outcomes = AliasTable<Sample>;
-using Columns = std::span<const Outcomes::Column>;
+using AliasColumns = std::span<const Outcomes::Column>;
 
-void pick_all(Columns columns, std::span<const std::uint64_t> draws, Sample* samples) {
+void pick_all(AliasColumns columns, std::span<const std::uint64_t> draws, Sample* samples) {
 #pragma GCC unroll 4
   for (const std::uint64_t draw : draws) *samples++ = Outcomes::pick(columns, draw);
 }
 
 /// For a table that is larger than the cache: many columns are on their way from memory at once.
-void pick_all_with_prefetch(Columns columns, std::span<const std::uint64_t> draws,
+void pick_all_with_prefetch(AliasColumns columns, std::span<const std::uint64_t> draws,
                             Sample* samples) {
   constexpr std::size_t ahead = 64;
   constexpr int read = 0, second_level = 2;
@@ -34,7 +34,7 @@ void pick_all_with_prefetch(Columns columns, std::span<const std::uint64_t> draw
 
 class IidSource final : public Source {
  public:
-  IidSource(Columns columns, const FeatureTable& features, Random random)
+  IidSource(AliasColumns columns, const FeatureTable& features, Random random)
       : columns_(columns), features_(&features), random_(random) {}
 
   Block next(Count most) override {
@@ -57,7 +57,7 @@ class IidSource final : public Source {
   void archive(Archive& archive) override { archive(random_); }
 
  private:
-  Columns columns_;
+  AliasColumns columns_;
   const FeatureTable* features_;
   Random random_;
   AlignedVector<std::uint64_t> draws_;
