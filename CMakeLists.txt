@@ -4,6 +4,8 @@ project(qtarget VERSION 0.1.0 LANGUAGES CXX
 
 option(QTARGET_TESTS "Build the tests" OFF)
 option(QTARGET_WERROR "Treat compiler warnings as errors" OFF)
+option(QTARGET_UNITY "Compile each folder as one file, which halves a full build" OFF)
+option(QTARGET_INSTALL "Provide the install and package targets" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -16,14 +18,14 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   # The hot loops are vectorised by hand, so -O3 would only lengthen the build.
   string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
 endif()
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition
-                    $<$<BOOL:${QTARGET_WERROR}>:-Werror>)
+add_compile_options(-fno-semantic-interposition $<$<BOOL:${QTARGET_WERROR}>:-Werror>)
 
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED CONFIG)
@@ -31,10 +33,12 @@ find_package(yaml-cpp REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(TBB REQUIRED)
+find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 
 # What our own sources compile against. None of it shows in the public headers.
 add_library(qtarget_internal INTERFACE)
 target_include_directories(qtarget_internal INTERFACE lib)
+target_include_directories(qtarget_internal SYSTEM INTERFACE ${FAST_FLOAT_INCLUDE_DIR})
 target_link_libraries(qtarget_internal INTERFACE
   Eigen3::Eigen Boost::headers fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(qtarget_internal INTERFACE EIGEN_DONT_PARALLELIZE)
@@ -43,20 +47,44 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS lib/*.cpp envs/*.cpp agents/*.cpp to
 add_library(qtarget STATIC ${sources})
 add_library(qtarget::qtarget ALIAS qtarget)
 target_compile_features(qtarget PUBLIC cxx_std_20)
-foreach(part lib envs agents tools/bundle)
+set(parts lib envs agents tools/bundle)
+foreach(part ${parts})
   target_include_directories(qtarget PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${part}/include>)
 endforeach()
 target_link_libraries(qtarget PRIVATE
   $<BUILD_INTERFACE:qtarget_internal> fmt::fmt
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp> TBB::tbb ${CMAKE_DL_LIBS})
 
-# These run once and briefly, so they are built for a short build rather than for speed.
-file(GLOB cold CONFIGURE_DEPENDS lib/config/*.cpp lib/results/*table*.cpp tools/bundle/*.cpp)
+# Parsing headers is most of a build, and a folder's files share theirs. The agents stay apart, so
+# that each kernel has the inliner to itself.
+list(FILTER sources EXCLUDE REGEX "/agents/[^/]+$")
+set_target_properties(qtarget PROPERTIES UNITY_BUILD ${QTARGET_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+endforeach()
+
+# These run once and briefly, so they are built for a short build rather than for speed. An option
+# on one of their own files would take that file out of its folder's unit.
+if(QTARGET_UNITY)
+  set(units ${PROJECT_BINARY_DIR}/CMakeFiles/qtarget.dir/Unity)
+  set(cold ${units}/unity_config_cxx.cxx ${units}/unity_results_cxx.cxx tools/bundle/qtarget.cpp)
+else()
+  file(GLOB cold CONFIGURE_DEPENDS lib/config/*.cpp lib/results/*table*.cpp tools/bundle/*.cpp)
+endif()
 set_property(SOURCE ${cold} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 include(lib/report/assets.cmake)
 
-add_subdirectory(tools)
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(tools)
+else()
+  add_subdirectory(tools EXCLUDE_FROM_ALL)
+endif()
+if(QTARGET_INSTALL)
+  add_subdirectory(tools/package)
+endif()
 if(QTARGET_TESTS)
   enable_testing()
   add_subdirectory(tests)

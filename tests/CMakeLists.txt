@@ -14,6 +14,8 @@ foreach(folder ${folders})
   if(sources)
     add_executable(test_${folder} ${sources})
     target_link_libraries(test_${folder} PRIVATE test_main)
+    set_target_properties(test_${folder} PROPERTIES
+                          UNITY_BUILD ${QTARGET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
     add_test(NAME ${folder} COMMAND test_${folder})
   endif()
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
