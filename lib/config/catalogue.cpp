@@ -10,6 +10,7 @@ namespace {
 
 Form form_of(const Binding& binding) {
   if (holds_real(binding)) return Form::real;
+  if (binding.map) return Form::map;
   return std::visit(Overloaded{[](bool*) { return Form::flag; },  //
                                [](std::string*) { return Form::text; },
                                [](std::vector<double>*) { return Form::reals; },

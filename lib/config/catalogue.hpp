@@ -10,7 +10,7 @@
 
 namespace qtarget::detail {
 
-enum class Form { real, count, flag, text, reals, texts, table };
+enum class Form { real, count, flag, text, reals, texts, table, map };
 
 struct Key {
   std::string name;

@@ -44,6 +44,7 @@ Json key_schema(const Key& key, bool grid) {
     forms.push_back(number("number", key.range));
   if (key.form == Form::count) forms.push_back(number("integer", key.range));
   if (key.form == Form::flag) forms.push_back(of_type("boolean"));
+  if (key.form == Form::map) forms.push_back(of_type("object"));
   if (key.form == Form::reals) forms.push_back(list_of(forms[0]));
   if (key.form == Form::texts) forms = {of_type("string"), list_of(of_type("string"))};
   if (key.form == Form::text && key.words.empty()) forms.push_back(of_type("string"));

@@ -129,6 +129,11 @@ void read_value(const Node& node, std::string_view key, const Binding& binding,
     *binding.table = table_from(node, folder);
     return;
   }
+  if (binding.map) {
+    if (node.kind != Kind::map) refuse(node, key, "must be a map, not " + shown(node));
+    *std::get<std::string*>(binding.field) = to_yaml(node);
+    return;
+  }
   std::visit(Overloaded{[&](double* x) { *x = read_real(node, key); },
                         [&](std::optional<double>* x) { *x = read_real(node, key); },
                         [&](Count* x) { *x = read_count(node, key, binding); },
@@ -155,6 +160,10 @@ std::optional<Node> value_of(const Binding& binding) {
     return empty && !binding.automatic.empty() ? Value() : Value(std::move(value));
   };
   if (binding.table != nullptr && *binding.table) return table(*binding.table);
+  if (binding.map) {
+    const std::string& yaml = *std::get<std::string*>(binding.field);
+    return yaml.empty() ? Value() : Value(parse_yaml(yaml, binding.name));
+  }
   return std::visit(
       Overloaded{
           [&](double* x) { return Value(Node::number(*x)); },

@@ -39,6 +39,7 @@ struct Binding {
   std::vector<std::string> choices{};
   std::optional<std::pair<std::string, Count>> word{};
   Table* table = nullptr;
+  bool map = false;
 };
 
 }  // namespace detail
@@ -69,6 +70,8 @@ class Parameters {
   }
   /// A value that is neither one of the choices nor a list of numbers is a table, and goes here.
   Parameters& or_table(Table& table) { return set(&detail::Binding::table, &table); }
+  /// The value is a map of any keys, which a string holds as YAML. It is empty if left out.
+  Parameters& any_map() { return set(&detail::Binding::map, true); }
 
   const std::vector<detail::Binding>& bindings() const { return bindings_; }
 
