@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "config/placed.hpp"
+#include "config/read.hpp"
 #include "config/section.hpp"
 #include "qtarget/config.hpp"
 #include "qtarget/matrices.hpp"
@@ -47,7 +48,10 @@ std::string place_in(const Node& list, const std::string& key) {
 }  // namespace
 
 Result certify_matrix_file(const std::filesystem::path& file, const Control& control) {
-  const Node document = detail::load_yaml(file);
+  return detail::certify_matrix_document(detail::load_yaml(file), control);
+}
+
+Result detail::certify_matrix_document(const Node& document, const Control& control) {
   const Node* list = document.find("matrices");
   if (list == nullptr) {
     refuse(document, "", "needs `matrices`: a list of square matrices, each a list of rows");

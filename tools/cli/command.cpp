@@ -142,8 +142,10 @@ struct Command {
 }  // namespace
 
 Experiment experiment_of(const Request& request, const Hooks& hooks) {
-  return load_config(file_or(request.subject, "config.yaml"), registry_of(request, hooks),
-                     request.overrides);
+  Experiment experiment = load_config(file_or(request.subject, "config.yaml"),
+                                      registry_of(request, hooks), request.overrides);
+  if (hooks.amend) hooks.amend(experiment);
+  return experiment;
 }
 
 Result run_job(std::string_view job, const Experiment& experiment, const Control& control) {

@@ -14,6 +14,8 @@ namespace qtarget::cli {
 struct Hooks {
   /// Adds types, after the built-in ones and before any plug-in's.
   std::function<void(Registry&)> extend{};
+  /// Changes each experiment that is read, before any command uses it.
+  std::function<void(Experiment&)> amend{};
   /// Carries out "train", "solve", "compare" or "certify", in place of `run_job`.
   std::function<Result(std::string_view job, const Experiment&, const Control&)> run{};
   /// What comes before the program in the command that resumes a run.
