@@ -3,6 +3,7 @@ project(qtarget VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Linear Q-learning with target networks, beside its deterministic twins")
 
 option(QTARGET_TESTS "Build the tests" OFF)
+option(QTARGET_PYTHON "Build the Python module" OFF)
 option(QTARGET_WERROR "Treat compiler warnings as errors" OFF)
 option(QTARGET_UNITY "Compile each folder as one file, which halves a full build" OFF)
 option(QTARGET_INSTALL "Provide the install and package targets" ${PROJECT_IS_TOP_LEVEL})

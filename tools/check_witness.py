@@ -49,7 +49,9 @@ class Dense:
 
     def lower(self) -> float:
         modes = [
-            self.mode(self.part["branches"][x["branch"]], self.rows[range(self.states), x["policy"]])
+            self.mode(
+                self.part["branches"][x["branch"]], self.rows[range(self.states), x["policy"]]
+            )
             for x in self.part["cycle"]
         ]
         if not modes:

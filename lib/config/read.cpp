@@ -111,6 +111,17 @@ std::vector<Agent> read_agents(const Node& list, const Registry& registry, const
   return agents;
 }
 
+/// Without this, the refusal would only list the types that there are.
+void require_python_for_gymnasium(const Node& environment, const Registry& registry) {
+  const Node* type = environment.find("type");
+  if (type == nullptr || type->text != "gymnasium") return;
+  for (const EnvironmentType& known : registry.environments()) {
+    if (known.options.type() == type->text) return;
+  }
+  refuse(*type, "environment",
+         "gymnasium needs Python: use the `qtarget` command that `pip install .` gives");
+}
+
 std::shared_ptr<const Environment> build(const EnvironmentType& type,
                                          const Experiment::Origin& origin) {
   try {
@@ -160,6 +171,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
     if (const Node* type = node->find("type"); type != nullptr && type->text == unnamed_type) {
       refuse(*type, "environment", "was built by a program, not from a config; run that program");
     }
+    require_python_for_gymnasium(*node, registry);
     const auto type =
         read_choice({*node, "environment", folder}, registry.environments(), "environment");
     experiment.environment = build(type, experiment.origin);

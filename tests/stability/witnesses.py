@@ -1,6 +1,6 @@
 """Certifies the shipped examples and one problem for each method, and rechecks every witness.
 
-    witnesses.py QTARGET
+witnesses.py QTARGET
 """
 
 import copy

@@ -1,0 +1,24 @@
+# The module qtarget._core. pip builds it through pyproject.toml, and tools/python/test in build/.
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
+                OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
+nanobind_add_module(qtarget_python NB_SUPPRESS_WARNINGS ${sources})
+target_link_libraries(qtarget_python PRIVATE qtarget_cli qtarget_internal)
+# Our warnings are not for nanobind's own sources.
+target_compile_options(nanobind-static PRIVATE -w)
+
+# With the links below, PYTHONPATH=build/python imports the package without installing it.
+set(package ${PROJECT_BINARY_DIR}/python/qtarget)
+set_target_properties(qtarget_python PROPERTIES
+  OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+file(MAKE_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS qtarget/*.py qtarget/*.pyi qtarget/py.typed)
+foreach(module ${modules})
+  cmake_path(GET module FILENAME name)
+  file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+endforeach()
+
+install(TARGETS qtarget_python LIBRARY DESTINATION qtarget COMPONENT python EXCLUDE_FROM_ALL)

@@ -1,0 +1,163 @@
+#include "gymnasium.hpp"
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+
+#include "qtarget/error.hpp"
+#include "step_audit.hpp"
+
+namespace qtarget::python {
+namespace {
+
+nb::object python_half(const char* name) {
+  return nb::module_::import_("qtarget._gymnasium").attr(name);
+}
+
+/// What `work` returns, with the GIL held. The adapter's refusals are bad input, while what the
+/// user's own code raises passes through with its traceback.
+template <class Work>
+auto in_python(const Work& work) {
+  const nb::gil_scoped_acquire gil;
+  try {
+    return work();
+  } catch (const nb::python_error& error) {
+    if (!error.matches(PyExc_ValueError) || !error.matches(python_half("RefusalError"))) throw;
+    throw InputError("environment", nb::str(error.value()).c_str());
+  }
+}
+
+std::shared_ptr<const nb::object> hold(nb::object object) {
+  return {new nb::object(std::move(object)), [](const nb::object* held) {
+            const nb::gil_scoped_acquire gil;
+            delete held;
+          }};
+}
+
+auto adapt(nb::handle source, const Gymnasium::Settings& settings) {
+  return in_python(
+      [&] { return hold(python_half("Adapter")(source, settings.low, settings.high)); });
+}
+
+auto adapt(const Gymnasium::Options& options) {
+  return in_python([&] {
+    const nb::object kwargs = options.kwargs.empty()
+                                  ? nb::dict()
+                                  : object_of(detail::parse_yaml(options.kwargs, "kwargs"));
+    return adapt(python_half("maker_of")(options.id, kwargs), options.settings);
+  });
+}
+
+Spaces spaces_of(const nb::object& adapter) {
+  return in_python([&] {
+    const nb::object seen = adapter.attr("observations");
+    return Spaces{nb::cast<Index>(seen.attr("states")), nb::cast<Index>(adapter.attr("actions")),
+                  nb::cast<std::vector<double>>(seen.attr("low")),
+                  nb::cast<std::vector<double>>(seen.attr("high"))};
+  });
+}
+
+}  // namespace
+
+void Gymnasium::Settings::declare(Parameters& parameters) {
+  parameters.add("low", low, "the least value of each coordinate").automatic("the space's");
+  parameters.add("high", high, "the greatest value of each coordinate").automatic("the space's");
+  parameters.add("live", live, "call `step` even where there is a P table");
+}
+
+void Gymnasium::Options::declare(Parameters& parameters) {
+  parameters.add("id", id, "a registered name, such as Taxi-v4").required();
+  parameters.add("kwargs", kwargs, "a map of arguments for gymnasium.make").any_map();
+  settings.declare(parameters);
+}
+
+Gymnasium::Gymnasium(const Options& options) : Gymnasium(adapt(options), options.settings.live) {}
+
+Gymnasium::Gymnasium(nb::handle source, const Settings& settings)
+    : Gymnasium(adapt(source, settings), settings.live) {}
+
+Gymnasium::Gymnasium(Held adapter, bool live)
+    : Environment(spaces_of(*adapter)), adapter_(std::move(adapter)) {
+  in_python([&] {
+    time_limit_ = nb::cast<std::optional<Count>>(adapter_->attr("time_limit"));
+    if (live || !nb::cast<bool>(adapter_->attr("has_table")())) return;
+    read_model();
+    for (std::string& doubt : audit_steps(*this)) warnings_.push_back(std::move(doubt));
+    episodes_.reset();
+  });
+}
+
+void Gymnasium::read_model() {
+  const auto rows = [&](Index state, Index action) {
+    using Listed = std::vector<std::tuple<double, Index, double, bool>>;
+    std::vector<Outcome> outcomes;
+    for (const auto& [probability, next, reward, terminated] :
+         nb::cast<Listed>(adapter_->attr("outcomes")(state, action))) {
+      outcomes.push_back({next, probability, reward, terminated});
+    }
+    return outcomes;
+  };
+  using Texts = std::vector<std::string>;
+  auto [start, doubts] =
+      nb::cast<std::tuple<std::vector<double>, Texts>>(adapter_->attr("start")());
+  auto [states, actions] = nb::cast<std::tuple<Texts, Texts>>(adapter_->attr("names")());
+  warnings_ = std::move(doubts);
+  try {
+    model_ = std::make_shared<const Model>(spaces().states, spaces().actions, rows, start,
+                                           Names{std::move(states), std::move(actions)});
+  } catch (const InputError& error) {
+    const std::string part = error.key() == "start" ? "initial_state_distrib: " : "P: ";
+    throw InputError("environment", part + error.cause());
+  }
+}
+
+const nb::object& Gymnasium::episodes() const {
+  if (!episodes_) episodes_ = hold(python_half("Episodes")(*adapter_));
+  return *episodes_;
+}
+
+State Gymnasium::reset(Random& random) const {
+  const auto seed = random() >> 33;  // Some environments pass it on as a C int.
+  return in_python([&] { return state_of(episodes().attr("reset")(seed), "environment"); });
+}
+
+Step Gymnasium::step(const State&, Index action, Random&) const {
+  return in_python([&] {
+    const auto [next, reward, terminated, truncated] =
+        nb::cast<std::tuple<nb::object, double, bool, bool>>(episodes().attr("step")(action));
+    return Step{state_of(next, "environment"), reward, terminated, truncated};
+  });
+}
+
+bool Gymnasium::place(Index state) const {
+  return in_python([&] { return nb::cast<bool>(episodes().attr("place")(state)); });
+}
+
+State Gymnasium::coordinates(const State& state) const {
+  const auto& [states, actions, low, high] = spaces();
+  std::vector<double> point(state.values().begin(), state.values().end());
+  if (state.is_index()) {
+    // The index has one digit for each discrete part of the observation, the last varying fastest.
+    point.resize(low.size());
+    Index rest = state.index();
+    for (std::size_t i = point.size(); i-- > 0;) {
+      const auto base = static_cast<Index>(high[i]) + 1;
+      point[i] = rest % base;
+      rest /= base;
+    }
+  } else if (point.size() == low.size()) {
+    for (std::size_t i = 0; i < low.size(); ++i) point[i] = std::clamp(point[i], low[i], high[i]);
+  }
+  return State(std::span<const double>(point));
+}
+
+std::unique_ptr<Environment> Gymnasium::fork() const {
+  auto copy = std::make_unique<Gymnasium>(*this);
+  copy->episodes_.reset();
+  return copy;
+}
+
+}  // namespace qtarget::python

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "qtarget/environment.hpp"
+#include "qtarget/parameters.hpp"
+#include "values.hpp"
+
+namespace qtarget::python {
+
+/// A Gymnasium environment, seen through qtarget._gymnasium.Adapter. Every call takes the GIL as
+/// it needs it. With a `P` table there is a model, and training never calls Python.
+class Gymnasium final : public Environment {
+ public:
+  static constexpr std::string_view type = "gymnasium";
+  static constexpr std::string_view about = "a Gymnasium environment with discrete actions";
+
+  /// What can be said of an environment, however it is made.
+  struct Settings {
+    std::vector<double> low{};
+    std::vector<double> high{};
+    bool live = false;
+
+    void declare(Parameters& parameters);
+  };
+  struct Options {
+    std::string id{};
+    std::string kwargs{};
+    Settings settings{};
+
+    void declare(Parameters& parameters);
+  };
+
+  explicit Gymnasium(const Options& options);
+  /// From an environment, or a function that makes one.
+  Gymnasium(nb::handle source, const Settings& settings);
+
+  State reset(Random& random) const override;
+  Step step(const State& state, Index action, Random& random) const override;
+  std::shared_ptr<const Model> model() const override { return model_; }
+  State coordinates(const State& state) const override;
+  std::unique_ptr<Environment> fork() const override;
+  std::vector<std::string> warnings() const override { return warnings_; }
+
+  /// Moves the episode that is under way to a state, and says whether that can be done.
+  bool place(Index state) const;
+  /// That of its TimeLimit wrapper.
+  std::optional<Count> time_limit() const { return time_limit_; }
+  nb::object adapter() const { return *adapter_; }
+
+ private:
+  using Held = std::shared_ptr<const nb::object>;  ///< May be let go without the GIL.
+
+  Gymnasium(Held adapter, bool live);
+  void read_model();
+  const nb::object& episodes() const;
+
+  Held adapter_;
+  mutable Held episodes_;  ///< This object's own copy of the environment, made at the first reset.
+  std::shared_ptr<const Model> model_;
+  std::optional<Count> time_limit_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace qtarget::python

@@ -1,0 +1,157 @@
+#include "jobs.hpp"
+
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "array_features.hpp"
+#include "cli/command.hpp"
+#include "config/overrides.hpp"
+#include "config/read.hpp"
+#include "config/section.hpp"
+#include "gymnasium.hpp"
+#include "qtarget/qtarget.hpp"
+
+namespace qtarget::python {
+namespace {
+
+using detail::Node;
+using std::filesystem::path;
+
+void add_python_types(Registry& registry) { registry.add<Gymnasium>().add<ArrayFeatures>(); }
+
+/// A model knows nothing of the TimeLimit wrapper, so its limit becomes the config's default.
+void adopt_time_limit(Experiment& experiment) {
+  const auto* gymnasium = dynamic_cast<const Gymnasium*>(experiment.environment.get());
+  if (gymnasium == nullptr) return;
+  RunOptions& run = experiment.run;
+  std::optional<Count>& limit = std::visit(
+      [&](auto& sampling) -> std::optional<Count>& {
+        if constexpr (requires { sampling.behaviour; }) {
+          return sampling.behaviour.time_limit;
+        } else {
+          return run.episode_limit;
+        }
+      },
+      run.sampling);
+  if (!limit) limit = gymnasium->time_limit();
+}
+
+Result run_in_python(std::string_view job, const Experiment& experiment, Control control) {
+  // Threads that step Python would only queue for the GIL.
+  const auto* gymnasium = dynamic_cast<const Gymnasium*>(experiment.environment.get());
+  if (gymnasium != nullptr && !gymnasium->model() && control.threads >= 0) control.threads = 1;
+  return cli::run_job(job, experiment, control);
+}
+
+/// Python's side of a run without the GIL. What a signal handler or a callback raises cancels the
+/// run, so that its checkpoint is saved, and is raised again once it has stopped.
+class Caller {
+ public:
+  Caller(nb::handle progress, nb::handle warn) : progress_(progress), warn_(warn) {}
+
+  template <class Job>
+  Result carry_out(Control control, const Job& job) {
+    control.cancelled = [this] {
+      call([] {
+        if (PyErr_CheckSignals() != 0) throw nb::python_error();
+      });
+      return raised_ != nullptr;
+    };
+    control.warn = [this](const std::string& warning) { call([&] { warn_(warning); }); };
+    if (!progress_.is_none()) {
+      control.progress = [this](const Progress& now) { call([&] { progress_(now.done); }); };
+    }
+    Result result;
+    try {
+      const nb::gil_scoped_release released;
+      result = job(control);
+    } catch (const Cancelled&) {
+      if (!raised_) throw;
+    }
+    if (raised_) std::rethrow_exception(raised_);
+    return result;
+  }
+
+ private:
+  void call(const std::function<void()>& callback) {
+    if (raised_) return;
+    const nb::gil_scoped_acquire gil;
+    try {
+      callback();
+    } catch (const nb::python_error&) {
+      raised_ = std::current_exception();
+    }
+  }
+
+  nb::handle progress_;
+  nb::handle warn_;
+  std::exception_ptr raised_;
+};
+
+Result run_config(const std::string& job, nb::handle config, nb::handle source,
+                  const std::vector<std::string>& overrides, Count threads,
+                  const std::optional<path>& out, bool resume, bool overwrite, double seconds,
+                  nb::handle progress, nb::handle warn) {
+  const bool given = nb::isinstance<nb::dict>(config);
+  const path file = given ? path() : nb::cast<path>(config);
+  Node tree = given ? node_of(config) : detail::load_yaml(file);
+  if (tree.kind == Node::Kind::map) {
+    for (const std::string& assignment : overrides) detail::apply_override(tree, assignment);
+  }
+  const Control asked{threads, out.value_or(path()), resume, overwrite, seconds};
+  Caller caller(progress, warn);
+  if (job == "certify" && tree.find("matrices") != nullptr) {
+    return caller.carry_out(asked, [&](const Control& control) {
+      return detail::certify_matrix_document(tree, control);
+    });
+  }
+  const Experiment experiment = experiment_of(std::move(tree), source, file.parent_path());
+  return caller.carry_out(
+      asked, [&](const Control& control) { return run_in_python(job, experiment, control); });
+}
+
+int run_arguments(const std::vector<nb::bytes>& arguments) {
+  std::vector<const char*> argv;
+  for (const nb::bytes& argument : arguments) argv.push_back(argument.c_str());
+  const nb::gil_scoped_release released;
+  return cli::run_command(
+      static_cast<int>(argv.size()), argv.data(),
+      {.extend = add_python_types, .amend = adopt_time_limit, .run = run_in_python});
+}
+
+}  // namespace
+
+Node take_environment(Node& config) {
+  const auto at = config.find("environment") - config.items.data();
+  Node environment = std::move(config.items[at]);
+  config.items.erase(config.items.begin() + at);
+  config.keys.erase(config.keys.begin() + at);
+  return environment;
+}
+
+Experiment experiment_of(Node config, nb::handle source, const path& folder) {
+  std::optional<Gymnasium::Settings> settings;
+  if (!source.is_none() && config.find("environment") != nullptr) {
+    const Node section = take_environment(config);
+    detail::Section(section, "environment", {})
+        .fill(detail::parameters_of(settings.emplace()), {"type", "env"});
+  }
+  Registry registry = builtin_registry();
+  add_python_types(registry);
+  Experiment experiment = detail::read_experiment(std::move(config), registry, folder);
+  if (settings) experiment.environment = std::make_shared<Gymnasium>(source, *settings);
+  adopt_time_limit(experiment);
+  return experiment;
+}
+
+void bind_jobs(nb::module_& module) {
+  using nb::arg;
+  module.def("run", &run_config, arg("job"), arg("config"), arg("source").none(), arg("overrides"),
+             arg("threads"), arg("out").none(), arg("resume"), arg("overwrite"), arg("seconds"),
+             arg("progress").none(), arg("warn"));
+  module.def("run_command", &run_arguments, arg("arguments"));
+}
+
+}  // namespace qtarget::python

@@ -1,0 +1,71 @@
+// qtarget._core, which the package beside this folder wraps. _core.pyi declares its contents.
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+
+#include "jobs.hpp"
+#include "qtarget/qtarget.hpp"
+#include "results/fields.hpp"
+#include "stepping.hpp"
+
+namespace qtarget::python {
+namespace {
+
+void translate_failure(const std::exception_ptr& failure, void*) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InputError& error) {
+    // A message may quote a file's bytes, which need not be UTF-8.
+    const nb::bytes text(error.what());
+    PyErr_SetObject(PyExc_ValueError, text.attr("decode")("utf-8", "replace").ptr());
+  } catch (const std::filesystem::filesystem_error& error) {
+    const auto details =
+        nb::make_tuple(error.code().value(), error.code().message(), error.path1());
+    PyErr_SetObject(PyExc_OSError, details.ptr());
+  }
+}
+
+/// For each agent's name, an array for each column of curves.csv.
+nb::dict curves_of(const Result& result) {
+  nb::dict curves;
+  for (const AgentResult& agent : result.agents) {
+    std::vector<std::pair<const char*, std::vector<double>>> columns;
+    for (const Record& record : agent.curve) {
+      std::size_t column = 0;
+      detail::each_field(record, [&](const char* name, double value) {
+        if (column == columns.size()) columns.emplace_back(name, std::vector<double>());
+        columns[column++].second.push_back(value);
+      });
+    }
+    nb::dict arrays;
+    for (const auto& [name, values] : columns) arrays[name] = array_of(values);
+    if (!columns.empty()) curves[nb::cast(agent.name)] = arrays;
+  }
+  return curves;
+}
+
+void bind_result(nb::module_& module) {
+  const nb::call_guard<nb::gil_scoped_release> without_gil;
+  nb::class_<Result>(module, "Result")
+      .def("summary_json", &Result::summary_json)
+      .def("curves", &curves_of)
+      .def("table", &Result::table)
+      .def("report_html", &Result::report_html, without_gil)
+      .def("save", &Result::save, without_gil)
+      .def_static("load", &Result::load, without_gil);
+}
+
+}  // namespace
+}  // namespace qtarget::python
+
+NB_MODULE(_core, module) {
+  using namespace qtarget::python;
+  nb::register_exception_translator(translate_failure);
+  // An object that a notebook still holds at exit is no leak of ours.
+  nb::set_leak_warnings(false);
+  module.attr("version") = qtarget::version();
+  bind_tables(module);
+  bind_result(module);
+  bind_jobs(module);
+  bind_stepping(module);
+}

@@ -1,0 +1,86 @@
+"""Turns a config that holds Python's objects into the plain tree that the library reads."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qtarget import _core, _tables
+
+_DEEPEST = 64
+_TABLE_KEYS = {
+    "environment": ("transitions", "start"),
+    "features": ("rows",),
+    "sampling": ("distribution", "policy", "file"),
+    "run": ("theta0",),
+}
+
+
+def prepared(config: Mapping[str, Any]) -> tuple[dict[str, Any], object]:
+    """The plain config, and its Gymnasium environment if that was given as an object."""
+    tree = _without_none(config)
+    source = None
+    if "environment" in tree:
+        tree["environment"], source = _environment(tree["environment"])
+    if _tables.is_array(tree.get("features")):
+        tree["features"] = _tables.features_section(tree["features"])
+    if isinstance(tree.get("agents"), list | tuple):
+        tree["agents"] = [_without_none(a) if isinstance(a, Mapping) else a for a in tree["agents"]]
+    for name, keys in _TABLE_KEYS.items():
+        if isinstance(tree.get(name), Mapping):
+            section = tree[name] = _without_none(tree[name])
+            for key in section.keys() & keys:
+                section[key] = _tables.table_or_same(section[key], f"{name}.{key}")
+    return plain(tree, ""), source
+
+
+def plain(value: object, key: str, depth: int = 0) -> Any:
+    """The value in dicts, lists, tables and scalars alone."""
+    if depth > _DEEPEST:
+        raise ValueError(f"{key[:40]}: is nested more than {_DEEPEST} levels deep")
+    if isinstance(value, float | np.floating):
+        return float(value)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, bool | str | _core.Table):
+        return value
+    if isinstance(value, int):
+        return int(value)
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        prefix = f"{key}." if key else ""
+        return {str(k): plain(item, f"{prefix}{k}", depth + 1) for k, item in value.items()}
+    if _tables.is_array(value):
+        return plain(_tables.dense(value).tolist(), key, depth + 1)
+    if isinstance(value, Sequence) and not isinstance(value, bytes):
+        return [plain(item, f"{key}[{i}]", depth + 1) for i, item in enumerate(value)]
+    raise ValueError(f"{key}: a config cannot hold a {type(value).__name__}")
+
+
+def _without_none(section: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in section.items() if value is not None}
+
+
+def _environment(given: object) -> tuple[object, object]:
+    if isinstance(given, str):
+        return given, None
+    if isinstance(given, tuple) and len(given) == 2:
+        given = {"P": given[0], "R": given[1]}
+    if not isinstance(given, Mapping):
+        given = {"env": given}
+    section = _without_none(given)
+    if "env" in section:
+        _require_type(section, "gymnasium", "`env`")
+        source = section["env"]
+        return section | {"env": True}, source
+    if "P" in section or "R" in section:
+        _require_type(section, "table", "`P` and `R`")
+        return _tables.environment_section(section), None
+    return section, None
+
+
+def _require_type(section: Mapping[str, Any], kind: str, keys: str) -> None:
+    if section.get("type", kind) != kind:
+        raise ValueError(f"environment.type: must be {kind} with {keys}, not {section['type']!r}")

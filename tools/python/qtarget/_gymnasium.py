@@ -1,0 +1,155 @@
+"""The Python half of bindings/gymnasium.cpp: Gymnasium's conventions in the library's terms."""
+
+import copy
+import weakref
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.spaces import Discrete
+
+from qtarget._observations import Observations, RefusalError, State
+
+Env = gymnasium.Env[Any, Any]
+
+_RESETS_FOR_START = 2000
+
+
+def maker_of(name: str, kwargs: Mapping[str, Any]) -> Callable[[], Env]:
+    """What a config's `id` and `kwargs` stand for."""
+    if ":" in name:
+        raise RefusalError(
+            f"the id '{name}' would import a module, and a config never loads code; import it in "
+            "Python, and call qtarget there"
+        )
+
+    def make() -> Env:
+        try:
+            return gymnasium.make(name, **kwargs)
+        except Exception as error:
+            # It raises whatever the environment's constructor does for an argument it dislikes.
+            raise RefusalError(f"cannot make '{name}': {type(error).__name__}: {error}") from error
+
+    return make
+
+
+class Adapter:
+    """An environment's spaces and P table. The user's own object is never stepped."""
+
+    def __init__(self, source: object, low: Sequence[float], high: Sequence[float]) -> None:
+        self._make = source if callable(source) and not isinstance(source, gymnasium.Env) else None
+        env = self._make() if self._make else source
+        if not isinstance(env, gymnasium.Env):
+            raise RefusalError(
+                "must be a dict, a gymnasium.Env or a function that makes one, "
+                f"not {type(env).__name__}"
+            )
+        if self._make:
+            weakref.finalize(self, env.close)
+        if not isinstance(env.action_space, Discrete):
+            raise RefusalError(
+                f"Q-learning takes a max over a list of actions, and these are {env.action_space}; "
+                "wrap the environment so that they are Discrete, as "
+                "gymnasium.wrappers.DiscretizeAction does for continuous ones"
+            )
+        self._env: Env = env
+        self._first_state = int(getattr(env.observation_space, "start", 0)) if self._listed() else 0
+        self.first_action = int(env.action_space.start)
+        self.actions = int(env.action_space.n)
+        self.observations = Observations(env.observation_space, low, high)
+        self.time_limit = _time_limit(env)
+
+    def fresh(self) -> Env:
+        if self._make:
+            made: Env = self._make()
+            return made
+        try:
+            return copy.deepcopy(self._env)
+        except Exception as error:
+            raise RefusalError(
+                f"each run needs its own copy, and copying failed ({error}); pass a function that "
+                "makes the environment"
+            ) from error
+
+    def has_table(self) -> bool:
+        table = getattr(self._env.unwrapped, "P", None)
+        return self._listed() and isinstance(table, Mapping | list | tuple)
+
+    def names(self) -> tuple[list[str], list[str]]:
+        """The labels of the states and of the actions, where they do not count from 0."""
+        ranges = (self._first_state, self.observations.states), (self.first_action, self.actions)
+        states, actions = ([str(a + k) for k in range(n)] if a else [] for a, n in ranges)
+        return states, actions
+
+    def outcomes(self, state: int, action: int) -> list[tuple[float, int, float, bool]]:
+        state, action = state + self._first_state, action + self.first_action
+        try:
+            return [
+                (float(p), 0 if ended else self._index(after), float(reward), bool(ended))
+                for p, after, reward, ended in self._env.unwrapped.P[state][action]  # type: ignore[attr-defined]
+            ]
+        except (LookupError, TypeError, ValueError) as error:
+            raise RefusalError(
+                f"P[{state}][{action}] is no list of (probability, next state, reward, terminated) "
+                f"({type(error).__name__}: {error}); set `live: true` to learn from `step` alone"
+            ) from error
+
+    def start(self) -> tuple[list[float], list[str]]:
+        """The start probabilities, and warnings about them."""
+        if (given := getattr(self._env.unwrapped, "initial_state_distrib", None)) is not None:
+            return np.asarray(given, float).ravel().tolist(), []
+        env = Episodes(self)
+        starts = np.array([env.reset(seed) for seed in range(_RESETS_FOR_START)])
+        shares = np.bincount(starts, minlength=self.observations.states) / len(starts)
+        doubt = (
+            "environment: has no initial_state_distrib, so the start probabilities are estimated "
+            f"from {len(starts)} resets"
+        )
+        return shares.tolist(), [] if shares.max() == 1 else [doubt]
+
+    def _listed(self) -> bool:
+        return isinstance(self._env.observation_space, Discrete)
+
+    def _index(self, observation: object) -> int:
+        state = self.observations.state(observation)
+        assert isinstance(state, int)
+        return state
+
+
+class Episodes:
+    """One run's own copy of the environment."""
+
+    def __init__(self, adapter: Adapter) -> None:
+        self._env = adapter.fresh()
+        self._state = adapter.observations.state
+        self._first_action = adapter.first_action
+        self._first_observation: Any = None
+        weakref.finalize(self, self._env.close)
+
+    def reset(self, seed: int) -> State:
+        self._first_observation, _ = self._env.reset(seed=seed)
+        return self._state(self._first_observation)
+
+    def step(self, action: int) -> tuple[State, float, bool, bool]:
+        seen, reward, terminated, truncated, _ = self._env.step(action + self._first_action)
+        # Nothing reads the state after termination, and some environments leave their space then.
+        state = 0 if terminated else self._state(seen)
+        return state, float(reward), bool(terminated), bool(truncated)
+
+    def place(self, state: int) -> bool:
+        """Just after a reset, move to a state, if it is kept in `s` as in Gymnasium's toy text."""
+        inner = self._env.unwrapped
+        if not np.array_equal(getattr(inner, "s", np.nan), self._first_observation):
+            return False
+        inner.s = state + int(self._env.observation_space.start)  # type: ignore[attr-defined]
+        return True
+
+
+def _time_limit(env: Env) -> int | None:
+    limits = []
+    while isinstance(env, gymnasium.Wrapper):
+        if isinstance(env, gymnasium.wrappers.TimeLimit):
+            limits.append(int(env._max_episode_steps))
+        env = env.env
+    return min(limits, default=None)

@@ -1,0 +1,133 @@
+"""A result's figures in matplotlib."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter
+from numpy.typing import NDArray
+
+Figure = Literal[
+    "error", "episode_return", "policy_value", "policy_return", "q_error", "norm", "stability"
+]
+Reals = NDArray[np.float64]
+Curve = Mapping[str, Reals]
+
+# The report's colours. More agents than these are shaded in their order instead.
+_PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#000000")
+_VERDICT_COLOURS = {"stable": _PALETTE[0], "unstable": _PALETTE[1], "undecided": "#5c6570"}
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    label: str
+    mean: Callable[[Curve], Reals]
+    twin: str | None = None
+    band: Callable[[Curve], tuple[Reals, Reals]] | None = None
+    log: bool = False
+
+    def lines(self, curve: Curve) -> dict[str, Reals]:
+        """Those that are known anywhere."""
+        lines = {"mean": self.mean(curve)} | ({"twin": curve[self.twin]} if self.twin else {})
+        return {kind: values for kind, values in lines.items() if np.isfinite(values).any()}
+
+
+_QUANTITIES = {
+    "error": _Quantity(
+        r"error $\Vert\bar\theta - \theta^*\Vert$",
+        lambda c: np.sqrt(c["mse"]),
+        "twin_error",
+        lambda c: (np.sqrt(np.maximum(c["mse_low"], 0)), np.sqrt(c["mse_high"])),
+        log=True,
+    ),
+    "episode_return": _Quantity("return of training episodes", lambda c: c["episode_return"]),
+    "policy_value": _Quantity(
+        "value of the greedy policy", lambda c: c["policy_value"], "twin_policy_value"
+    ),
+    "policy_return": _Quantity("return of the greedy policy", lambda c: c["policy_return"]),
+    "q_error": _Quantity("RMS error from $Q^*$", lambda c: c["q_error"], log=True),
+    "norm": _Quantity(r"$\Vert\bar\theta\Vert$", lambda c: c["norm_mean"], "twin_norm", log=True),
+}
+
+
+def draw(
+    summary: Mapping[str, Any], curves: Mapping[str, Curve], figure: Figure | None, ax: Axes | None
+) -> Axes:
+    certificates = {"matrices": summary.get("certificate")}
+    certificates |= {agent["name"]: agent.get("certificate") for agent in summary["agents"]}
+    bounds = {name: found for name, found in certificates.items() if found}
+    known = [name for name, q in _QUANTITIES.items() if any(map(q.lines, curves.values()))]
+    known += ["stability"] if bounds else []
+    if not known:
+        raise ValueError("this result has nothing to plot, as it has no agents")
+    chosen = figure or known[0]
+    if chosen not in known:
+        raise ValueError(f"this result has no figure {figure!r}; choose from {', '.join(known)}")
+    if ax is None:
+        height = max(2, 1 + 0.3 * len(bounds)) if chosen == "stability" else 4.5
+        ax = plt.figure(figsize=(9, min(height, 30)), layout="constrained").add_subplot()
+    if chosen == "stability":
+        _draw_bounds(ax, bounds)
+    else:
+        _draw_curves(ax, _QUANTITIES[chosen], curves)
+    ax.grid(color="#eceef1")
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _draw_curves(ax: Axes, quantity: _Quantity, curves: Mapping[str, Curve]) -> None:
+    lines = {name: quantity.lines(curve) for name, curve in curves.items()}
+    shown = [name for name in curves if lines[name]]
+    sampled = any("mean" in lines[name] for name in shown)
+    few = len(shown) <= len(_PALETTE)
+    shades = plt.get_cmap("viridis")(np.linspace(0, 0.9, len(shown)))
+    keys = []
+    for name, colour in zip(shown, _PALETTE if few else shades, strict=False):
+        samples = curves[name]["samples"]
+        for kind, values in lines[name].items():
+            style = "--" if kind == "twin" and sampled else "-"
+            ax.plot(samples, values, style, color=colour, linewidth=1.5 if few else 0.8)
+        if quantity.band and few:
+            ax.fill_between(samples, *quantity.band(curves[name]), color=colour, alpha=0.15, lw=0)
+        keys.append(Line2D([], [], color=colour, label=_literal(name)))
+    if not few:
+        keys = [keys[round(k)] for k in np.linspace(0, len(keys) - 1, len(_PALETTE))]
+    if sampled and any("twin" in lines[name] for name in shown):
+        keys.append(Line2D([], [], color="#1d232b", linestyle="--", label="twin"))
+    title = None if few else f"{len(_PALETTE)} of {len(shown)} agents"
+    ax.legend(handles=keys, title=title, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    ax.set(xlabel="samples", ylabel=quantity.label)
+    ax.margins(x=0)
+    if quantity.log:
+        _set_log_range(ax, [next(iter(lines[name].values())) for name in shown])
+
+
+def _set_log_range(ax: Axes, leads: list[Reals]) -> None:
+    """Let a twin that falls to rounding run off the figure, in place of flattening the rest."""
+    values = np.concatenate(leads)
+    positive = values[np.isfinite(values) & (values > 0)]
+    if positive.size:
+        ax.set(yscale="log", ylim=(positive.min() / 3, positive.max() * 1.5))
+
+
+def _draw_bounds(ax: Axes, bounds: Mapping[str, Any]) -> None:
+    for row, found in enumerate(bounds.values()):
+        ends = [end for end in (found["lower"], found["upper"]) if end is not None]
+        colour = _VERDICT_COLOURS[found["verdict"]]
+        ax.plot(ends, [row] * len(ends), "o-", color=colour, linewidth=3, markersize=5)
+    ax.axvline(1, color="#1d232b", linewidth=1)
+    labels = [f"{_literal(name)}: {found['verdict']}" for name, found in bounds.items()]
+    ax.set_yticks(range(len(bounds)), labels)
+    ax.set(xlabel="bounds on the joint spectral radius", ylim=(len(bounds) - 0.5, -0.5))
+    ax.ticklabel_format(axis="x", useOffset=False)
+
+
+def _literal(name: str) -> str:
+    """Matplotlib would typeset what lies between two dollar signs."""
+    return name.replace("$", r"\$")

@@ -1,0 +1,167 @@
+"""NumPy arrays, SciPy's sparse ones and pandas frames as the library's tables.
+
+SciPy and pandas are recognised by their methods, so that neither has to be installed.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtarget import _core
+
+Reals = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+def is_array(value: object) -> bool:
+    return hasattr(value, "__array__") or _is_sparse(value)
+
+
+def dense(value: Any) -> NDArray[Any]:
+    return np.asarray(value.toarray() if _is_sparse(value) else value)
+
+
+def table_or_same(value: Any, key: str) -> object:
+    """The table that an array or a frame stands for under a config's key."""
+    if hasattr(value, "columns") and hasattr(value, "to_csv"):
+        return _core.Table.from_csv(key, value.to_csv(index=False))
+    if not is_array(value) or key == "run.theta0":
+        return value
+    array = _reals(value, key)
+    by_pair = key in ("sampling.distribution", "sampling.policy")
+    if by_pair and array.ndim != 2:
+        raise ValueError(f"{key}: needs the shape (states, actions), not {array.shape}")
+    if by_pair or (key == "environment.start" and array.ndim == 1):
+        return _table(key, *np.indices(array.shape).reshape(array.ndim, -1), array.ravel())
+    if array.ndim != 2:
+        raise ValueError(f"{key}: needs rows and columns, not the shape {array.shape}")
+    return _core.Table.from_numbers(key, np.ascontiguousarray(array))
+
+
+def features_section(phi: Any) -> dict[str, Any]:
+    """From Φ[s, a, j], or from Φ[s·|A| + a, j]."""
+    if not _is_sparse(phi):
+        phi = _reals(phi, "features")
+    if phi.ndim not in (2, 3) or 0 in phi.shape:
+        raise ValueError(
+            "features: needs the shape (states, actions, features) or (pairs, features), "
+            f"not {phi.shape}"
+        )
+    pairs, size = int(np.prod(phi.shape[:-1])), phi.shape[-1]
+    entries = _nonzeros(phi.reshape(pairs, size), "features")
+    if len(entries[0]) == 0:
+        raise ValueError("features: are all 0, so nothing can be learnt")
+    return {
+        "type": "array",
+        "pairs": pairs,
+        "size": size,
+        "actions": phi.shape[1] if phi.ndim == 3 else None,
+        "entries": _table("features", *entries),
+    }
+
+
+def environment_section(given: dict[str, Any]) -> dict[str, Any]:
+    """From pymdptoolbox's layout: P[a, s, s′], with R[s, a], R[s] or R[a, s, s′]."""
+    if not {"P", "R"} <= given.keys() or "transitions" in given:
+        raise ValueError("environment: needs both `P` and `R`, or else `transitions`")
+    section = given | {"type": "table"}
+    layers = _layers(section.pop("P"), "environment.P")
+    states, actions = layers[0].shape[0], len(layers)
+    rewards = _rewards(section.pop("R"), states, actions)
+    rows = np.concatenate([_rows_of(a, layers[a], rewards[a]) for a in range(actions)])
+    section["transitions"] = _core.Table.from_numbers("environment.P, as a table", rows)
+    if "start" in section and np.ndim(section["start"]) == 1 and not _is_sparse(section["start"]):
+        start = section["start"] = _reals(section["start"], "environment.start")
+        if len(start) != states:
+            raise ValueError(f"environment.start: has {len(start)} entries for {states} states")
+    return section
+
+
+def _rows_of(action: int, transitions: Any, rewards: Any) -> Reals:
+    state, after, probability = _nonzeros(transitions, "environment.P")
+    reward = rewards[state] if rewards.ndim == 1 else _at(rewards, state, after)
+    rows = np.column_stack([state, np.full_like(state, action), after, probability, reward])
+    # A state without any entry gets a row too, so that the library refuses its sum of 0.
+    empty = np.setdiff1d(np.arange(transitions.shape[0]), state)
+    return np.concatenate([rows, np.outer(empty, [1, 0, 1, 0, 0]) + np.array([0, action, 0, 0, 0])])
+
+
+def _at(matrix: Any, rows: Indices, columns: Indices) -> Reals:
+    entries = (matrix.tocsr() if _is_sparse(matrix) else matrix)[rows, columns]
+    return _reals(entries, "environment.R").ravel()
+
+
+def _layers(value: Any, key: str) -> list[Any]:
+    """One square matrix for each action, all of one size."""
+    if _is_sparse(value) and value.ndim == 3:
+        stacked, height = value.reshape(-1, value.shape[2]).tocsr(), value.shape[1]
+        value = [stacked[a * height : (a + 1) * height] for a in range(value.shape[0])]
+    if not _holds_matrices(value):
+        value = _reals(value, key)
+        shape = f"the shape {value.shape}"
+        layers = list(value) if value.ndim == 3 else []
+    else:
+        layers = [layer if _is_sparse(layer) else _reals(layer, key) for layer in value]
+        shape = f"matrices of the shapes {[layer.shape for layer in layers]}"
+    states = max(layers[0].shape, default=0) if layers else 0
+    if states == 0 or any(layer.shape != (states, states) for layer in layers):
+        raise ValueError(f"{key}: needs the shape (actions, states, states), not {shape}")
+    return layers
+
+
+def _rewards(value: Any, states: int, actions: int) -> list[Any]:
+    """For each action, a vector over the states or a matrix over the transitions."""
+    key = "environment.R"
+    if not _holds_matrices(value) and not _is_sparse(value):
+        value = _reals(value, key)
+    if _holds_matrices(value) or value.ndim == 3:
+        layers = _layers(value, key)
+        shape = (len(layers), *layers[0].shape)
+    else:
+        array = _reals(value, key)
+        layers, shape = [array] * actions if array.ndim < 2 else list(array.T), array.shape
+    if shape not in ((states, actions), (states,), (actions, states, states)):
+        raise ValueError(
+            f"{key}: needs the shape ({states}, {actions}), ({states},) or "
+            f"({actions}, {states}, {states}) to go with P, not {shape}"
+        )
+    return layers
+
+
+def _holds_matrices(value: Any) -> bool:
+    """Whether it is a list of matrices, or an array of them as objects."""
+    listed = isinstance(value, list | tuple) or (
+        isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1
+    )
+    return listed and any(getattr(item, "ndim", 0) == 2 for item in value)
+
+
+def _nonzeros(matrix: Any, key: str) -> tuple[Indices, Indices, Reals]:
+    """The rows, columns and values, row by row."""
+    if not _is_sparse(matrix):
+        rows, columns = np.nonzero(matrix)
+        return rows, columns, matrix[rows, columns]
+    canonical = matrix.tocsr(copy=True)
+    canonical.sum_duplicates()
+    canonical.eliminate_zeros()
+    entries = canonical.tocoo()
+    return entries.row, entries.col, _reals(entries.data, key)
+
+
+def _reals(value: object, key: str) -> Reals:
+    try:
+        array = dense(value)
+        if not np.iscomplexobj(array):
+            return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{key}: must be an array of real numbers ({error})") from error
+    raise ValueError(f"{key}: must be real, not complex")
+
+
+def _table(key: str, *columns: NDArray[Any]) -> _core.Table:
+    return _core.Table.from_numbers(key, np.ascontiguousarray(np.column_stack(columns), np.float64))
+
+
+def _is_sparse(value: object) -> bool:
+    return hasattr(value, "tocoo")
