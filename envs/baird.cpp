@@ -9,7 +9,7 @@ constexpr Index hub = 6;
 constexpr Index shared_feature = hub + 1;
 constexpr Index width = shared_feature + 1;
 
-std::vector<Outcome> outcomes(Index, Index action) {
+std::vector<Outcome> star_outcomes(Index, Index action) {
   if (action == 0) return {{.next = hub}};
   std::vector<Outcome> row;
   for (Index outer = 0; outer < hub; ++outer) row.push_back({outer, 1.0 / hub});
@@ -41,7 +41,7 @@ void Baird::Options::declare(Parameters& parameters) {
 Baird::Baird() : Baird(Options{}) {}
 
 Baird::Baird(const Options& options)
-    : FiniteEnvironment(Model(hub + 1, options.dashed ? 2 : 1, outcomes)) {}
+    : FiniteEnvironment(Model(hub + 1, options.dashed ? 2 : 1, star_outcomes)) {}
 
 std::shared_ptr<const FeatureMap> Baird::features() const {
   return std::make_shared<StarFeatures>(spaces().actions);

@@ -11,7 +11,7 @@ namespace {
 
 constexpr Index spacing = 4;
 
-std::vector<Outcome> outcomes(Index state, Index) {
+std::vector<Outcome> chain_outcomes(Index state, Index) {
   if (state == 0) return {{.terminated = true}};
   if (state == 1) return {{.reward = -2, .terminated = true}};
   return {{state - 1, 0.5, -3}, {state - 2, 0.5, -3, state == 2}};
@@ -27,7 +27,7 @@ Model chain(Count states) {
   detail::require_memory(112 * static_cast<double>(states), "states", "the model");
   std::vector<double> start(states);
   start.back() = 1;
-  return {static_cast<Index>(states), 1, outcomes, std::move(start)};
+  return {static_cast<Index>(states), 1, chain_outcomes, std::move(start)};
 }
 
 class Interpolation : public FeatureMap {

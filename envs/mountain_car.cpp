@@ -10,7 +10,7 @@ namespace {
 
 constexpr double left_wall = -1.2, right_wall = 0.6, goal = 0.5;
 constexpr double top_speed = 0.07;
-constexpr double engine = 0.001, gravity = 0.0025;
+constexpr double engine = 0.001, hill_gravity = 0.0025;
 
 }  // namespace
 
@@ -22,7 +22,7 @@ State MountainCar::reset(Random& random) const { return {random.uniform(-0.6, -0
 
 Step MountainCar::step(const State& state, Index action, Random&) const {
   detail::require_vector_pair(spaces(), state, action);
-  const double acceleration = (action - 1) * engine - gravity * std::cos(3 * state[0]);
+  const double acceleration = (action - 1) * engine - hill_gravity * std::cos(3 * state[0]);
   double velocity = std::clamp(state[1] + acceleration, -top_speed, top_speed);
   const double position = std::clamp(state[0] + velocity, left_wall, right_wall);
   if (position == left_wall) velocity = std::max(velocity, 0.0);

@@ -22,7 +22,7 @@ struct Ring : FiniteEnvironment {
         })) {}
 };
 
-std::vector<Agent> five_agents(double alpha, Count batch) {
+std::vector<Agent> batched_agents(double alpha, Count batch) {
   const AgentOptions common{.batch = batch};
   return {
       {Dlql{.alpha = alpha}, common},
@@ -42,7 +42,7 @@ TEST_CASE("the predicted floor is where each agent settles") {
   const Count batch = GENERATE(1, 4);
   // A step this large makes the multiplicative noise about a third of the floor at batch 1.
   const Result result =
-      compare(Ring(50), five_agents(0.8, batch),
+      compare(Ring(50), batched_agents(0.8, batch),
               {.gamma = 0.6, .samples = 1000 * batch, .seeds = 3000, .records = 2});
   for (const AgentResult& agent : result.agents) {
     INFO(agent.name);
@@ -57,7 +57,7 @@ TEST_CASE("the predicted floor is where each agent settles") {
 
 TEST_CASE("the gap between an agent and its twin shrinks as one over the root of the batch") {
   const auto run = [](Count batch) {
-    return compare(Ring(1), five_agents(0.2, batch),
+    return compare(Ring(1), batched_agents(0.2, batch),
                    {.gamma = 0.6, .boundaries = 30, .seeds = 600, .records = 2});
   };
   const Result coarse = run(4), fine = run(64);

@@ -21,6 +21,7 @@ target_link_options(qtarget_cli INTERFACE
   "LINKER:--export-dynamic,--whole-archive,$<TARGET_FILE:qtarget>,--no-whole-archive")
 # Optimising CLI11 and the rest would lengthen the first build, to save microseconds.
 target_compile_options(qtarget_cli PRIVATE -O0)
+set_target_properties(qtarget_cli PROPERTIES UNITY_BUILD ${QTARGET_UNITY})
 
 add_executable(qtarget_command main.cpp)
 target_link_libraries(qtarget_command PRIVATE qtarget_cli)
