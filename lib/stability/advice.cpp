@@ -6,6 +6,7 @@
 #include "core/rounding.hpp"
 #include "stability/certifier.hpp"
 #include "stability/certify.hpp"
+#include "stability/coarse.hpp"
 #include "stability/findings.hpp"
 
 namespace qtarget::detail {
@@ -114,6 +115,7 @@ Advice sweep_grid(const Projection& projection, const std::vector<Agent>& agents
   for (const double share : {0.5, 0.9, 0.05, 0.75, 0.2}) {
     usual.push_back(two_digits(share * 2 / projection.gram().largest()));
   }
+  usual.insert(usual.begin() + 1, two_digits(1 / largest_sampled_square(projection)));
   std::vector<double> focus = own_values(agents, "alpha");
   if (focus.empty()) focus = {usual.front()};
   const auto alphas = joined(focus, usual);

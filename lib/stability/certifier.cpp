@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "core/limits.hpp"
+#include "core/rounding.hpp"
+#include "stability/coarse.hpp"
 #include "stability/spectrum.hpp"
 
 namespace qtarget::detail {
@@ -90,6 +92,8 @@ Evidence Certifier::gather(const std::vector<Twin>& twins, std::size_t branches,
     Family family = build();
     FamilyBounds bounds = family.overflows() ? FamilyBounds{} : bound_family(family, goal, budget);
     evidence.dense = {std::move(family), std::move(bounds)};
+  } else if (!evidence.sparse && !budget.is_quick()) {
+    evidence.coarse = coarse_bound(projection_, twins);
   }
   return evidence;
 }
@@ -113,11 +117,14 @@ double Certifier::local_rate(const Evidence& evidence, const Twin& twin, Budget&
 
 Certificate Certifier::conclude(const Evidence& evidence, double work_needed) {
   if (!evidence.dense && !evidence.sparse) {
-    return {.method = "skipped",
-            .note = fmt::format("Skipped for its cost, with rank {} and {} pairs: `certify` would "
-                                "need about {:.1g} s for it.",
-                                projection_.rank(), projection_.model().pairs(),
-                                work_needed / Budget::work_per_second)};
+    Certificate result =
+        evidence.coarse ? evidence.certificate() : Certificate{.method = "skipped"};
+    result.note = fmt::format(
+        "With rank {} and {} pairs, a search costs too much: it needs `certify` with at least {:g} "
+        "s for each agent.",
+        projection_.rank(), projection_.model().pairs(),
+        two_digits(2.2 * work_needed / Budget::work_per_second));
+    return result;
   }
   Certificate result = evidence.certificate();
   if (evidence.dense && evidence.dense->family.overflows()) {
@@ -168,6 +175,7 @@ Certificate Certifier::of_growing_periods(double alpha, Budget& budget) {
   Evidence evidence =
       gather({periodic_twin(alpha, long_period)}, 2, build, {.verdict_only = true}, budget);
   // A norm for these periods says nothing of the others.
+  if (evidence.coarse) evidence.coarse = Decay{};
   if (evidence.sparse) evidence.sparse->bounds.norms = {};
   if (evidence.dense) evidence.dense->bounds.norms = {};
   Certificate result = conclude(evidence, dense_work(1, 2));

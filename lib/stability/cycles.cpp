@@ -72,7 +72,8 @@ Letter CycleSearch::random_letter() {
     }
     letter = family_.steepest(product(right, left));
   }
-  letter.branch = random_.below(static_cast<Index>(family_.branches.size()));
+  // The first branch of W_α is usually its worst, and there may be time for one start only.
+  letter.branch = starts_ == 0 ? 0 : random_.below(static_cast<Index>(family_.branches.size()));
   return letter;
 }
 

@@ -137,15 +137,19 @@ Json json_of(const Evidence::Sparse& sparse, const Legend& legend) {
 Certificate Evidence::certificate() const {
   Certificate result{.lower = 0, .upper = infinity};
   Decay soonest;
-  const auto take = [&](const auto& bounds, const std::string& method) {
-    result.lower = std::max(result.lower, bounds.lower);
-    if (bounds.norms.upper() <= result.upper) result.method = method;
-    result.upper = std::min(result.upper, bounds.norms.upper());
-    if (bounds.norms.soonest.decay.horizon() < soonest.horizon())
-      soonest = bounds.norms.soonest.decay;
+  const auto take = [&](const Decay& tightest, const Decay& other, const std::string& method) {
+    if (tightest.rate <= result.upper) result.method = method;
+    result.upper = std::min(result.upper, tightest.rate);
+    if (other.horizon() < soonest.horizon()) soonest = other;
   };
-  if (sparse) take(sparse->bounds, sparse->family.nonnegative ? "nonnegative" : "absolute values");
-  if (dense) take(dense->bounds, dense->bounds.method());
+  const auto take_both = [&](const auto& bounds, const std::string& method) {
+    result.lower = std::max(result.lower, bounds.lower);
+    take(bounds.norms.tightest.decay, bounds.norms.soonest.decay, method);
+  };
+  if (sparse)
+    take_both(sparse->bounds, sparse->family.nonnegative ? "nonnegative" : "absolute values");
+  if (dense) take_both(dense->bounds, dense->bounds.method());
+  if (coarse) take(*coarse, *coarse, "coarse");
   if (result.upper == infinity) result.method = "products";
   if (result.upper < 1) result.verdict = Verdict::stable;
   if (result.lower > 1) result.verdict = Verdict::unstable;

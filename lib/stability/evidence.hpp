@@ -22,6 +22,7 @@ struct Evidence {
   };
   std::optional<Dense> dense{};
   std::optional<Sparse> sparse{};
+  std::optional<Decay> coarse{};  ///< Where neither form could be afforded. It has no witness.
 
   /// The best of the bounds, the verdict, the method and the finite-time bound.
   Certificate certificate() const;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "stability/certifier.hpp"
+#include "stability/coarse.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -71,28 +72,42 @@ std::string name_of(const Setting& setting) {
   return fmt::format("α = {:g} and λ = {:g}", setting.alpha, setting.lambda);
 }
 
+/// The stable setting with the least `rate`, or null. A NaN rules a setting out.
+template <class Rate>
+const Setting* best_of(const std::vector<Setting>& grid, Rate rate) {
+  const Setting* best = nullptr;
+  for (const Setting& setting : grid) {
+    if (is_stable(setting) && rate(setting) < (best != nullptr ? rate(*best) : 1)) best = &setting;
+  }
+  return best;
+}
+
 void name_best(const Projection& projection, const std::vector<Setting>& grid,
                std::vector<std::string>& findings) {
-  const Setting* by_boundary = nullptr;
-  const Setting* by_sample = nullptr;
-  // A boundary of `geometric` takes 1/(1 − λ) samples on average.
-  const auto per_sample = [](const Setting& s) { return std::pow(s.upper, 1 - s.lambda); };
-  for (const Setting& setting : grid) {
-    if (!is_stable(setting)) continue;
-    if (by_boundary == nullptr || setting.upper < by_boundary->upper) by_boundary = &setting;
-    if (setting.lambda == 1 || setting.lambda * relaxation_radius(projection, setting.alpha) >= 1)
-      continue;
-    if (by_sample == nullptr || per_sample(setting) < per_sample(*by_sample)) by_sample = &setting;
-  }
-  if (by_boundary == nullptr)
-    return findings.push_back("No setting on the grid is certified stable.");
+  const Setting* best = best_of(grid, [](const Setting& s) { return s.upper; });
+  if (best == nullptr) return findings.push_back("No setting on the grid is certified stable.");
   findings.push_back(fmt::format("The best certified rate per boundary is {}, at {}.",
-                                 rate_text(by_boundary->upper), name_of(*by_boundary)));
-  if (by_sample == nullptr) return;
-  findings.push_back(fmt::format(
-      "The best per sample is {}, at {}: a mean period of {:.3g} at batch 1. That is the twin's "
-      "rate, and sampling noise may call for a smaller step.",
-      rate_text(per_sample(*by_sample)), name_of(*by_sample), 1 / (1 - by_sample->lambda)));
+                                 rate_text(best->upper), name_of(*best)));
+
+  // A boundary of `geometric` takes 1/(1 − λ) samples on average.
+  const auto per_sample = [&](const Setting& s) {
+    const bool has_mean = s.lambda * relaxation_radius(projection, s.alpha) < 1;
+    return has_mean ? std::pow(s.upper, 1 - s.lambda) : unknown;
+  };
+  const auto sentence = [&](const Setting& s) {
+    return fmt::format("{}, at {} (mean period {:.3g}).", rate_text(per_sample(s)), name_of(s),
+                       1 / (1 - s.lambda));
+  };
+  best = best_of(grid, per_sample);
+  if (best == nullptr) return;
+  findings.push_back("The best per sample is " + sentence(*best));
+
+  const double limit = 2 / largest_sampled_square(projection);
+  if (best->alpha < limit) return;
+  findings.back() += fmt::format(
+      " That step needs a batch, for single samples bear α only up to about {:.3g}.", limit);
+  best = best_of(grid, [&](const Setting& s) { return s.alpha < limit ? per_sample(s) : unknown; });
+  if (best != nullptr) findings.back() += " Under that, the best is " + sentence(*best);
 }
 
 void explain_unstable(const std::vector<Setting>& grid, std::vector<std::string>& findings) {

@@ -43,6 +43,8 @@ class PerronSearch {
   SparseBounds run() {
     if (only_ == nullptr) try_unread();
     try_vector(x_, 8);
+    // With negative entries the bounds need not meet, and a dense search may want the time.
+    const Count patience = family_.nonnegative ? 256 : 8;
     // A little is added to every backup, and ever less, so that x stays positive.
     double forcing = 1e-4;
     for (Count steps = 1, idle = 0; !met() && !budget_.exhausted() && idle < 3; steps *= 2) {
@@ -53,7 +55,7 @@ class PerronSearch {
       try_vector(candidate, 8 + steps / 2);
       forcing = std::max(std::pow(forcing, 1.5), 1e-150);
       const bool progress = bounds_.norms.upper() - bounds_.lower < 0.95 * gap;
-      idle = progress || steps < 256 ? 0 : idle + 1;
+      idle = progress || steps < patience ? 0 : idle + 1;
     }
     return std::move(bounds_);
   }

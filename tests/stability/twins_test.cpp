@@ -5,6 +5,7 @@
 #include "reference/twin_run.hpp"
 #include "stability/certifier.hpp"
 #include "stability/certify.hpp"
+#include "stability/coarse.hpp"
 #include "stability/spectrum.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
@@ -325,6 +326,22 @@ TEST_CASE("a quick certificate is reproducible, and skips a costly problem with 
   CHECK_THAT(skipped.note, contains("`certify`"));
 }
 
+TEST_CASE("a problem too large for its time still gets valid bounds") {
+  const Projection large = random_projection({.states = 100, .features = 120}, 0);
+  const Certificate found =
+      certify_agent(large, Regularized{.ridge = 1}, {}, {.seconds = 0.01}).certificate;
+  CHECK(found.method == "coarse");
+  CHECK(found.verdict == Verdict::stable);
+
+  for (int seed = 0; seed < 16; ++seed) {
+    const Projection projection =
+        random_projection({.states = 3, .actions = 1 + seed / 8, .features = 3}, seed);
+    const Agent agent = every_agent(0.8 * limit_of(projection))[seed % 8];
+    CHECK(coarse_bound(projection, {agent.twin()}).rate >= quick(projection, agent).lower);
+  }
+  CHECK(coarse_bound(loop(0.5), {Agent(Dlql{.alpha = 0.2}).twin()}).rate == near(0.9));
+}
+
 TEST_CASE("advice finds the best rates and the largest beta of a scalar problem") {
   // The 2 × 2 mode has determinant 1 − η and trace 2 − η − βηα(1 − γ), so β < 12 is stable.
   const Agent agent = TwoLine{.alpha = 1, .lambda = 0, .eta = 0.5, .beta = 1};
@@ -341,6 +358,6 @@ TEST_CASE("advice finds the best rates and the largest beta of a scalar problem"
   CHECK_THAT(text, contains("endpoint case (i) holds"));
   CHECK_THAT(text, contains("stable at all of [0, 1]."));
   CHECK_THAT(text, contains("per boundary is 0.101, at α = 1.8 and λ = 0."));
-  CHECK_THAT(text, contains("per sample is 0.101, at α = 1.8 and λ = 0:"));
+  CHECK_THAT(text, contains("per sample is 0.101, at α = 1.8 and λ = 0 (mean period 1)"));
   CHECK_THAT(text, contains("largest β certified stable is 11"));
 }

@@ -1,0 +1,72 @@
+#include "stability/coarse.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stability/outward.hpp"
+#include "stability/response.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+double square_of(const Projection& projection, Index pair) {
+  double sum = 0;
+  projection.features().for_each(pair, [&](Index, double value) { sum += value * value; });
+  return sum;
+}
+
+/// At least ‖G⁻¹B_π‖ in the norm of G. Projecting is free in that norm, and by Jensen's inequality
+/// ‖PΠq‖² ≤ Σ_s ν(s)·max_a q(s,a)², where ν is the distribution of next states.
+double slope_bound(const Projection& projection, double least_eigenvalue) {
+  const Model& model = projection.model();
+  const auto distribution = projection.distribution();
+  std::vector<double> arrivals(model.states() + 1);
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
+      arrivals[model.next(k)] += distribution[pair] * model.probability(k);
+    }
+  }
+  double by_mismatch = 0;
+  double by_length = 0;
+  for (const Index state : projection.reached()) {
+    for (Index pair = state * model.actions(); pair < (state + 1) * model.actions(); ++pair) {
+      by_mismatch = std::max(by_mismatch, arrivals[state] / distribution[pair]);
+      by_length = std::max(by_length, square_of(projection, pair) / least_eigenvalue);
+    }
+  }
+  const double error =
+      rounding(static_cast<double>(model.outcomes()) + projection.features().size());
+  return up(projection.gamma() * std::sqrt(std::min(by_mismatch, by_length)) * (1 + error));
+}
+
+}  // namespace
+
+double largest_sampled_square(const Projection& projection) {
+  double largest = 0;
+  for (Index pair = 0; pair < projection.model().pairs(); ++pair) {
+    if (projection.distribution()[pair] > 0)
+      largest = std::max(largest, square_of(projection, pair));
+  }
+  return largest;
+}
+
+Decay coarse_bound(const Projection& projection, const std::vector<Twin>& twins) {
+  const Vector& eigenvalues = projection.gram().eigenvalues();
+  const double condition = eigenvalues.maxCoeff() / eigenvalues.minCoeff();
+  const double doubt = rounding(4.0 * projection.features().size()) * condition;
+  if (!(doubt < 0.1)) return {};
+  double state = 0;
+  double gain = 0;
+  for (const Twin& twin : twins) {
+    for (const Response& r : responses(twin, eigenvalues, doubt)) {
+      const double norm =
+          std::hypot(std::hypot(r.state[0][0], r.state[0][1]), r.state[1][0], r.state[1][1]);
+      state = std::max(state, up(norm + 2 * r.radius));
+      gain = std::max(gain, up(std::hypot(r.backup[0], r.backup[1]) + 2 * r.radius));
+    }
+  }
+  return {up(state + gain * slope_bound(projection, eigenvalues.minCoeff() * (1 - doubt))),
+          up(std::sqrt(2 * condition) * (1 + doubt))};
+}
+
+}  // namespace qtarget::detail
