@@ -194,6 +194,8 @@ def test_an_environment_that_cannot_be_copied_needs_a_function():
     lamp.lock = threading.Lock()
     with pytest.raises(ValueError, match="pass a function"):
         trained(lamp)
+    with pytest.raises(ValueError, match="a new environment at each call"):
+        trained(lambda: lamp)
 
 
 @pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])

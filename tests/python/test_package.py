@@ -34,6 +34,14 @@ def test_the_command_steps_a_live_environment_and_refuses_to_import(root):
     assert "never loads code" in refused.stderr
 
 
+def test_the_command_loads_plug_ins(root, tmp_path):
+    examples, plugin = root / "docs/examples", tmp_path / "corridor.so"
+    compiler = ["c++", "-std=c++20", "-shared", "-fPIC", "-I", root / "lib/include"]
+    subprocess.run([*compiler, examples / "plugin.cpp", "-o", plugin], check=True)
+    done = command("solve", examples / "corridor.yaml", "--plugin", plugin, "--json")
+    assert json.loads(done.stdout)["problem"]["environment"] == "corridor"
+
+
 def test_the_native_command_says_where_gymnasium_is(root):
     line = [root / "build/qtarget", "solve", root / "docs/examples/frozen_lake.yaml", "--json"]
     assert "pip install" in subprocess.run(line, capture_output=True, text=True, check=False).stderr

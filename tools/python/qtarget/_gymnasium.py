@@ -63,6 +63,8 @@ class Adapter:
     def fresh(self) -> Env:
         if self._make:
             made: Env = self._make()
+            if made.unwrapped is self._env.unwrapped:
+                raise RefusalError("the function must make a new environment at each call")
             return made
         try:
             return copy.deepcopy(self._env)
