@@ -95,6 +95,8 @@ void measure_seeds(double tolerance, AgentResult& result) {
   const double floor =
       std::max(std::sqrt(10 * noise), rounding_floor(result.curve, &Record::norm_mean));
   sampled.rate = measured_rate(errors, floor);
+  // A short fall that swings about can fit a rise, which is no rate of convergence.
+  if (sampled.rate >= 1 && errors.back().error < errors.front().error) sampled.rate = unknown;
   sampled.samples_to_tolerance = samples_to(tolerance, errors);
 }
 

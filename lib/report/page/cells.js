@@ -77,7 +77,7 @@ function cellChart({ cells, x, y, title, log = false, decorate, square = false }
     ctx.restore();
   };
   const padding = ({ chart }) => {
-    const room = { top: 4, right: 108, bottom: 0, left: 0 };
+    const room = { top: 4, right: 108, bottom: square ? 0 : 6, left: 0 };
     if (!square) return room;
     const [columns, rows] = [x.max - x.min, y.max - y.min];
     const [width, height] = [chart.width - room.right, chart.height - room.top];

@@ -145,7 +145,7 @@ function addErrorFigure() {
     log: true,
     label: "error ‖θ − θ*‖",
     caption: agents.some((agent) => agent.sampled)
-      ? "The target weights' root mean square error over the seeds, with its 95% band. A twin shows where an agent would be without noise, and the floor is where the model says that noise will stop it. The certified bound is on the twin."
+      ? "The target weights' root mean square error over the seeds, with its 95% band. A twin shows where an agent would be without noise, and the floor is where the model says that noise will stop it. The bound is the twin's."
       : "The error of each twin's target weights.",
     mean: (c) => c.mse?.map(root),
     low: (c) => c.mse_low?.map(root),

@@ -224,7 +224,7 @@ function line(label, colour, data, more = {}) {
     borderJoinStyle: "round",
     pointRadius: data.length === 1 ? 3 : 0,
     pointHitRadius: 6,
-    clip: 0,
+    clip: data.length === 1 ? 4 : 0,
     ...more,
   };
 }

@@ -85,7 +85,9 @@ function addRankingFigure() {
 
 function addFinalSplitFigure() {
   const [rows, rest] = firstRows(
-    ranked.filter(({ sampled }) => known(sampled?.split?.twin) && positive(sampled.mse)),
+    ranked.filter(
+      ({ sampled }) => sampled?.seeds > 1 && known(sampled.split?.twin) && positive(sampled.mse),
+    ),
   );
   if (rows.length === 0) return;
   const partOf = ({ sampled: { split } }, key) =>

@@ -1,18 +1,22 @@
 // The final error against the parameters that agents of one type differ in.
 
-/** What a sweep can show: the ranking's score, or without seeds the twin's error; and the speed. */
+/** The mse; failing that, the ranking's score; and without seeds, the twin's error. */
+function finalScore() {
+  if (agents.some((agent) => known(agent.sampled?.mse))) {
+    return { ...MEASURES.mse, of: mseOf, floorOf: (a) => a.sampled.predicted_mse };
+  }
+  const measure = MEASURES[summary.ranking?.measure];
+  if (measure) return { ...measure, of: (a) => a.rank?.score ?? {} };
+  return { label: "twin's error", log: true, of: (a) => ({ value: a.reference?.error }) };
+}
+
 function sweepMeasures() {
-  const name = summary.ranking?.measure;
-  const floorOf = (a) => (name === "mse" ? a.sampled?.predicted_mse : null);
-  const score = MEASURES[name]
-    ? { ...MEASURES[name], of: (a) => a.rank?.score ?? {}, floorOf }
-    : { label: "twin's error", log: true, of: (a) => ({ value: a.reference?.error }) };
   const speed = {
     label: "samples to tolerance",
     log: true,
     of: (a) => ({ value: (a.sampled ?? a.reference)?.samples_to_tolerance }),
   };
-  return [score, speed];
+  return [finalScore(), speed];
 }
 
 /** The measures that any of these agents has. */
@@ -22,19 +26,21 @@ const measuresOf = (family) =>
 const diverges = (agent) =>
   agent.sampled ? agent.sampled.diverged > 0 : agent.reference?.status === "diverged";
 
-/** Those with the most values first. One that only follows another, as a default may, is left out. */
+/** A step size left to its default follows the other parameters, and is no sweep of its own. */
+const STEPS = ["alpha", "eta", "beta"];
+
+/** The parameters that it takes to tell a family's agents apart, those with most values first. */
 function sweptParameters(family) {
   const settings = (names) =>
     distinct(family.map((a) => JSON.stringify(names.map((name) => a.parameters[name])))).length;
   const candidates = distinct(family.flatMap((agent) => Object.keys(agent.parameters ?? {})))
     .filter((name) => family.every((agent) => agent.parameters[name] != null))
-    .map((name) => ({ name, named: family.some((agent) => agent.name.includes(name)) }))
-    .sort((a, b) => b.named - a.named || settings([b.name]) - settings([a.name]));
+    .sort((a, b) => STEPS.indexOf(a) - STEPS.indexOf(b));
   const swept = [];
-  for (const { name } of candidates) {
+  for (const name of candidates) {
     if (settings([...swept, name]) > settings(swept)) swept.push(name);
   }
-  return swept;
+  return swept.sort((a, b) => settings([b]) - settings([a]));
 }
 
 /** An axis for a parameter's values, and where each lies on it. */
@@ -143,7 +149,7 @@ function addHeatMap(family, [across, up, ...rest]) {
   );
   const cellOf = (agent, measure) => {
     const { value } = measure.of(agent);
-    const text = diverges(agent) ? "diverged" : number(value, 2);
+    const text = diverges(agent) ? "diverged" : number(value);
     return {
       x: xs.indexOf(agent.parameters[across]),
       y: ys.indexOf(agent.parameters[up]),

@@ -54,10 +54,10 @@ const counted = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 const interval = (e) =>
   known(e?.low) && known(e?.high) ? `${number(e.low)} to ${number(e.high)}` : "";
 
-/** Cuts out the middle, since the names in a sweep differ at their ends. */
+/** Spells parameters in Greek, and then cuts the middle: names in a sweep differ at their ends. */
 function shortened(text, most = 36) {
-  const letters = [...text];
-  if (letters.length <= most) return text;
+  const letters = [...text.replace(/\b(alpha|beta|eta|lambda|tau)(?==)/g, symbol)];
+  if (letters.length <= most) return letters.join("");
   return letters.slice(0, most / 3).join("") + "…" + letters.slice(1 - (2 * most) / 3).join("");
 }
 
