@@ -5,7 +5,7 @@ project(qtarget VERSION 0.1.0 LANGUAGES CXX
 option(QTARGET_TESTS "Build the tests" OFF)
 option(QTARGET_PYTHON "Build the Python module" OFF)
 option(QTARGET_WERROR "Treat compiler warnings as errors" OFF)
-option(QTARGET_UNITY "Compile each folder as one file, which halves a full build" OFF)
+option(QTARGET_UNITY "Compile each folder as one file, which shortens a full build" ON)
 option(QTARGET_INSTALL "Provide the install and package targets" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -68,16 +68,10 @@ endforeach()
 
 # These run once and briefly, so they are built for a short build rather than for speed. An option
 # on one of their own files would take that file out of its folder's unit.
-if(QTARGET_UNITY)
-  set(units ${PROJECT_BINARY_DIR}/CMakeFiles/qtarget.dir/Unity)
-  set(cold tools/bundle/qtarget.cpp)
-  foreach(group check config report results)
-    list(APPEND cold ${units}/unity_${group}_cxx.cxx)
-  endforeach()
-else()
-  file(GLOB cold CONFIGURE_DEPENDS lib/config/*.cpp lib/results/*table*.cpp tools/bundle/*.cpp)
-endif()
-set_property(SOURCE ${cold} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+foreach(group check config report results)
+  set(unit ${PROJECT_BINARY_DIR}/CMakeFiles/qtarget.dir/Unity/unity_${group}_cxx.cxx)
+  set_property(SOURCE ${unit} PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+endforeach()
 
 include(lib/report/assets.cmake)
 
