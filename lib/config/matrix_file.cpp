@@ -3,6 +3,7 @@
 #include "config/placed.hpp"
 #include "config/read.hpp"
 #include "config/section.hpp"
+#include "execution/folder_lock.hpp"
 #include "qtarget/config.hpp"
 #include "qtarget/matrices.hpp"
 #include "results/folder.hpp"
@@ -58,6 +59,8 @@ Result detail::certify_matrix_document(const Node& document, const Control& cont
   }
   detail::Section(document, "", {}).fill({}, {"matrices"});
   const Matrices matrices = read_matrices(*list);
+  std::optional<detail::FolderLock> lock;
+  if (!control.out.empty()) lock.emplace(control.out);
   if (!control.out.empty() && !control.overwrite) detail::require_no_result(control.out);
 
   const Experiment::Origin origin{.place = [&](const auto& key) { return place_in(*list, key); }};
