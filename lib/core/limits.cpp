@@ -11,8 +11,31 @@
 
 #include "qtarget/detail/aligned.hpp"
 #include "qtarget/error.hpp"
+#include "qtarget/numbers.hpp"
 
 namespace qtarget::detail {
+namespace {
+
+/// A batch system limits a job in some group above the process, and a container at the root.
+double cgroup_limit() {
+  double limit = infinity;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos) continue;
+    const char* pattern =
+        unified ? "/sys/fs/cgroup{}memory.max" : "/sys/fs/cgroup/memory{}memory.limit_in_bytes";
+    line += '/';
+    for (auto first = line.find('/'), last = first; last != std::string::npos;
+         last = line.find('/', last + 1)) {
+      std::ifstream file(fmt::format(fmt::runtime(pattern), line.substr(first, last - first + 1)));
+      if (double bytes = 0; file >> bytes) limit = std::min(limit, bytes);
+    }
+  }
+  return limit;
+}
+
+}  // namespace
 
 double memory_limit() {
   double limit =
@@ -23,11 +46,13 @@ double memory_limit() {
       limit = std::min(limit, static_cast<double>(allowed.rlim_cur));
     }
   }
-  for (const char* file :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double bytes = 0; std::ifstream(file) >> bytes) limit = std::min(limit, bytes);
-  }
-  return limit;
+  return std::min(limit, cgroup_limit());
+}
+
+double memory_in_use() {
+  double pages = 0, resident = 0;
+  std::ifstream("/proc/self/statm") >> pages >> resident;
+  return resident * static_cast<double>(sysconf(_SC_PAGE_SIZE));
 }
 
 void require_memory(double bytes, const std::string& key, std::string_view what) {

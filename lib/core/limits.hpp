@@ -7,6 +7,8 @@ namespace qtarget::detail {
 
 /// The bytes that this process may use: the least of the machine's, its cgroup's and its rlimits.
 double memory_limit();
+/// The bytes that it holds now, or 0 where the system does not tell.
+double memory_in_use();
 
 /// Throws InputError for `key` where `bytes` cannot fit. `what` is the subject of the message.
 void require_memory(double bytes, const std::string& key, std::string_view what);

@@ -7,8 +7,10 @@
 
 namespace qtarget::detail {
 
-/// The statistics are held three times over while a checkpoint or the summary is written.
+/// The statistics are held three times over while a checkpoint is written, and about as often as
+/// text at the end. A weight is then also in the summary, the page and weights.csv.
 void require_room(const Study& study, Count threads) {
+  constexpr double text_per_weight = 256;
   const Experiment& experiment = study.experiment;
   const Index features = study.problem.feature_map->size();
   const Count records = study.timeline.records();
@@ -25,7 +27,8 @@ void require_room(const Study& study, Count threads) {
     }
     per_thread = std::max(per_thread, bytes);
   }
-  require_memory(3 * per_agent * static_cast<double>(experiment.agents.size()) +
+  per_agent = 3 * per_agent + (study.trains() ? 1 : 0.5) * text_per_weight * features;
+  require_memory(memory_in_use() + per_agent * static_cast<double>(experiment.agents.size()) +
                      2 * per_thread * static_cast<double>(threads),
                  "run",
                  fmt::format("a run of {} agents, {} seeds, {} records and {} weights",
