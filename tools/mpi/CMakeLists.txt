@@ -1,3 +1,7 @@
+option(QTARGET_MPI "Build qtarget-mpi, where MPI is found" ${PROJECT_IS_TOP_LEVEL})
+if(NOT QTARGET_MPI)
+  return()
+endif()
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI QUIET COMPONENTS CXX)
 if(NOT MPI_CXX_FOUND)

@@ -33,6 +33,7 @@ std::optional<Letter> Mailbox::receive() {
     return gone != 0;
   });
   if (auto letter = collect()) return letter;
+  if (!outgoing_.empty()) nap_ = {};  // A large letter moves only while its sender calls MPI.
   const auto nap = nap_ = std::clamp(2 * nap_, shortest_nap, longest_nap);
   lock.unlock();
   std::this_thread::sleep_for(nap);
