@@ -80,7 +80,7 @@ void Checkpoint::witness(const Ticket& ticket) {
   }
 }
 
-void Checkpoint::save(Board& board, std::string heading) {
+void Checkpoint::save(Board& board, const std::function<std::string()>& heading) {
   std::unique_lock lock(mutex_);
   Supplement next{checksum_, seconds(), std::exchange(news_, {})};
   const bool whole = posted_bytes_ >= allowance_ || supplements_ == most_supplements;
@@ -92,10 +92,14 @@ void Checkpoint::save(Board& board, std::string heading) {
   }
   lock.unlock();
   if (whole) {
-    save_whole(board, std::move(heading));
+    save_whole(board, heading());
   } else if (!next.tickets.empty()) {
     write_file(supplement(++supplements_), supplement_envelope.seal(archived(next)));
   }
+}
+
+void Checkpoint::save_heading(std::string heading) const {
+  write_file(file_, checkpoint_envelope.seal(archived(heading)));
 }
 
 void Checkpoint::save_whole(Board& board, std::string heading) {

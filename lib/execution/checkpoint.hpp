@@ -31,7 +31,9 @@ class Checkpoint {
 
   /// The board's witness. It alone may be called during a save.
   void witness(const Ticket& ticket);
-  void save(Board& board, std::string heading);
+  void save(Board& board, const std::function<std::string()>& heading);
+  /// Before there is a board. What this writes can be read, but not restored.
+  void save_heading(std::string heading) const;
   void remove() const;
 
  private:

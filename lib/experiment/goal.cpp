@@ -13,8 +13,8 @@ double nearest(const std::vector<Vector>& points, std::span<const double> x) {
 
 }  // namespace
 
-Goal::Goal(const Projection& projection, double ridge, const Poll& poll)
-    : projection_(projection), ridge_(ridge), found_(find_fixed_points(projection, ridge, poll)) {
+Goal::Goal(const Projection& projection, double ridge, FixedPoints found)
+    : projection_(projection), ridge_(ridge), found_(std::move(found)) {
   for (const Vector& z : found_.points) weights_.push_back(projection.weights(z));
 }
 

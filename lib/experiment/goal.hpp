@@ -3,7 +3,6 @@
 #include <span>
 #include <vector>
 
-#include "execution/work.hpp"
 #include "reference/fixed_point.hpp"
 
 namespace qtarget::detail {
@@ -11,7 +10,7 @@ namespace qtarget::detail {
 /// The fixed points that some agents are measured against. The projection must outlive it.
 class Goal {
  public:
-  Goal(const Projection& projection, double ridge, const Poll& poll);
+  Goal(const Projection& projection, double ridge, FixedPoints found);
 
   double ridge() const { return ridge_; }
   const FixedPoints& found() const { return found_; }

@@ -37,7 +37,7 @@ class Run {
     if (folder_ && folder_->finished()) return std::move(*folder_->finished());
     require_room(study_, threads_);
     announce(study_.warnings);
-    study_.prepare([this] { heed_caller(); });
+    prepare();
     require_room(study_, threads_);
 
     Result result = find_result();
@@ -53,6 +53,19 @@ class Run {
   }
 
  private:
+  /// A set-up that is brief is not worth its room in every checkpoint.
+  void prepare() {
+    Stopwatch since_saved;
+    const Poll poll = [&] {
+      if (folder_ && since_saved.lap(save_seconds_ / 3)) folder_->save_groundwork();
+      heed_caller();
+    };
+    const Stopwatch preparing;
+    const Groundwork none;
+    study_.prepare(poll, folder_ ? folder_->groundwork() : none);
+    if (folder_ && preparing.seconds() > save_seconds_ / 3) folder_->save_groundwork();
+  }
+
   Result find_result() {
     const Agenda agenda(study_, threads_, control_.seconds);
     std::vector<std::string> known = study_.warnings;

@@ -44,7 +44,9 @@ RunFolder::RunFolder(const Study& study, const Control& control)
 void RunFolder::adopt_checkpoint() {
   if (const auto bytes = checkpoint_.read()) {
     restore(adopted_.emplace(), *bytes);
-    if (!same_run(adopted_->run)) adopted_.reset();
+    const bool same = same_run(adopted_->run);
+    if (same) heading_.groundwork = std::move(adopted_->groundwork);
+    if (!same || adopted_->plan.empty()) adopted_.reset();
     return;
   }
   if (fs::exists(control_.out / "summary.json")) adopt_result();
@@ -93,6 +95,11 @@ void RunFolder::warn_of_damage(const fs::path& file) const {
   warn(fmt::format("{} is damaged, so its work is done again", file.string()));
 }
 
+void RunFolder::save_groundwork() {
+  // An adopted board must not be written over. The first save after it has the groundwork.
+  if (heading_.groundwork.gather(study_) && !adopted_) checkpoint_.save_heading(archived(heading_));
+}
+
 Board::Witness RunFolder::witness() {
   return [this](const Ticket& ticket) { checkpoint_.witness(ticket); };
 }
@@ -115,7 +122,9 @@ void RunFolder::begin(Board& board, const Agenda& agenda) {
   for (const fs::path& file : checkpoint_.restore(board)) warn_of_damage(file);
 }
 
-void RunFolder::save(Board& board) { checkpoint_.save(board, archived(heading_)); }
+void RunFolder::save(Board& board) {
+  checkpoint_.save(board, [this] { return archived(heading_); });
+}
 
 void RunFolder::finish(const Result& result, const Staff& staff) {
   constexpr const char* timing = R"({{

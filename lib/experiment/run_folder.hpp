@@ -22,6 +22,11 @@ class RunFolder {
   /// The result, where this very run has ended here already.
   std::optional<Result>& finished() { return finished_; }
 
+  /// What an earlier sitting solved.
+  const Groundwork& groundwork() const { return heading_.groundwork; }
+  /// Saves what the study has solved so far, if any of it is new.
+  void save_groundwork();
+
   /// A board that is saved here has this witness.
   Board::Witness witness();
   /// Brings a new board to the checkpoint, if there is one to resume. Call it before `save`.
@@ -35,9 +40,10 @@ class RunFolder {
   struct Heading {
     Fingerprint run{};
     std::string instructions{};
-    std::vector<Count> plan{};
+    std::vector<Count> plan{};  ///< Empty before the jobs begin. There is then no board.
+    Groundwork groundwork{};
 
-    void archive(Archive& archive) { archive(run, instructions, plan); }
+    void archive(Archive& archive) { archive(run, instructions, plan, groundwork); }
   };
 
   void adopt_checkpoint();
@@ -53,7 +59,7 @@ class RunFolder {
   FolderLock lock_;
   Checkpoint checkpoint_;
   Heading heading_;
-  std::optional<Heading> adopted_;
+  std::optional<Heading> adopted_;  ///< Of a checkpoint with a board to restore.
   std::optional<Result> finished_;
 };
 

@@ -74,7 +74,7 @@ void Study::resolve_agents() {
   config_files = resolved_config(experiment);
 }
 
-void Study::prepare(const Poll& poll) {
+void Study::prepare(const Poll& poll, const Groundwork& known) {
   const Projection* projection = problem.projection.get();
   const auto outcomes = static_cast<double>(problem.model ? problem.model->outcomes() : 0);
   const double pass = std::max(outcomes, projection ? projection->backup_cost() : 0);
@@ -82,8 +82,9 @@ void Study::prepare(const Poll& poll) {
     warnings.emplace_back("`train` does not solve a model this large; for errors, use `compare`");
     if (!problem.model) judge.emplace(problem, experiment.run, poll);  // Rollouts solve nothing.
   } else {
-    if (projection) seek_goals(poll);
-    if (command != Command::certify) judge.emplace(problem, experiment.run, poll, q_from_goal());
+    if (projection) seek_goals(poll, known);
+    const std::span<const double> q = known.optimal_q.empty() ? q_from_goal() : known.optimal_q;
+    if (command != Command::certify) judge.emplace(problem, experiment.run, poll, q);
   }
   if (judge) choose_strides();
   if (!trains()) return;
@@ -94,10 +95,17 @@ void Study::prepare(const Poll& poll) {
   form_cohorts();
 }
 
-void Study::seek_goals(const Poll& poll) {
-  goals.emplace_back(*problem.projection, 0, poll);
+void Study::seek_goals(const Poll& poll, const Groundwork& known) {
+  const auto seek = [&](double ridge) {
+    const auto saved = known.fixed_points.find(ridge);
+    goals.emplace_back(*problem.projection, ridge,
+                       saved != known.fixed_points.end()
+                           ? saved->second
+                           : find_fixed_points(*problem.projection, ridge, poll));
+  };
+  seek(0);
   for (const Agent& agent : experiment.agents) {
-    if (!goal_of(agent)) goals.emplace_back(*problem.projection, agent.twin().ridge, poll);
+    if (!goal_of(agent)) seek(agent.twin().ridge);
   }
 }
 

@@ -6,7 +6,9 @@
 #include <string>
 #include <vector>
 
+#include "execution/work.hpp"
 #include "experiment/goal.hpp"
+#include "experiment/groundwork.hpp"
 #include "experiment/judge.hpp"
 #include "experiment/problem.hpp"
 #include "experiment/timeline.hpp"
@@ -33,7 +35,8 @@ struct Study {
   Study(const Study&) = delete;
 
   /// The costly part: the fixed points, Q* and the tables for sampling.
-  void prepare(const Poll& poll);
+  /// What `known` holds is not solved for again.
+  void prepare(const Poll& poll, const Groundwork& known = {});
 
   bool trains() const { return command == Command::train || command == Command::compare; }
   bool has_twins() const { return command != Command::train && problem.projection; }
@@ -64,7 +67,7 @@ struct Study {
  private:
   void resolve_agents();
   void form_cohorts();
-  void seek_goals(const Poll& poll);
+  void seek_goals(const Poll& poll, const Groundwork& known);
   std::span<const double> q_from_goal() const;
   void choose_strides();
 };

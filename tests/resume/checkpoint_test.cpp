@@ -44,7 +44,9 @@ struct Sitting {
     board.post({job, 1, true, std::to_string(job) + std::string(padding, ' ')});
   }
   void finish_next() { finish(board.take_at_once()->job); }
-  void save() { checkpoint.save(board, "heading"); }
+  void save() {
+    checkpoint.save(board, [] { return "heading"; });
+  }
 
   Listing listing;
   Checkpoint checkpoint;

@@ -1,6 +1,7 @@
 // The real command, stopped in every way.
 #include "execution/stopwatch.hpp"
 #include "qtarget/random.hpp"
+#include "qtarget/result.hpp"
 #include "resume/process.hpp"
 #include "training/instruction_set.hpp"
 
@@ -70,6 +71,19 @@ TEST_CASE("a run that is killed or interrupted at random moments resumes to the 
   }
 }
 
+TEST_CASE("a run that is killed in its set-up keeps the fixed points that it has found") {
+  const Scratch folder;
+  const std::string line = command + study_arguments("ridges");
+  Process(folder, line + " --out expected").succeed();
+  Process process(folder, line + " --out out", "QTARGET_SAVE_SECONDS=0.001");
+  process.await(folder / "out/checkpoint");
+  process.stop(SIGKILL);
+  CHECK_THAT(contents_of(folder / "out/checkpoint"),
+             contains(Result::load(folder / "expected").fixed_point->method.substr(0, 12)));
+  Process(folder, line + " --out out --resume").succeed();
+  check_same_results(folder / "out", folder / "expected");
+}
+
 TEST_CASE("a second run is kept out of a folder, until the first is dead") {
   const Scratch folder;
   const std::string line = command + study_arguments("exploring") + endless + " --out out";
@@ -78,6 +92,8 @@ TEST_CASE("a second run is kept out of a folder, until the first is dead") {
   Process second(folder, line + " --overwrite");
   CHECK(second.wait() == 2);
   CHECK_THAT(second.errors(), contains("another run is writing"));
+  folder.write("family.yaml", "matrices: [[[0.5]]]");
+  CHECK(Process(folder, command + " certify --matrices family.yaml --out out").wait() == 2);
   first.stop(SIGKILL);
   Process(folder, line + " --overwrite --set run.samples=100").succeed();
 }

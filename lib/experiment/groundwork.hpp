@@ -1,0 +1,23 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "qtarget/detail/archive.hpp"
+#include "reference/fixed_point.hpp"
+
+namespace qtarget::detail {
+
+struct Study;
+
+/// What a study solves for before its jobs begin. A checkpoint keeps it, where that takes long.
+struct Groundwork {
+  std::map<double, FixedPoints> fixed_points{};  ///< By ridge.
+  std::vector<double> optimal_q{};
+
+  /// Takes in what a study has solved so far. Returns whether any of it was new.
+  bool gather(const Study& study);
+  void archive(Archive& archive);
+};
+
+}  // namespace qtarget::detail
