@@ -99,9 +99,34 @@ Word CycleSearch::shaken() {
   return word;
 }
 
+/// The best word, with one letter fewer or with one doubled.
+Word CycleSearch::retimed() {
+  Word word = best_;
+  const Index place = random_.below(static_cast<Index>(word.size()));
+  if (word.size() > 1 && random_.below(2) == 0) {
+    word.erase(word.begin() + place);
+  } else {
+    word.insert(word.begin() + place, best_[place]);
+  }
+  return word;
+}
+
+/// Two letters, each held for a while: where a mode moves little, switching pays only that way.
+Word CycleSearch::two_runs() {
+  const auto longest = static_cast<Index>(std::pow(32, random_.uniform(0.3, 1)));
+  Word word;
+  for (int run = 0; run < 2; ++run) {
+    const Letter letter = random_letter();
+    word.insert(word.end(), 1 + random_.below(longest), letter);
+  }
+  return word;
+}
+
 Word CycleSearch::next_start() {
+  if (starts_ % 8 == 6) return two_runs();
   if (!best_.empty() && best_.size() <= 64) {
-    if (starts_ % 4 == 3) return lengthened();
+    if (starts_ % 8 == 3) return lengthened();
+    if (starts_ % 8 == 7) return retimed();
     if (starts_ % 4 == 1 && family_.states() > 0) return shaken();
   }
   // Length k comes up about 1/k² of the time, as long words cost more and seldom win.

@@ -27,6 +27,8 @@ class CycleSearch {
   Letter random_letter();
   Word lengthened();
   Word shaken();
+  Word retimed();
+  Word two_runs();
   Word next_start();
   void climb(Word word);
 
