@@ -120,8 +120,9 @@ class SeedJob final : public Job {
   bool passes_limit(std::span<const double> theta) const {
     const Problem& problem = study_.problem;
     const double limit = 1e12 * problem.value_scale;
-    const double bound = view_of(theta).norm() * std::sqrt(problem.scales.feature_norm);
-    if (bound <= limit) return false;
+    // In units of the limit, where the squares neither overflow nor vanish.
+    const double bound = (view_of(theta) / limit).norm() * std::sqrt(problem.scales.feature_norm);
+    if (bound <= 1) return false;
     if (!problem.features || !std::isfinite(bound)) return true;
     for (Index row = 0; row < problem.features->rows(); ++row) {
       if (std::abs(problem.features->dot(row, theta)) > limit) return true;

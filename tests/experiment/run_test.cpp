@@ -118,6 +118,18 @@ TEST_CASE("one agent diverges and its neighbours in the vector go on") {
   CHECK(gap(result.agents[0].sampled->theta_mean, alone.agents[0].sampled->theta_mean) < 1e-11);
 }
 
+TEST_CASE("the size of the rewards does not decide whether a seed diverges") {
+  const double reward = GENERATE(1e-200, 1.0, 1e200);
+  const auto loop = std::make_shared<TableEnvironment>(
+      TableEnvironment::Options{Table::from_rows({{0, 0, 0, 1, reward}})});
+  // With α = 5 the error grows by 1.5 a step, and passes 10¹² rewards at step 67.
+  const Result result =
+      train({loop, {Dlql{0.5}, Dlql{5}}, {.gamma = 0.5, .samples = 200, .seeds = 1}});
+  REQUIRE(result.agents[0].sampled->diverged == 0);
+  CHECK(result.agents[0].sampled->theta_mean[0] / reward == near(2));
+  CHECK(result.agents[1].sampled->diverged == 1);
+}
+
 TEST_CASE("the output is the same on one thread and on two") {
   const Experiment experiment = on_garnet(sampled_agents(), {.samples = 5000, .seeds = 9});
   const Result one = compare(experiment, {.threads = 1}), two = compare(experiment, {.threads = 2});
