@@ -43,8 +43,12 @@ Study::Study(Command asked, const Experiment& given, const Poll& poll)
       experiment(with_length(given)),
       problem(experiment, poll),
       timeline(experiment.run),
-      ground{problem.layout, problem.environment->spaces().actions, problem.gamma, problem.theta0,
-             widest_instruction_set()},
+      ground{problem.layout,
+             problem.environment->spaces().actions,
+             problem.gamma,
+             problem.theta0,
+             widest_instruction_set(),
+             problem.projection ? span_of(problem.projection->held()) : std::span<const double>()},
       warnings(problem.warnings) {
   if (trains() && experiment.agents.empty()) throw InputError("agents", "give at least one agent");
   if (!problem.projection && !trains()) {

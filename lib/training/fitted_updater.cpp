@@ -8,12 +8,13 @@ namespace qtarget::detail {
 namespace {
 
 /// Estimates G and b(θ̄) from a batch, and takes one step of the twin with them. The directions that
-/// a batch does not span stay where they are.
+/// a batch does not span stay where they are, unless a ridge gives the step a meaning there.
 class FittedUpdater final : public Updater {
  public:
   FittedUpdater(const Agent& agent, const Ground& ground)
       : agent_(agent),
         gamma_(ground.gamma),
+        held_(ground.held),
         theta_(ground.theta0.begin(), ground.theta0.end()),
         backup_(theta_.size()),
         gram_sum_(size()) {}
@@ -77,16 +78,27 @@ class FittedUpdater final : public Updater {
     features.for_each(sample.pair, [&](Index j, double value) { backup_[j] += share * value * y; });
   }
 
+  /// The step of a direction whose G and b are 0, taken in every direction but the held ones.
+  void shrink(const Twin& twin) {
+    TwinState kept{.target = 1};
+    twin.advance(kept, 0, 0);
+    for (std::size_t j = 0; j < theta_.size(); ++j) {
+      const double held = held_.empty() ? 0 : held_[j];
+      theta_[j] = held + kept.target * (theta_[j] - held);
+    }
+  }
+
   void update(const Gram& gram, Ticker& ticker) {
     const Twin twin = agent_.twin(step_factor_);
     const Vector backup = gram.coordinates(backup_);
-    Vector change = gram.coordinates(theta_);
+    Vector z = gram.coordinates(theta_);
     for (Index i = 0; i < gram.rank(); ++i) {
-      TwinState x{.target = change[i]};
+      TwinState x{.target = z[i]};
       twin.advance(x, gram.eigenvalues()[i], backup[i]);
-      change[i] = x.target - change[i];
+      z[i] = x.target;
     }
-    Eigen::Map<Vector>(theta_.data(), size()) += gram.expand(change);
+    if (twin.ridge > 0) shrink(twin);
+    Eigen::Map<Vector>(theta_.data(), size()) += gram.expand(z - gram.coordinates(theta_));
     std::fill(backup_.begin(), backup_.end(), 0);
     ticker.in_batch = 0;
     ++ticker.updates;
@@ -96,6 +108,7 @@ class FittedUpdater final : public Updater {
   const Agent& agent_;
   double gamma_;
   double step_factor_ = 1;
+  std::span<const double> held_;
   std::vector<double> theta_;
   std::vector<double> backup_;
   GramSum gram_sum_;

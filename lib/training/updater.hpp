@@ -15,6 +15,7 @@ struct Ground {
   double gamma;
   std::span<const double> theta0;  ///< One for each feature.
   InstructionSet instructions;
+  std::span<const double> held{};  ///< θ₀'s part outside the range of G. Empty without a model.
 };
 
 /// The weights of the agents in some lanes, and the way that they change.

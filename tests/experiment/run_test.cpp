@@ -130,6 +130,20 @@ TEST_CASE("the size of the rewards does not decide whether a seed diverges") {
   CHECK(result.agents[1].sampled->diverged == 1);
 }
 
+TEST_CASE("a weight that a batch misses is kept by pqvi, and zeroed by a ridge unless it is held") {
+  // The trajectory alternates between states 0 and 1, and never visits 2.
+  const auto cycle = std::make_shared<TableEnvironment>(TableEnvironment::Options{
+      Table::from_rows({{0, 0, 1, 1, 1}, {1, 0, 0, 1, 2}, {2, 0, 0, 1, 0}}),
+      Table::from_rows({{0, 1}})});
+  const Result result = train(
+      {cycle,
+       {Agent(Pqvi{}, {.batch = 1}), Agent(Regularized{0.5}, {.batch = 1})},
+       {.gamma = 0.5, .sampling = Trajectory{}, .samples = 1, .seeds = 1, .theta0 = {7, 4, 9}}});
+  // The one sample has y = 1 + 0.5·4 = 3.
+  CHECK(gap(result.agents[0].sampled->theta_mean, {3, 4, 9}) < 1e-14);
+  CHECK(gap(result.agents[1].sampled->theta_mean, {3 / 1.5, 0, 9}) < 1e-14);
+}
+
 TEST_CASE("the output is the same on one thread and on two") {
   const Experiment experiment = on_garnet(sampled_agents(), {.samples = 5000, .seeds = 9});
   const Result one = compare(experiment, {.threads = 1}), two = compare(experiment, {.threads = 2});
