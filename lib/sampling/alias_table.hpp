@@ -52,7 +52,9 @@ class AliasTable {
 
   /// Adds a distribution, in as many columns as it has values.
   void append(std::span<const Value> values, std::span<const double> weights) {
-    const std::vector<AliasSplit> splits = alias_splits(weights);
+    append(values, alias_splits(weights));
+  }
+  void append(std::span<const Value> values, const std::vector<AliasSplit>& splits) {
     if (columns_.empty()) reserve(values.size());
     for (std::size_t k = 0; k < values.size(); ++k) {
       columns_.push_back({{values[k], values[splits[k].alias]}, splits[k].threshold});

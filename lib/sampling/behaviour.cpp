@@ -12,7 +12,8 @@ BehaviourPolicy::BehaviourPolicy(const Behaviour& behaviour, Index actions,
       time_limit_(behaviour.time_limit.value_or(std::numeric_limits<Count>::max())),
       epsilon_(behaviour.epsilon),
       epsilon_final_(behaviour.epsilon_final),
-      epsilon_decay_(behaviour.epsilon_decay.value_or(infinity)) {
+      epsilon_decay_(behaviour.epsilon_decay.value_or(infinity)),
+      chances_(table.begin(), table.end()) {
   const std::vector<Index> all = multiples(actions);
   table_.reserve(table.size());
   for (std::size_t row = 0; row < table.size(); row += actions) {

@@ -24,6 +24,9 @@ class BehaviourPolicy {
   Count time_limit() const { return time_limit_; }
   double epsilon(Count steps) const;
 
+  /// π(a | s) under a fixed policy.
+  double chance(Index pair) const { return chances_.empty() ? 1.0 / actions_ : chances_[pair]; }
+
   /// The action of a fixed policy, in the state whose first row is `row`.
   Index pick(std::uint64_t draw, Index row) const {
     if (table_.columns().empty()) return static_cast<Index>(SplitDraw(draw, actions_).whole);
@@ -37,6 +40,7 @@ class BehaviourPolicy {
   double epsilon_;
   double epsilon_final_;
   double epsilon_decay_;
+  std::vector<double> chances_;
   AliasTable<Index> table_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/streams.hpp"
+#include "sampling/chain_walk.hpp"
 #include "sampling/walk.hpp"
 
 namespace qtarget::detail {
@@ -71,8 +72,9 @@ class EpisodeSource final : public Source {
 template <class Walk>
 class EpisodeSampler final : public Sampler {
  public:
-  EpisodeSampler(const World& world, BehaviourPolicy policy, std::optional<Count> capacity)
-      : ground_(world),
+  EpisodeSampler(const World& world, typename Walk::Ground ground, BehaviourPolicy policy,
+                 std::optional<Count> capacity)
+      : ground_(std::move(ground)),
         policy_(std::move(policy)),
         capacity_(capacity),
         resumable_(world.model != nullptr || world.environment->fork() == nullptr) {}
@@ -104,10 +106,17 @@ class EpisodeSampler final : public Sampler {
 
 std::unique_ptr<Sampler> episode_sampler(const World& world, BehaviourPolicy policy,
                                          std::optional<Count> capacity) {
-  if (world.model != nullptr) {
-    return std::make_unique<EpisodeSampler<ModelWalk>>(world, std::move(policy), capacity);
+  if (world.model == nullptr) {
+    return std::make_unique<EpisodeSampler<SimulatorWalk>>(world, world, std::move(policy),
+                                                           capacity);
   }
-  return std::make_unique<EpisodeSampler<SimulatorWalk>>(world, std::move(policy), capacity);
+  if (policy.steered()) {
+    return std::make_unique<EpisodeSampler<ModelWalk>>(world, ModelWalk::Ground(world),
+                                                       std::move(policy), capacity);
+  }
+  ChainWalk::Ground chain(world, policy);
+  return std::make_unique<EpisodeSampler<ChainWalk>>(world, std::move(chain), std::move(policy),
+                                                     capacity);
 }
 
 }  // namespace qtarget::detail

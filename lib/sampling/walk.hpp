@@ -1,4 +1,4 @@
-// Episode after episode, one step at a time. The two walks offer the same calls: `step` gives a
+// Episode after episode, one step at a time. Every walk offers the same calls: `step` gives a
 // sample to learn from at once, and `remember` one that `recall` turns into a sample later.
 #pragma once
 
