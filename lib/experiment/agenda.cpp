@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/rounding.hpp"
 #include "experiment/model_jobs.hpp"
 #include "experiment/seed_job.hpp"
 
@@ -39,11 +40,11 @@ void Agenda::list_model_jobs() {
     model_jobs_.push_back({ModelJob::Kind::twin, k, twin_cost(study_, agents[k])});
     twins_cost += model_jobs_.back().cost;
   }
-  if (const double minutes = twins_cost / multiplications_per_second / 60; minutes >= 1) {
+  if (const double seconds = twins_cost / multiplications_per_second; seconds >= 10) {
     warnings.push_back(fmt::format(
-        "the twins may take {:.0f} min of one core; `run.twin_boundaries` bounds them, and `train` "
-        "leaves them out",
-        minutes));
+        "the twins may take about {:g} {} of one core; `run.twin_boundaries` bounds them, and "
+        "`train` leaves them out",
+        two_digits(seconds < 120 ? seconds : seconds / 60), seconds < 120 ? "s" : "min"));
   }
   if (study_.command == Command::certify) {
     model_jobs_.push_back({ModelJob::Kind::counsel, 0, brief_job_cost});

@@ -95,8 +95,10 @@ void draw_bound(const Study& study, const Agent& agent, AgentResult& result) {
   const double first =
       std::sqrt(study.goal_of(agent)->squared_error(study.problem.projection->start()));
   for (Record& point : result.curve) {
-    point.bound =
+    const double bound =
         certificate.bound_factor * std::pow(certificate.bound_rate, point.boundaries) * first;
+    // It holds in exact arithmetic, so the curve ends before the twin's rounding could cross it.
+    if (bound >= 1e-10 * std::fmax(first, point.twin_norm)) point.bound = bound;
   }
 }
 

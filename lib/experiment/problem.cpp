@@ -217,6 +217,7 @@ void Problem::project() {
 }
 
 std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agents) const {
+  name_agents(agents);  // By what the user set, and not by the defaults that follow from it.
   std::vector<std::vector<std::string>> all;
   for (Agent& agent : agents) {
     within(fmt::format("agents[{}]", all.size()), [&] {
@@ -226,7 +227,6 @@ std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agent
       }
     });
   }
-  name_agents(agents);
   return all;
 }
 
