@@ -136,6 +136,8 @@ def test_warnings_point_at_the_caller(garnet):
 def test_another_thread_runs_during_training_and_its_ctrl_c_stops_the_run(garnet):
     # With the GIL held, or without a look at the signals, this run would go on for hours.
     endless = garnet | {"run": {"samples": 1e12, "seeds": 2}}
+    # A background job inherits an ignored SIGINT, for which Python installs no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     timer.start()
     with pytest.raises(KeyboardInterrupt):

@@ -1,6 +1,7 @@
 """Times tabular Q-learning on one random MDP in qtarget, NumPy, Numba and MushroomRL.
 
-Each row is the least CPU time of three runs on one thread. Its error from Q* shows that it learns.
+Each row is the least CPU time of up to three runs on one thread. The error from Q* shows that each
+of them learns.
 """
 
 import importlib
@@ -114,8 +115,8 @@ def with_qtarget(agents: int, mdp: RandomMdp, sampling: str, updates: int) -> Re
 def measure(learn: Callable[[int], Reals], updates: int) -> tuple[float, Reals]:
     """Nanoseconds an update, and what was learnt."""
     learn(1000)  # Numba compiles now.
-    seconds = []
-    for _ in range(3):
+    seconds: list[float] = []
+    while len(seconds) < 3 and sum(seconds) < 2:
         start = time.process_time()
         q = learn(updates)
         seconds.append(time.process_time() - start)
