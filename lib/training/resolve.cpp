@@ -11,11 +11,29 @@
 namespace qtarget::detail {
 namespace {
 
+/// Six digits are enough for a name.
+Settings texts_of(Agent agent, bool rounded) {
+  Settings settings;
+  const Parameters parameters = agent.parameters();
+  for (const Binding& binding : parameters.bindings()) {
+    const auto number = number_in(binding);
+    if (!number) continue;
+    if (binding.word && *number == static_cast<double>(binding.word->second)) {
+      settings.emplace_back(binding.name, binding.word->first);
+    } else if (rounded && holds_real(binding)) {
+      settings.emplace_back(binding.name, fmt::format("{:g}", *number));
+    } else {
+      settings.emplace_back(binding.name, fmt::format("{}", *number));
+    }
+  }
+  return settings;
+}
+
 void tell_apart(const std::vector<Agent*>& namesakes) {
   std::vector<Settings> settings;
   std::map<Settings::value_type, std::size_t> holders;
-  for (Agent* agent : namesakes) {
-    for (const auto& setting : settings.emplace_back(settings_of(*agent))) ++holders[setting];
+  for (const Agent* agent : namesakes) {
+    for (const auto& setting : settings.emplace_back(texts_of(*agent, true))) ++holders[setting];
   }
   for (std::size_t k = 0; k < namesakes.size(); ++k) {
     for (const auto& setting : settings[k]) {
@@ -27,17 +45,7 @@ void tell_apart(const std::vector<Agent*>& namesakes) {
 
 }  // namespace
 
-Settings settings_of(Agent agent) {
-  Settings settings;
-  const Parameters parameters = agent.parameters();
-  for (const Binding& binding : parameters.bindings()) {
-    if (const auto number = number_in(binding)) {
-      const bool word = binding.word && *number == static_cast<double>(binding.word->second);
-      settings.emplace_back(binding.name, word ? binding.word->first : fmt::format("{}", *number));
-    }
-  }
-  return settings;
-}
+Settings settings_of(const Agent& agent) { return texts_of(agent, false); }
 
 std::vector<std::string> resolve_agent(Agent& agent, Scales scales, Index features) {
   validate(agent.parameters());

@@ -10,7 +10,7 @@ namespace qtarget::detail {
 
 /// The name and the text of each numeric parameter that is set.
 using Settings = std::vector<std::pair<std::string, std::string>>;
-Settings settings_of(Agent agent);
+Settings settings_of(const Agent& agent);
 
 /// Checks an agent's parameters, chooses those that were left out for a problem with these scales
 /// and this many features, and returns the warnings about its steps.

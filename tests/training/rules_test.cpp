@@ -195,7 +195,7 @@ TEST_CASE("agents share a vector only where they keep time alike") {
 TEST_CASE("a name shows the parameters that tell an agent apart") {
   std::vector<Agent> agents{Dlql{0.1},
                             Geometric{0.1, 0.5},
-                            Geometric{0.1, 0.9},
+                            Geometric{0.1, 0.9 + 1e-15},
                             Agent(Pqvi{}, {.batch = full_batch}),
                             Agent(Pqvi{}, {.batch = 50}),
                             Agent(Dlql{0.1}, {.name = "mine"}),
