@@ -20,6 +20,32 @@ int most_passes(const Chain& chain) {
   return static_cast<int>(std::clamp(2e10 / static_cast<double>(chain.edges() + 1), 2e3, 1e6));
 }
 
+/// Elimination's method in a full matrix, which for a few states is many times as fast. Each
+/// state's column holds its probabilities, and then its leak and its reward.
+std::vector<double> eliminate_densely(const Chain& chain, std::span<const double> rewards) {
+  const Index size = chain.size(), leak = size, reward = size + 1;
+  Matrix ways = Matrix::Zero(size + 2, size);
+  for (Index state = 0; state < size; ++state) {
+    chain.for_each(state, [&](Index next, double p) { ways(next, state) += p; });
+    ways(leak, state) = chain.leak(state);
+    ways(reward, state) = rewards[state];
+  }
+  for (Index state = 0; state < size; ++state) {
+    const Index later = size - state - 1;
+    auto onward = ways.col(state).tail(later + 2);
+    onward /= onward.head(later + 1).sum();
+    for (Index from = state + 1; from < size; ++from) {
+      if (ways(state, from) > 0) ways.col(from).tail(later + 2) += ways(state, from) * onward;
+    }
+  }
+  std::vector<double> x(size);
+  for (Index state = size - 1; state >= 0; --state) {
+    x[state] = ways(reward, state);
+    for (Index next = state + 1; next < size; ++next) x[state] += ways(next, state) * x[next];
+  }
+  return x;
+}
+
 /// Iterative refinement of x = rewards + Px, with each row divided by its outflow.
 class Refinement {
  public:
@@ -150,8 +176,13 @@ bool ValueSolver::solve(const Chain& chain, const std::vector<double>& rewards,
     x = to_std(refinement.x());
     return true;
   };
+  if (chain.size() <= few_states) {
+    method_ = Method::elimination;
+    x = eliminate_densely(chain, rewards);
+    return std::isfinite(largest_magnitude(x));
+  }
   if (method_ == Method::iteration) {
-    if (chain.size() > few_states && refine(false)) return true;
+    if (refine(false)) return true;
     method_ = Method::elimination;
   }
   if (method_ == Method::elimination) {
