@@ -13,9 +13,9 @@ namespace {
 
 using detail::Node;
 
-const std::vector<Node>& items_of(const Node& node, const std::string& key, std::string_view what) {
+const std::vector<Node>& items_of(const Node& node, std::string_view key, std::string_view what) {
   if (node.kind != Node::Kind::list) {
-    refuse(node, key, fmt::format("must be a list of {}, not {}", what, shown(node)));
+    refuse(node, std::string(key), fmt::format("must be a list of {}, not {}", what, shown(node)));
   }
   return node.items;
 }

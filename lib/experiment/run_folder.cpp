@@ -43,7 +43,7 @@ RunFolder::RunFolder(const Study& study, const Control& control)
 
 void RunFolder::adopt_checkpoint() {
   if (const auto bytes = checkpoint_.read()) {
-    restore(adopted_.emplace(), *bytes);
+    restore(adopted_.emplace(Heading{}), *bytes);
     const bool same = same_run(adopted_->run);
     if (same) heading_.groundwork = std::move(adopted_->groundwork);
     if (!same || adopted_->plan.empty()) adopted_.reset();

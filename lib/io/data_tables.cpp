@@ -13,7 +13,7 @@ namespace {
 
 Columns feature_columns() { return {.required = {"state", "action"}, .more = true}; }
 
-enum LogColumn { state, action, reward, next_state, terminated };
+enum LogColumn { at_state, at_action, at_reward, at_next_state, at_terminated };
 
 Columns log_columns() { return {{"state", "action", "reward", "next_state", "terminated"}}; }
 
@@ -21,10 +21,11 @@ LoggedPairs read_log_of(const Labelling& labels, const Table& table) {
   const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
   LoggedPairs log{labels, {}};
   for (TableReader reader(table, log_columns()); reader.next();) {
-    const Index from = states.read(reader, state);
-    log.rows.push_back({from * labels.actions + actions.read(reader, action),
-                        reader.flag(terminated) ? labels.states : states.read(reader, next_state),
-                        reader.real(reward)});
+    const Index from = states.read(reader, at_state);
+    log.rows.push_back(
+        {from * labels.actions + actions.read(reader, at_action),
+         reader.flag(at_terminated) ? labels.states : states.read(reader, at_next_state),
+         reader.real(at_reward)});
   }
   return log;
 }
@@ -35,10 +36,10 @@ LoggedPairs read_log_with_own_labels(const Table& table) {
   std::vector<LoggedPairs::Row> rows;  // `pair` holds the id of the state at first.
   std::vector<Index> action_ids;
   for (TableReader reader(table, log_columns()); reader.next();) {
-    rows.push_back({states.add(reader, state),
-                    reader.flag(terminated) ? ends : states.add(reader, next_state, false),
-                    reader.real(reward)});
-    action_ids.push_back(actions.add(reader, action));
+    rows.push_back({states.add(reader, at_state),
+                    reader.flag(at_terminated) ? ends : states.add(reader, at_next_state, false),
+                    reader.real(at_reward)});
+    action_ids.push_back(actions.add(reader, at_action));
   }
   const auto state_order = states.order(), action_order = actions.order();
   Labelling labels = labelling_from(state_order, action_order, table);
@@ -86,8 +87,8 @@ std::vector<double> in_feature_order(const WeightRows& rows, const std::string& 
 Labelling labelling_of(const Table& features) {
   LabelCollector states, actions;
   for (TableReader reader(features, feature_columns()); reader.next();) {
-    states.add(reader, state);
-    actions.add(reader, action);
+    states.add(reader, at_state);
+    actions.add(reader, at_action);
     // Only the numbers can show whether a label such as 1,000 has a decimal mark.
     for (std::size_t column = 2; column < reader.columns(); ++column) reader.real(column);
   }
@@ -108,12 +109,12 @@ FeatureRows read_features(const Table& table, const Labelling& labels) {
   std::vector<bool> given(pairs);
   while (reader.next()) {
     for (std::size_t j = 0; j < size; ++j) row[j] = reader.real(2 + j);
-    const Label label = reader.label(state);
+    const Label label = reader.label(at_state);
     const std::optional<Index> from = states.find(label);
     // A terminal label is not a state, and rows of zeros for it say just that.
     if (!from && std::all_of(row.begin(), row.end(), [](double x) { return x == 0; })) continue;
     if (!from) reader.fail(states.refusal(label));
-    const Index pair = *from * labels.actions + actions.read(reader, action);
+    const Index pair = *from * labels.actions + actions.read(reader, at_action);
     if (given[pair]) reader.fail("duplicate row for " + pair_name(labels, pair));
     given[pair] = true;
 

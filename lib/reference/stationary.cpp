@@ -133,7 +133,8 @@ class Episode {
       const double drift = std::abs(now_[state] - (1 - loss) * marked_[state]);
       if (drift > 1e-14 * now_[state] + 1e-200) return 0;
     }
-    const auto laps = static_cast<double>(steps / lap_);
+    const auto whole_laps = steps / lap_;
+    const auto laps = static_cast<double>(whole_laps);
     if (laps == 0) return 0;
     const double decay = std::log1p(-loss);
     const double lap_sum = loss > 0 ? -std::expm1((laps + 1) * decay) / loss : laps + 1;

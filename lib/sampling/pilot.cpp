@@ -9,7 +9,7 @@
 namespace qtarget::detail {
 namespace {
 
-constexpr int episodes = 4, episode_steps = 64, box_points = 254;
+constexpr int pilot_episodes = 4, episode_steps = 64, box_points = 254;
 
 /// Whether any point of the box can stand for a state.
 bool states_fill_box(const Environment& environment, const std::vector<State>& met) {
@@ -40,7 +40,7 @@ Pilot pilot_run(const Environment& environment) {
   const Spaces& spaces = environment.spaces();
   Random random = stream(Purpose::environment, 0);
   Pilot pilot;
-  for (int episode = 0; episode < episodes; ++episode) {
+  for (int episode = 0; episode < pilot_episodes; ++episode) {
     Step step{simulator.reset(random)};
     for (int k = 0; k < episode_steps && !step.terminated && !step.truncated; ++k) {
       if (spaces.states == 0) pilot.states.push_back(step.next);
