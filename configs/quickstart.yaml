@@ -1,4 +1,4 @@
-# Four kinds of target on a slippery gridworld, each beside its deterministic twin.
+# Plain Q-learning and three kinds of target on a slippery gridworld, each beside its twin.
 #   qtarget compare configs/quickstart.yaml
 environment:
   type: gridworld

@@ -1,5 +1,6 @@
 # The 4×3 world of Russell and Norvig, "Artificial Intelligence: A Modern Approach", undiscounted.
 # The start is worth 0.705, by the long way round that keeps clear of the pit.
+# At γ = 1 a policy that never ends does not contract, so the certificates are `undecided`.
 #   qtarget compare configs/environments/russell_norvig.yaml
 environment:
   type: gridworld

@@ -1,4 +1,6 @@
-# Baird's star. Every reward is 0, and so is Q*, which the features can represent.
+# Short and long periods on Baird's star: only the long ones converge. Every reward is 0, and so is
+# Q*, which the features can represent.
+#   qtarget compare configs/studies/baird.yaml
 environment: {type: baird}
 gamma: 0.99
 features: {type: own}

@@ -1,5 +1,6 @@
 # A sweep of λ on the problem of rescue.yaml: how slow must the target be, and what does a slower
 # one cost?
+#   qtarget compare configs/studies/lambda.yaml
 environment:
   type: table
   transitions:

@@ -1,4 +1,5 @@
 # Geometric against fixed periods, at the same mean periods: 1/(1 − λ) = 10, 100, 1000 and 5000.
+#   qtarget compare configs/studies/periods.yaml
 environment: {type: boyan}
 gamma: 0.95
 features: {type: own}

@@ -1,8 +1,9 @@
-# DLQL diverges here, and a target rescues it.
+# Plain Q-learning (dlql) diverges here, and a target rescues it.
 #
 # Every move leads to the state "far", whose features overlap those of "near" twice over. The four
 # features can represent any Q, so a slow target performs value iteration and converges to Q*.
 # Without one, raising Q(near) raises its own target 1.8 times as much.
+#   qtarget compare configs/studies/rescue.yaml
 environment:
   type: table
   transitions:

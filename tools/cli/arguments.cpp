@@ -49,7 +49,7 @@ class Options {
     return repeated("--plugin", request_.plugins, "FILE", "Load more types from a shared library");
   }
   Options& config() {
-    text("CONFIG", request_.subject, "", "A YAML config; `qtarget init` writes one");
+    text("CONFIG", request_.subject, "", "A YAML config (see `qtarget init`) or a result's folder");
     repeated("--set", request_.overrides, "KEY=VALUE", "Change a key, such as agents.0.alpha=0.1");
     return flag("--json", request_.json, "Print the summary as JSON, in place of the table")
         .plugins();
@@ -100,7 +100,7 @@ void add_tools(CLI::App& app, Request& request) {
       .config()
       .number("--samples", request.check.samples, "Transitions to draw for the test (default: 2e6)",
               Range::at_least(1))
-      .number("--seed", request.check.seed, "The seed of those draws", Range::at_least(0))
+      .number("--seed", request.check.seed, "Picks the draws (default: 0)", Range::at_least(0))
       .examples({"check study.yaml", "check corridor.yaml --plugin corridor.so"});
   Options(app, request, "evaluate", "Score saved weights as a policy and as an estimate of Q*")
       .config()
