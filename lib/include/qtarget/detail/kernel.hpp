@@ -67,7 +67,7 @@ void apply_pending(LaneWeights& weights, auto& kept) {
 template <template <class> class Rule, Keeping keeping, class Real, class Rows, bool batched>
 void learn_block(const KernelCall& call) {
   const Rule<Real> rule = load_rule<Rule, Real>(call.rule);
-  const Rows rows(*call.block.features);
+  Rows rows(*call.block.features);
   const auto [table, samples, shares] = call.block;
   const double gamma = call.gamma;
   const Count batch = !batched ? 1 : shares.empty() ? call.ticker.batch : std::ssize(samples);
@@ -80,8 +80,8 @@ void learn_block(const KernelCall& call) {
   Count until_boundary = ticker.until_boundary;
 
   for (std::size_t k = 0; k < samples.size(); ++k) {
-    rows.prefetch(samples[std::min(k + 4, samples.size() - 1)]);
     const Sample& sample = samples[k];
+    rows.expect(samples[std::min(k + 2, samples.size() - 1)]);
     const Real step =
         rule.step(RuleTransition{sample.pair, sample.next, sample.reward, gamma},
                   RuleWeights{rows, kept.target()}, RuleWeights{rows, kept.auxiliary()});

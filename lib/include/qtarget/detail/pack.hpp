@@ -14,12 +14,18 @@ namespace qtarget::detail {
 
 inline constexpr std::size_t pack_width = 8;
 
-// Compilers settle how to compare, broadcast and split a vector before they inline. So these three
+// Compilers settle how to compare, broadcast and split a vector before they inline. So these
 // are compiled for the register's own instruction set, and take it by reference.
 using Double2 = double __attribute__((vector_size(16)));
 inline void keep_larger(Double2& a, const Double2& b) { a = a > b ? a : b; }
 inline void broadcast(Double2& a, double x) { a = Double2{x, x}; }
 inline double add_across(const Double2& a) { return a[0] + a[1]; }
+inline double largest_across(const Double2& a, const Double2& b, const Double2& c,
+                             const Double2& d) {
+  Double2 sums = Double2{a[0], b[0]} + Double2{a[1], b[1]};
+  keep_larger(sums, Double2{c[0], d[0]} + Double2{c[1], d[1]});
+  return sums[0] > sums[1] ? sums[0] : sums[1];
+}
 
 #if defined(__x86_64__)
 using Double4 = double __attribute__((vector_size(32)));
@@ -30,17 +36,29 @@ using Double4 = double __attribute__((vector_size(32)));
   std::memcpy(halves, &a, sizeof a);
   return add_across(halves[0] + halves[1]);
 }
+[[QTARGET_AVX2]] inline double largest_across(const Double4& a, const Double4& b, const Double4& c,
+                                              const Double4& d) {
+  const Double4 ab = Double4{a[0], b[0], a[2], b[2]} + Double4{a[1], b[1], a[3], b[3]};
+  const Double4 cd = Double4{c[0], d[0], c[2], d[2]} + Double4{c[1], d[1], c[3], d[3]};
+  Double2 sums = Double2{ab[0], ab[1]} + Double2{ab[2], ab[3]};
+  keep_larger(sums, Double2{cd[0], cd[1]} + Double2{cd[2], cd[3]});
+  return sums[0] > sums[1] ? sums[0] : sums[1];
+}
 
 using Double8 = double __attribute__((vector_size(64)));
 [[QTARGET_AVX512]] inline void keep_larger(Double8& a, const Double8& b) { a = a > b ? a : b; }
 [[QTARGET_AVX512]] inline void broadcast(Double8& a, double x) {
   a = Double8{x, x, x, x, x, x, x, x};
 }
-[[QTARGET_AVX512]] inline double add_across(const Double8& a) {
+[[QTARGET_AVX512]] inline Double4 add_halves(const Double8& a) {
   Double4 halves[2];
   std::memcpy(halves, &a, sizeof a);
-  halves[0] += halves[1];
-  return add_across(halves[0]);
+  return halves[0] + halves[1];
+}
+[[QTARGET_AVX512]] inline double add_across(const Double8& a) { return add_across(add_halves(a)); }
+[[QTARGET_AVX512]] inline double largest_across(const Double8& a, const Double8& b,
+                                                const Double8& c, const Double8& d) {
+  return largest_across(add_halves(a), add_halves(b), add_halves(c), add_halves(d));
 }
 #endif
 
@@ -86,14 +104,24 @@ class alignas(64) Pack {
   }
 
   double sum() const {
-    Register total = part_[0];
-    each([&](auto i) {
-      if (i > 0) total += part_[i];
-    });
+    Register total;
+    fold(total);
     return add_across(total);
+  }
+  friend double largest_sum(const Pack& a, const Pack& b, const Pack& c, const Pack& d) {
+    Register w, x, y, z;
+    a.fold(w), b.fold(x), c.fold(y), d.fold(z);
+    return largest_across(w, x, y, z);
   }
 
  private:
+  void fold(Register& total) const {
+    total = part_[0];
+    each([&](auto i) {
+      if (i > 0) total += part_[i];
+    });
+  }
+
   static constexpr std::size_t parts = pack_width * sizeof(double) / sizeof(Register);
 
   /// A loop with constant indices, so that the parts stay in registers.

@@ -34,7 +34,7 @@ class TabularRows {
     weights.add(row * width_of<Real>, step);
     weights.note(row);
   }
-  void prefetch(const Sample&) const {}
+  void expect(const Sample&) {}
 
  private:
   Index actions_;
@@ -65,7 +65,7 @@ class SparseRows {
       weights.note(columns_[k]);
     }
   }
-  void prefetch(const Sample&) const {}
+  void expect(const Sample&) {}
 
  private:
   Index actions_;
@@ -85,80 +85,95 @@ class DenseRows {
         values_(table.values().data()) {}
 
   Real q(Index row, const auto& weights) const {
+    const double* phi = row_at(row);
     const auto term = [&](std::size_t k) {
-      return features(row, k) * weights.template read<Wide>(k * pack_width);
+      return features(phi, k) * weights.template read<Wide>(k * pack_width);
     };
+    __builtin_prefetch(coming_pair_);
     Wide a = term(0);
     if constexpr (in_lanes) {  // Four sums, so that none waits for its own last addition.
       Wide b = term(1), c = term(2), d = term(3);
       for (std::size_t k = 4; k < packs_; k += 4) {
+        __builtin_prefetch(coming_pair_ + k);
         a = a + term(k), b = b + term(k + 1), c = c + term(k + 2), d = d + term(k + 3);
       }
       return (a + b) + (c + d);
     } else {
-      for (std::size_t k = 1; k < packs_; ++k) a = a + term(k);
+      for (std::size_t k = 1; k < packs_; ++k) {
+        __builtin_prefetch(coming_pair_ + k * pack_width);
+        a = a + term(k);
+      }
       return a.sum();
     }
   }
 
   Real max_q(Index first, const auto& weights) const {
-    Real best = -infinity;
-    Index row = first;
-    for (; row + 4 <= first + actions_; row += 4) best = larger(best, best_of_four(row, weights));
-    for (; row < first + actions_; ++row) best = larger(best, q(row, weights));
+    if (actions_ < 4) return best_of(*this, first, actions_, weights);
+    Real best = best_of_four(first, 0, weights);
+    for (Index action = 4; action < actions_; action += 4) {  // The last four may overlap others.
+      best = larger(best, best_of_four(first, std::min(action, actions_ - 4), weights));
+    }
     return best;
   }
 
   void add(Index row, const Real& step, auto& weights) const {
+    const double* phi = row_at(row);
     const Wide wide = step;
-    each_pack([&](std::size_t k) { weights.add(k * pack_width, features(row, k) * wide); });
+    each_pack<0>([&](std::size_t k) { weights.add(k * pack_width, features(phi, k) * wide); });
     weights.note_all();
   }
 
-  /// GCC drops a call that only prefetches, unless it is inlined first.
-  [[gnu::always_inline]] void prefetch(const Sample& sample) const {
-    const double* pair = values_ + sample.pair * stride_;
-    const double* next = values_ + sample.next * stride_;
-    for (std::size_t j = 0; j < std::min<std::size_t>(stride_, 64); j += pack_width) {
-      __builtin_prefetch(pair + j);
-      for (Index a = 0; a < actions_; ++a) __builtin_prefetch(next + a * stride_ + j);
-    }
+  /// Names a later sample. Its rows are fetched a cache line at a time, between the products.
+  void expect(const Sample& sample) {
+    coming_pair_ = row_at(sample.pair);
+    coming_next_ = row_at(sample.next);
   }
 
  private:
   static constexpr bool in_lanes = width_of<Real> > 1;
 
-  void each_pack(const auto& visit) const {
-    if constexpr (in_lanes) {
-      for (std::size_t k = 0; k < packs_; k += 4)
-        visit(k), visit(k + 1), visit(k + 2), visit(k + 3);
-    } else {
-      for (std::size_t k = 0; k < packs_; ++k) visit(k);
-    }
+  const double* row_at(Index row) const { return values_ + row * stride_; }
+
+  /// On the way it fetches so many `rows` from `coming`.
+  template <std::size_t rows>
+  void each_pack(const auto& visit, const double* coming = nullptr) const {
+    constexpr std::size_t per_round = rows * (in_lanes ? 4 : pack_width);
+    std::size_t k = 0;
+    do {
+#pragma GCC unroll 4
+      for (std::size_t j = 0; j != per_round; j += pack_width) __builtin_prefetch(coming + j);
+      coming += per_round;
+      visit(k++);
+      if constexpr (in_lanes) visit(k++), visit(k++), visit(k++);
+    } while (k < packs_);
   }
 
-  Wide features(Index row, std::size_t pack) const {
+  static Wide features(const double* phi, std::size_t pack) {
     if constexpr (in_lanes) {
-      return values_[row * stride_ + pack];
+      return phi[pack];
     } else {
-      return load<Wide>(values_ + row * stride_ + pack * pack_width);
+      return load<Wide>(phi + pack * pack_width);
     }
   }
 
   /// Four rows share each read of the weights.
-  Real best_of_four(Index row, const auto& weights) const {
+  Real best_of_four(Index first, Index action, const auto& weights) const {
+    const double* phi = row_at(first + action);
+    const double* coming = coming_next_ + action * stride_;
     Wide a = 0.0, b = 0.0, c = 0.0, d = 0.0;
-    each_pack([&](std::size_t k) {
-      const Wide theta = weights.template read<Wide>(k * pack_width);
-      a = a + features(row, k) * theta;
-      b = b + features(row + 1, k) * theta;
-      c = c + features(row + 2, k) * theta;
-      d = d + features(row + 3, k) * theta;
-    });
+    each_pack<4>(
+        [&](std::size_t k) {
+          const Wide theta = weights.template read<Wide>(k * pack_width);
+          a = a + features(phi, k) * theta;
+          b = b + features(phi + stride_, k) * theta;
+          c = c + features(phi + 2 * stride_, k) * theta;
+          d = d + features(phi + 3 * stride_, k) * theta;
+        },
+        coming);
     if constexpr (in_lanes) {
       return larger(larger(a, b), larger(c, d));
     } else {
-      return larger(larger(a.sum(), b.sum()), larger(c.sum(), d.sum()));
+      return largest_sum(a, b, c, d);
     }
   }
 
@@ -166,6 +181,8 @@ class DenseRows {
   std::size_t stride_;
   std::size_t packs_;
   const double* values_;
+  const double* coming_pair_ = nullptr;
+  const double* coming_next_ = nullptr;
 };
 
 }  // namespace qtarget::detail
