@@ -10,6 +10,8 @@
 
 namespace qtarget::detail {
 
+QTARGET_BEGIN_INLINE
+
 /// A transition as a rule sees it. After termination, max_q(next) is 0.
 struct RuleTransition {
   Index pair;
@@ -65,7 +67,7 @@ void apply_pending(LaneWeights& weights, auto& kept) {
 }
 
 template <template <class> class Rule, Keeping keeping, class Real, class Rows, bool batched>
-void learn_block(const KernelCall& call) {
+[[gnu::flatten]] void learn_block(const KernelCall& call) {
   const Rule<Real> rule = load_rule<Rule, Real>(call.rule);
   Rows rows(*call.block.features);
   const auto [table, samples, shares] = call.block;
@@ -109,6 +111,14 @@ void learn_block(const KernelCall& call) {
   if constexpr (keeping == Keeping::single) ticker.boundaries = ticker.updates;
 }
 
+template <template <class> class Rule, Keeping keeping, class Real, class Rows>
+void learn(const KernelCall& call) {
+  return call.weights.pending.empty() ? learn_block<Rule, keeping, Real, Rows, false>(call)
+                                      : learn_block<Rule, keeping, Real, Rows, true>(call);
+}
+
+QTARGET_END_INLINE
+
 // Each of these inlines all of `learn`, and so compiles it for its own instruction set.
 struct Plain {
   using Wide = Pack<Double2>;
@@ -133,12 +143,6 @@ struct Avx512 {
   }
 };
 #endif
-
-template <template <class> class Rule, Keeping keeping, class Real, class Rows>
-void learn(const KernelCall& call) {
-  return call.weights.pending.empty() ? learn_block<Rule, keeping, Real, Rows, false>(call)
-                                      : learn_block<Rule, keeping, Real, Rows, true>(call);
-}
 
 /// One agent with sparse features has no use for vectors, so those kernels are compiled once.
 template <template <class> class Rule, Keeping keeping, class Set>

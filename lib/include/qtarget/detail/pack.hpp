@@ -10,6 +10,17 @@
 #define QTARGET_AVX512 gnu::target("avx512f,avx512dq,avx512vl,avx2,fma")
 #endif
 
+// A kernel must be one function to be compiled for one instruction set. GCC's `flatten` inlines to
+// any depth. Clang's stops after one call, so there the parts of a kernel go between these marks.
+#if defined(__clang__)
+#define QTARGET_BEGIN_INLINE \
+  _Pragma("clang attribute push(__attribute__((always_inline)), apply_to = function)")
+#define QTARGET_END_INLINE _Pragma("clang attribute pop")
+#else
+#define QTARGET_BEGIN_INLINE
+#define QTARGET_END_INLINE
+#endif
+
 namespace qtarget::detail {
 
 inline constexpr std::size_t pack_width = 8;
@@ -61,6 +72,8 @@ using Double8 = double __attribute__((vector_size(64)));
   return largest_across(add_halves(a), add_halves(b), add_halves(c), add_halves(d));
 }
 #endif
+
+QTARGET_BEGIN_INLINE
 
 /// One number for each of eight agents, or eight features of one agent.
 template <class Register>
@@ -160,5 +173,7 @@ template <class Real>
 void increase(double* at, const Real& change) {
   store(at, load<Real>(at) + change);
 }
+
+QTARGET_END_INLINE
 
 }  // namespace qtarget::detail

@@ -8,6 +8,8 @@
 
 namespace qtarget::detail {
 
+QTARGET_BEGIN_INLINE
+
 /// The largest q of `count` rows, one at a time.
 template <class Rows>
 auto best_of(const Rows& rows, Index first, Index count, const auto& weights) {
@@ -184,5 +186,7 @@ class DenseRows {
   const double* coming_pair_ = nullptr;
   const double* coming_next_ = nullptr;
 };
+
+QTARGET_END_INLINE
 
 }  // namespace qtarget::detail

@@ -6,6 +6,8 @@
 
 namespace qtarget::detail {
 
+QTARGET_BEGIN_INLINE
+
 /// A vector as it is stored.
 struct Stored {
   const double* values;
@@ -154,5 +156,7 @@ class DriftingStore : public Logged {
   Real offset_;
   Real inverse_;
 };
+
+QTARGET_END_INLINE
 
 }  // namespace qtarget::detail
