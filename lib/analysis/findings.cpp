@@ -102,7 +102,7 @@ void describe_twins(const Result& result, Sentences& out) {
       "The twin has not converged by the end for {}.", out);
 }
 
-enum class Cause { not_known, growth, rounding, twin, bias, variance };
+enum class Cause { not_known, growth, repelled, rounding, twin, bias, variance };
 
 /// The largest part of the final error.
 Cause cause_of_error(const AgentResult& agent) {
@@ -115,6 +115,11 @@ Cause cause_of_error(const AgentResult& agent) {
   const double scale = std::fmax(agent.curve.back().norm_mean, first.norm_mean);
   if (std::sqrt(agent.sampled->mse) <= 1e-9 * scale) return Cause::rounding;
   if (split.twin >= split.bias.value + split.variance.value) return Cause::twin;
+  // θ* repels this twin, so the seeds have nothing to settle at, however little noise there is.
+  if (twin_is(agent, Convergence::unconverged) && agent.certificate &&
+      agent.certificate->local_rate > 1) {
+    return Cause::repelled;
+  }
   if (agent.sampled->seeds < 2) return Cause::not_known;
   return split.bias.value > split.variance.value && split.bias.low > 0 ? Cause::bias
                                                                        : Cause::variance;
@@ -127,6 +132,9 @@ void describe_causes(const Result& result, Sentences& out) {
   };
   say(Cause::growth,
       "The error grows a hundredfold or more for {}, short of counting as diverged.");
+  say(Cause::repelled,
+      "θ* repels the twin of {}, whose local rate is above 1: the fault is the rule's, and not the "
+      "noise's.");
   say(Cause::rounding, "The error falls to rounding for {}.");
   say(Cause::twin,
       "For {}, most of the final error is the twin's own: the limit is the run's length or the "
@@ -136,7 +144,7 @@ void describe_causes(const Result& result, Sentences& out) {
       "or a smaller step shrinks it.");
   say(Cause::variance,
       "For {}, most of the final error is variance over the seeds. A larger batch, a smaller or "
-      "decaying step, or tail averaging lowers it.");
+      "decaying step, or a longer tail to average lowers it.");
 }
 
 void describe_predictions(const Result& result, Sentences& out) {

@@ -24,9 +24,11 @@ std::string table(const Evaluation& evaluation) {
                                  figure(score.q_error_max)};
     for (std::size_t c = 0; c < columns.size(); ++c) columns[c].cells.push_back(cells[c]);
   }
-  std::string heading = evaluation.exact
-                            ? "Values are exact."
-                            : fmt::format("Values are means of {} rollouts.", evaluation.episodes);
+  std::string heading =
+      evaluation.exact
+          ? fmt::format("Values are exact; returns and steps are means of {} rollouts.",
+                        evaluation.episodes)
+          : fmt::format("Values are means of {} rollouts.", evaluation.episodes);
   if (!std::isnan(evaluation.optimal_value)) {
     heading += fmt::format(" The optimal value is {}.", figure(evaluation.optimal_value));
   }

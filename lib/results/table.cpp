@@ -110,8 +110,13 @@ struct Group {
 constexpr const char* policy_meaning = "the greedy policy's value from the start states";
 
 void add_verdicts(const Group<Certificate>& twin) {
-  Column& column = twin.add("certified", "stable: the twin provably converges from every start",
-                            [](const Certificate& c) { return std::string(word_for(c.verdict)); });
+  Column& column =
+      twin.add("certified",
+               twin.any([](const Certificate& c) { return c.verdict != Verdict::stable; })
+                   ? "stable: the twin provably converges from every start; unstable: some "
+                     "sequence of policies would make it diverge; undecided: neither is proved"
+                   : "stable: the twin provably converges from every start",
+               [](const Certificate& c) { return std::string(word_for(c.verdict)); });
   column.numeric = false;
   column.spare = true;
 }
@@ -159,6 +164,18 @@ void add_sampled(const Group<Sampled>& runs, bool in_full) {
   }
 }
 
+/// Why there is no `floor` column.
+std::string missing_floor(const Agents& agents) {
+  const auto lacks = [](const AgentResult& agent) {
+    return agent.reference && agent.sampled && std::isnan(agent.sampled->predicted_mse);
+  };
+  if (agents.empty() || !std::all_of(agents.begin(), agents.end(), lacks)) return "";
+  const std::string& note = agents.front().sampled->prediction_note;
+  return note.empty()
+             ? ""
+             : wrapped("  ", "No floor is predicted for " + agents.front().name + ": " + note);
+}
+
 std::string runs_table(const Agents& agents) {
   std::vector<Column> columns{{"", "agent", false}};
   for (const AgentResult& agent : agents) columns[0].cells.push_back(agent.name);
@@ -167,7 +184,7 @@ std::string runs_table(const Agents& agents) {
   add_verdicts({columns, agents, &AgentResult::certificate, "twin"});
   add_twins(twins, !runs.any());
   add_sampled(runs, !twins.any());
-  return tabulated(std::move(columns));
+  return tabulated(std::move(columns)) + missing_floor(agents);
 }
 
 std::string certificates_table(const Agents& agents) {

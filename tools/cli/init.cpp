@@ -26,12 +26,13 @@ std::vector<File> shipped_files() {
   };
 }
 
-/// The configs, with those at the top of configs/ first.
+/// The configs by folder, with those at the top of configs/ first.
 std::vector<File> examples() {
   std::vector<File> files = shipped_files();
   std::erase_if(files, [](const File& file) { return file.name.extension() != ".yaml"; });
-  std::stable_partition(files.begin(), files.end(),
-                        [](const File& file) { return !file.name.has_parent_path(); });
+  std::stable_sort(files.begin(), files.end(), [](const File& a, const File& b) {
+    return a.name.parent_path() < b.name.parent_path();
+  });
   return files;
 }
 
@@ -78,6 +79,7 @@ File example_called(const std::string& name) {
 /// What the example is meant for.
 const char* command_for(const File& example) {
   if (example.text.find("\nmatrices:") != std::string_view::npos) return "certify --matrices";
+  if (example.text.find("epsilon_greedy") != std::string_view::npos) return "train";
   return example.name.parent_path() == "stability" ? "certify" : "compare";
 }
 
