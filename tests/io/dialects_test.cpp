@@ -90,11 +90,11 @@ TEST_CASE("files as other programs and people save them give the model of the cl
       "# " + headed(replaced(savetxt, " ", ",")),
       "# " + headed(savetxt),
       "# " + replaced(headed(savetxt), ",", " "),
-      "reward,terminated,Next State,why,state,probability,action\n"
-      "-1.5,F,1,\"a \"\"b\"\",\nc\",0,0.25,0\n2,yes,0,,0,0.75,0\n1250,0,0,,1,1,0\n",
+      ("reward,terminated,Next State,why,state,probability,action\n"
+       "-1.5,F,1,\"a \"\"b\"\",\nc\",0,0.25,0\n2,yes,0,,0,0.75,0\n1250,0,0,,1,1,0\n"),
       "," + headed("0,0,0,1,0.25,-1.5,False\n1,0,0,0,0.75,2.0,True\n2,1,0,0,1.0,1250.0,False\n"),
-      "\"state\" \"action\" \"next_state\" \"probability\" \"reward\" \"terminated\"\n"
-      "\"1\" 0 0 1 0.25 -1.5 FALSE\n\"2\" 0 0 0 0.75 2 TRUE\n\"3\" 1 0 0 1 1250 FALSE\n",
+      ("\"state\" \"action\" \"next_state\" \"probability\" \"reward\" \"terminated\"\n"
+       "\"1\" 0 0 1 0.25 -1.5 FALSE\n\"2\" 0 0 0 0.75 2 TRUE\n\"3\" 1 0 0 1 1250 FALSE\n"),
       headed("1,1,2,0.25,-1.5,0\n2,1,1,1,1250,0\n1,1,1,0.75,2,1\n"),
   };
   for (const std::string& file : files) {

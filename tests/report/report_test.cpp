@@ -63,7 +63,9 @@ class Visit {
 /// Opens a report, which must have no fault and just these figures, and returns its text.
 std::string shows(const Result& result, const Lines& figures) {
   const Visit visit(result.report_html());
-  CHECK(visit.all("fault") == Lines{});
+  const Lines faults = visit.all("fault");
+  CAPTURE(faults);
+  CHECK(faults.empty());
   CHECK(visit.all("figure") == figures);
   CHECK(visit.all("download") == Lines{"PNG"});
   return visit.text();
