@@ -4,6 +4,7 @@
 
 #include "analysis/tally.hpp"
 #include "core/streams.hpp"
+#include "training/instruction_set.hpp"
 #include "training/lanes.hpp"
 
 namespace qtarget::detail {
@@ -24,6 +25,8 @@ class SeedJob final : public Job {
         index_(index),
         theta_(study.ground.theta0.size()) {
     const Count seed = study.experiment.run.seed;
+    Ground ground = study.ground;
+    ground.instructions = fastest_like(ground.instructions, ground.layout);
     for (const auto& group : cohort) {
       std::vector<const Agent*> agents;
       for (const std::size_t k : group) {
@@ -31,7 +34,7 @@ class SeedJob final : public Job {
         seats_.push_back({study.goal_of(agent), groups_.size(), agents.size()});
         agents.push_back(&agent);
       }
-      groups_.emplace_back(agents, study.ground, stream(Purpose::periods, seed, index),
+      groups_.emplace_back(agents, ground, stream(Purpose::periods, seed, index),
                            timeline_.boundaries(*agents[0]));
     }
     runs_.resize(seats_.size());

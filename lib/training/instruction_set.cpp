@@ -37,6 +37,16 @@ InstructionSet widest_instruction_set() {
   return std::min(supported(), static_cast<InstructionSet>(found - names.begin()));
 }
 
+InstructionSet fastest_like(InstructionSet set, [[maybe_unused]] Layout layout) {
+#if defined(__x86_64__)
+  // Zen 4 runs a 512-bit operation as two halves, so for dense rows it only adds to the wait.
+  if (layout == Layout::dense && __builtin_cpu_is("amdfam19h")) {
+    return std::min(set, InstructionSet::avx2);
+  }
+#endif
+  return set;
+}
+
 std::string_view name_of(InstructionSet set) { return names[static_cast<std::size_t>(set)]; }
 
 }  // namespace qtarget::detail

@@ -9,6 +9,9 @@ namespace qtarget::detail {
 /// The widest that this processor runs. The variable QTARGET_INSTRUCTIONS can name a narrower one.
 InstructionSet widest_instruction_set();
 
+/// The set that runs a layout fastest, among those that round as `set` does.
+InstructionSet fastest_like(InstructionSet set, Layout layout);
+
 std::string_view name_of(InstructionSet set);
 
 }  // namespace qtarget::detail

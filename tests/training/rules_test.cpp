@@ -145,6 +145,18 @@ TEST_CASE("every kernel follows its rule as written, alone and in lanes") {
   }
 }
 
+TEST_CASE("the faster set for dense rows gives the bits of the widest") {
+  const Course course = random_course(Layout::dense, 5, 300);
+  const InstructionSet widest = widest_instruction_set();
+  for (const auto& family : families({.batch = 1})) {
+    Lanes wide(addresses(family), course.ground(widest), Random(3), 0);
+    Lanes fast(addresses(family), course.ground(fastest_like(widest, Layout::dense)), Random(3), 0);
+    wide.learn({course.features.get(), course.samples});
+    fast.learn({course.features.get(), course.samples});
+    CHECK(reported(fast, 0, course) == reported(wide, 0, course));
+  }
+}
+
 TEST_CASE("lazy weights are right where few of many are ever written") {
   const Course course = random_course(Layout::tabular, 2, 600, 1500);
   for (const auto& family : families({.batch = 1})) {
