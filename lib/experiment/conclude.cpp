@@ -41,6 +41,7 @@ ProblemSummary summarise_problem(const Study& study) {
 FixedPoint summarise_goal(const Study& study, const Ledger& ledger, const Goal& goal) {
   const FixedPoints& found = goal.found();
   FixedPoint summary{.status = found.status, .method = found.method, .residual = found.residual};
+  summary.continuum = found.continuum;
   if (found.points.empty()) return summary;
   const Projection& projection = *study.problem.projection;
   summary.theta = fixed_point_weights(projection, found.points.front());

@@ -42,6 +42,7 @@ std::optional<FixedPoints> solve_tabular(const Projection& projection, double ri
     found = {Status::found,
              "policy iteration, for the best total reward; other values solve the equation too, "
              "as a policy that never ends ties with the best"};
+    found.continuum = true;
   }
   found.points.push_back(projection.gram().coordinates(optimum.q));
   return found;
@@ -53,7 +54,9 @@ FixedPoints summarise(const Enumeration& enumeration, const Solutions& solutions
           ? "solving under the only policy"
           : "solving under all " + std::to_string(enumeration.policies) + " policies";
   if (enumeration.continuum) method += "; a singular one has a whole segment of solutions";
-  if (solutions.size() > 1) return {Status::several, method, solutions.by_norm()};
+  if (solutions.size() > 1) {
+    return {Status::several, method, solutions.by_norm(), unknown, enumeration.continuum};
+  }
   const bool any = solutions.size() == 1;
   if (enumeration.complete)
     return {any ? Status::unique : Status::none, method, solutions.by_norm()};

@@ -14,6 +14,7 @@ struct FixedPoints {
   std::string method{};
   std::vector<Vector> points{};  ///< In the projection's coordinates, the least norm first.
   double residual = unknown;     ///< max |g(θ) − ridge·θ| at the first.
+  bool continuum = false;        ///< Whether the points are only some of infinitely many.
 };
 
 /// Solves g(θ) = ridge·θ. The work is bounded and reproducible. `poll` is called a few times a

@@ -65,6 +65,7 @@ void each_field(Is<FixedPoint> auto& x, auto&& visit) {
   visit("approximation_error", x.approximation_error);
   visit("approximation_error_max", x.approximation_error_max);
   visit("policy_value", x.policy_value);
+  visit("continuum", x.continuum);
 }
 
 void each_field(Is<Reference> auto& x, auto&& visit) {

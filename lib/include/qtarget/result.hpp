@@ -49,6 +49,9 @@ struct FixedPoint {
   double approximation_error = unknown;    ///< The root mean square of Φθ* − Q* over the pairs.
   double approximation_error_max = unknown;  ///< The largest entry of that.
   double policy_value = unknown;             ///< Of its greedy policy, from the start states.
+  /// Whether the fixed points are known to fill a segment or a larger set, so that `theta` and
+  /// `all` are only some of infinitely many.
+  bool continuum = false;
 };
 
 enum class Convergence { converged, unconverged, diverged };
