@@ -5,6 +5,7 @@
 #include <cmath>
 #include <span>
 
+#include "qtarget/detail/archive.hpp"
 #include "qtarget/result.hpp"
 
 namespace qtarget::detail {
@@ -33,6 +34,8 @@ class Moments {
   /// For values that cannot be negative. The interval is taken in the logarithm, so it follows
   /// the skew of a squared error and stays above 0.
   Estimate positive_estimate() const;
+
+  void archive(Archive& archive) { archive(count_, mean_, scatter_); }
 
  private:
   Count count_ = 0;

@@ -30,6 +30,11 @@ struct RecordSums {
     episode_return.add(seed.episode_return);
   }
 
+  void archive(Archive& archive) {
+    archive(samples, boundaries, error, squared_error, norm, q_error, policy_value, policy_return,
+            policy_steps, episode_return);
+  }
+
   Count seeds() const { return samples.count(); }
 
   void write(Record& row) const {

@@ -22,6 +22,11 @@ struct Measurement {
   double policy_return = unknown;
   double policy_steps = unknown;
   double episode_return = unknown;
+
+  void archive(Archive& archive) {
+    archive(samples, boundaries, squared_error, norm, q_error, policy_value, policy_return,
+            policy_steps, episode_return);
+  }
 };
 
 /// One seed of one agent, from start to end.

@@ -4,8 +4,6 @@
 
 #include <boost/crc.hpp>
 
-#include "qtarget/detail/archive.hpp"
-
 namespace qtarget::detail {
 namespace {
 
@@ -33,7 +31,7 @@ std::string Envelope::seal(std::string_view contents) const {
   return sealed;
 }
 
-std::optional<std::string_view> Envelope::open(std::string_view sealed) const {
+std::optional<StoredBytes> Envelope::open(std::string_view sealed) const {
   const std::string title = fmt::format("{}\n", kind);
   if (sealed.size() < title.size() + 2 * word || !sealed.starts_with(title)) return std::nullopt;
   const std::string_view covered = sealed.substr(0, sealed.size() - word);
@@ -44,7 +42,7 @@ std::optional<std::string_view> Envelope::open(std::string_view sealed) const {
     throw InputError(fmt::format(
         "this {} has format {}, and this version of qtarget reads up to {}", kind, found, format));
   }
-  return covered.substr(title.size() + word);
+  return StoredBytes{covered.substr(title.size() + word), found};
 }
 
 }  // namespace qtarget::detail

@@ -7,16 +7,18 @@
 #include <string>
 #include <string_view>
 
+#include "qtarget/detail/archive.hpp"
+
 namespace qtarget::detail {
 
 struct Envelope {
   std::string_view kind;
-  std::uint32_t format;
+  std::uint32_t format = stored_format;
 
   std::string seal(std::string_view contents) const;
   /// A view of the contents, or nothing where the bytes are damaged or of another kind. Throws
   /// InputError for a format that is newer than this one.
-  std::optional<std::string_view> open(std::string_view sealed) const;
+  std::optional<StoredBytes> open(std::string_view sealed) const;
 };
 
 }  // namespace qtarget::detail

@@ -6,6 +6,8 @@
 #include <boost/random/uniform_01.hpp>
 #include <boost/random/uniform_int_distribution.hpp>
 
+#include "qtarget/detail/archive.hpp"
+
 namespace qtarget {
 
 Random::Random(std::uint64_t seed, std::uint64_t index, std::uint64_t purpose) {
@@ -30,6 +32,10 @@ Index Random::below(Index count) {
 Count Random::geometric(double lambda) {
   if (1 - lambda == 1) return 1;
   return 1 + boost::random::geometric_distribution<Count>(1 - lambda)(*this);
+}
+
+void archive_fields(detail::Archive& archive, Random& random) {
+  archive(random.state_, random.increment_);
 }
 
 }  // namespace qtarget

@@ -64,7 +64,7 @@ void Board::enter(Ticket ticket) {
 
 void Board::fold(std::map<Count, Ticket>::iterator entry) {
   try {
-    totals_.fold(entry->first, entry->second.bytes);
+    totals_.fold(entry->first, entry->second.stored());
   } catch (...) {
     broken_ = std::current_exception();
     throw;

@@ -17,8 +17,17 @@ struct Ticket {
   double done = 0;
   bool finished = false;
   std::string bytes{};
+  /// The format of `bytes`. A job that waits its turn after a resume is saved again unread, so it
+  /// can be older than the checkpoint that holds it.
+  std::uint32_t format = stored_format;
 
-  void archive(Archive& archive) { archive(job, done, finished, bytes); }
+  StoredBytes stored() const { return {bytes, format}; }
+
+  void archive(Archive& archive) {
+    archive(job, done, finished, bytes);
+    if (archive.restoring()) format = archive.format();
+    archive.since<2>(format);
+  }
 };
 
 /// Where workers get jobs and hand them back. Every call is safe from any thread.

@@ -8,8 +8,8 @@
 namespace qtarget::detail {
 namespace {
 
-constexpr Envelope checkpoint_envelope{"qtarget checkpoint", 1};
-constexpr Envelope supplement_envelope{"qtarget checkpoint supplement", 1};
+constexpr Envelope checkpoint_envelope{"qtarget checkpoint"};
+constexpr Envelope supplement_envelope{"qtarget checkpoint supplement"};
 
 /// A checkpoint below this size is always written whole.
 constexpr double least_supplemented_bytes = 1 << 20;
@@ -33,25 +33,27 @@ std::filesystem::path Checkpoint::supplement(int number) const {
   return file_.string() + "." + std::to_string(number);
 }
 
-std::optional<std::string> Checkpoint::read() {
+std::optional<StoredBytes> Checkpoint::read() {
   sealed_ = read_file(file_);
   const auto contents = checkpoint_envelope.open(sealed_);
   if (!contents) return std::nullopt;
-  std::string heading;
-  detail::restore(heading, *contents);
-  unread_ = contents->substr(sizeof(std::uint64_t) + heading.size());
+  Archive archive(*contents);
+  archive(heading_);
+  unread_ = archive.unread();
   checksum_ = checksum_within(sealed_);
-  return heading;
+  return StoredBytes{heading_, contents->format};
 }
 
 void Checkpoint::forget() {
   unread_ = {};
   std::string().swap(sealed_);
+  std::string().swap(heading_);
 }
 
 std::vector<std::filesystem::path> Checkpoint::restore(Board& board) {
   Archive archive(unread_);
   archive(earlier_seconds_, board);
+  archive.require_end();
   forget();
   std::vector<std::filesystem::path> damaged;
   for (int number = 1; exists(supplement(number)); ++number) {

@@ -23,7 +23,8 @@ class Checkpoint {
   double seconds() const { return earlier_seconds_ + since_start_.seconds(); }
 
   /// Reads the file, and returns the heading that it was saved with, or nothing if it is damaged.
-  std::optional<std::string> read();
+  /// The heading is valid until `forget` or `restore`.
+  std::optional<StoredBytes> read();
   /// Lets go of what was read.
   void forget();
   /// Brings a new board to what was read. Returns the supplements that were damaged.
@@ -42,9 +43,10 @@ class Checkpoint {
   void remove_supplements() const;
 
   std::filesystem::path file_;
-  std::string sealed_;       ///< What `read` found.
-  std::string_view unread_;  ///< The part of that after the heading.
-  std::string checksum_;     ///< Of the file. A supplement names it, to show that it belongs there.
+  std::string sealed_;  ///< What `read` found.
+  std::string heading_;
+  StoredBytes unread_{};  ///< What follows the heading.
+  std::string checksum_;  ///< Of the file. A supplement names it, to show that it belongs there.
   int supplements_ = 0;
   double earlier_seconds_ = 0;
   Stopwatch since_start_;

@@ -49,7 +49,7 @@ class Shift {
 
   void carry_out(Ticket ticket, bool supervising) {
     const std::unique_ptr<Job> job = work_.open(ticket.job);
-    if (!ticket.bytes.empty()) restore(*job, std::exchange(ticket.bytes, {}));
+    if (!ticket.bytes.empty()) restore(*job, {std::exchange(ticket.bytes, {}), ticket.format});
     Stopwatch since_looked, since_noted, since_saved;
     std::string result = job->run([&] {
       if (!since_looked.lap(0.002)) return;  // Most polls cost one reading of the clock.

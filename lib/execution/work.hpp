@@ -23,9 +23,10 @@ std::string archived(State& state) {
 }
 
 template <class State>
-void restore(State& state, std::string_view bytes) {
-  Archive archive(bytes);
+void restore(State& state, StoredBytes stored) {
+  Archive archive(stored);
   archive(state);
+  archive.require_end();
 }
 
 class Job {
@@ -58,7 +59,7 @@ class Totals {
  public:
   virtual ~Totals() = default;
 
-  virtual void fold(Count job, std::string_view result) = 0;
+  virtual void fold(Count job, StoredBytes result) = 0;
   virtual void archive(Archive& archive) = 0;
 };
 

@@ -20,6 +20,7 @@ void Groundwork::archive(Archive& archive) {
   for (const double ridge : ridges) {
     FixedPoints& found = fixed_points[ridge];
     archive(found.status, found.method, found.points, found.residual);
+    archive.since<2>(found.continuum);
   }
 }
 

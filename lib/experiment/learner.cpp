@@ -16,7 +16,7 @@ namespace qtarget {
 namespace detail {
 namespace {
 
-constexpr Envelope learner_envelope{"qtarget learner", 1};
+constexpr Envelope learner_envelope{"qtarget learner"};
 
 /// Stands in for a simulator that we are not given. It jumps about its box, which is enough to
 /// measure the features.
@@ -196,6 +196,7 @@ void Learner::restore(std::string_view saved) {
   Random exploration = parts_->exploration;
   detail::Lanes lanes = parts_->fresh_lanes();
   archive(exploration, lanes);
+  archive.require_end();
   parts_->exploration = exploration;
   parts_->lanes = std::move(lanes);
 }

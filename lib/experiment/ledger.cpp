@@ -46,7 +46,7 @@ Ledger::Ledger(const Study& study, const Agenda& agenda)
   }
 }
 
-void Ledger::fold(Count job, std::string_view result) {
+void Ledger::fold(Count job, StoredBytes result) {
   if (job < agenda_.unordered_jobs()) {
     using Kind = Agenda::ModelJob::Kind;
     const Agenda::ModelJob& entry = agenda_.model_job(job);

@@ -18,7 +18,7 @@ class Ledger final : public Totals {
   /// The arguments must outlive it.
   Ledger(const Study& study, const Agenda& agenda);
 
-  void fold(Count job, std::string_view result) override;
+  void fold(Count job, StoredBytes result) override;
   void archive(Archive& archive) override;
 
   /// One for each agent, or none where the command has no use for them.

@@ -104,6 +104,13 @@ void archive_certificate(Archive& archive, Certificate& c) {
 
 }  // namespace
 
+void archive_fields(Archive& archive, Record& r) {
+  archive(r.samples, r.boundaries, r.diverged, r.error_mean, r.error_std, r.mse, r.mse_low,
+          r.mse_high, r.twin_error, r.bound, r.bias, r.cross, r.variance, r.norm_mean, r.norm_std,
+          r.twin_norm, r.q_error, r.policy_value, r.policy_value_std, r.twin_policy_value,
+          r.policy_return, r.episode_return);
+}
+
 void TwinOutcome::archive(Archive& archive) {
   Reference& r = reference;
   archive(r.status, r.boundaries, r.theta, r.error, r.residual, r.policy_value, curve, path);

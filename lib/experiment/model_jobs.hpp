@@ -11,6 +11,8 @@
 
 namespace qtarget::detail {
 
+void archive_fields(Archive& archive, Record& r);
+
 struct TwinOutcome {
   Reference reference{};
   std::vector<Record> curve{};  ///< The twin's columns, as far as it got.

@@ -29,6 +29,7 @@ class GramSum {
     double value = 0;
     double excess = 0;
     void add(double term);
+    void archive(auto& archive) { archive(value, excess); }
   };
 
   void add_dense(std::span<const double> phi, double weight);

@@ -29,6 +29,8 @@ class StandingBackup {
   struct Promise {
     double length;
     Count state;
+
+    void archive(Archive& archive) { archive(length, state); }
   };
   struct Choice {
     Index action;

@@ -31,8 +31,17 @@ LaneWeights first_weights(const Ground& ground, std::size_t lanes, Keeping keepi
   return weights;
 }
 
+void archive_drift(Archive& archive, Drift& drift) {
+  for (PerLane* numbers : {&drift.scale, &drift.offset, &drift.per_update, &drift.per_boundary,
+                           &drift.keep, &drift.gain}) {
+    archive.values(std::span<double>(*numbers));
+  }
+}
+
 void archive_log(Archive& archive, WriteLog& log, std::size_t features) {
-  archive(log.count);
+  std::uint64_t count = log.count;
+  archive(count);
+  log.count = count;
   const std::span noted(log.entries.data(), log.overflowed() ? 0 : log.count);
   archive.values(noted);
   for (const Index feature : noted) {
@@ -87,7 +96,8 @@ class RuleUpdater final : public Updater {
 
   void archive(Archive& archive) override {
     double step_factor = step_factor_;
-    archive(step_factor, weights_.drift);
+    archive(step_factor);
+    archive_drift(archive, weights_.drift);
     set_step_factor(step_factor);
     for (auto* vector : {&weights_.target, &weights_.auxiliary, &weights_.pending}) {
       archive.values(std::span(*vector));

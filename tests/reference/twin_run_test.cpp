@@ -123,7 +123,7 @@ TEST_CASE("a twin's path is the same to the bit, however it is cut up and restor
         Archive restoring(bytes);
         cut = std::make_unique<TwinRun>(projection, agent, length, 1);
         cut->archive(restoring);
-        REQUIRE(restoring.exhausted());
+        REQUIRE(restoring.unread().bytes.empty());
       }
       CHECK(gap(cut->reported(), whole.reported()) == 0);
       CHECK(gap(cut->auxiliary(), whole.auxiliary()) == 0);

@@ -23,8 +23,8 @@ struct Listing final : Work, Totals {
   Count unordered_jobs() const override { return first_ordered; }
   double share(Count) const override { return 1.0 / all_jobs; }
   std::unique_ptr<Job> open(Count) const override { return nullptr; }
-  void fold(Count, std::string_view result) override {
-    folded.push_back(std::stol(std::string(result)));
+  void fold(Count, StoredBytes result) override {
+    folded.push_back(std::stol(std::string(result.bytes)));
   }
   void archive(Archive& archive) override { archive(folded, ballast); }
 
@@ -36,7 +36,7 @@ struct Listing final : Work, Totals {
 struct Sitting {
   explicit Sitting(const Scratch& folder) : checkpoint(folder.path()) {
     if (!exists(checkpoint.file())) return;
-    REQUIRE(checkpoint.read() == "heading");
+    REQUIRE(checkpoint.read().value().bytes == "heading");
     damaged = checkpoint.restore(board);
   }
 

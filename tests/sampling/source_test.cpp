@@ -142,7 +142,7 @@ TEST_CASE("a restored source goes on as the one that was saved") {
       const std::string bytes = saving.finish();
       Archive restoring(bytes);
       copy->archive(restoring);
-      CHECK(restoring.exhausted());
+      CHECK(restoring.unread().bytes.empty());
       CHECK((seen(*copy, 100, 3) == seen(*original, 100, 50)));
       const double expected = original->take_episode_return(), got = copy->take_episode_return();
       CHECK((got == expected || (std::isnan(got) && std::isnan(expected))));

@@ -186,7 +186,7 @@ TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no b
       rest = rest.subspan(count);
       const std::string saved = archived(pieces);
       pieces = fresh();
-      restore(pieces, saved);
+      restore(pieces, {saved});
     }
     CAPTURE(layout, family[0].type());
     CHECK(reported(pieces, 0, course) == reported(whole, 0, course));

@@ -28,7 +28,7 @@ struct Letter {
   template <class Contents>
   Contents read() const {
     Contents contents;
-    detail::restore(contents, bytes);
+    detail::restore(contents, {bytes});
     return contents;
   }
 };

@@ -7,6 +7,10 @@
 
 namespace qtarget {
 
+namespace detail {
+class Archive;
+}  // namespace detail
+
 /// A random stream that is the same on every platform, and an engine for Boost.Random.
 /// It is SplitMix64 (Steele, Lea and Flood, 2014): two words of state, and no draw waits for the
 /// one before it.
@@ -29,6 +33,8 @@ class Random {
   Count geometric(double lambda);  ///< k ≥ 1 with probability (1−λ)λ^(k−1).
 
  private:
+  friend void archive_fields(detail::Archive& archive, Random& random);
+
   static constexpr result_type mix(result_type z) {
     z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
     z = (z ^ (z >> 27)) * 0x94d049bb133111eb;

@@ -11,6 +11,8 @@ struct Sample {
   Index pair;  ///< The row of φ(s, a).
   Index next;  ///< The row of φ(s′, 0). After termination, the first of |A| rows of zeros.
   double reward;
+
+  void archive(auto& archive) { archive(pair, next, reward); }
 };
 
 /// Transitions in the order that agents learn from them. All the blocks of one run have tables of

@@ -15,6 +15,8 @@ class Schedule {
     double factor;
     Count end_boundary;  ///< The first boundary count of the next stage, for the twin.
     Count end_update;    ///< The same in updates, for the agent. Both are `never` in the last.
+
+    void archive(auto& archive) { archive(factor, end_boundary, end_update); }
   };
   static constexpr Count never = Count{1} << 62;
 
