@@ -128,7 +128,7 @@ Certificate Certifier::conclude(const Evidence& evidence, double work_needed) {
   }
   Certificate result = evidence.certificate();
   if (evidence.dense && evidence.dense->family.overflows()) {
-    result.note = "One boundary of this twin overflows; take a smaller step.";
+    result.note = "One boundary of this twin overflows the range of a double.";
     return result;
   }
   if (!witnesses_) return result;

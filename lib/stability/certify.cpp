@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "stability/certifier.hpp"
+#include "stability/decaying_steps.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -14,15 +15,24 @@ void add_note(Certificate& certificate, std::string_view sentence) {
   certificate.note += sentence;
 }
 
+Certificate withheld_for_decay() {
+  return {.method = "withheld",
+          .note =
+              "With `decay` the twin is another system at each step size, and a bound for the "
+              "first step would not cover the later ones."};
+}
+
 /// Says what the certificate leaves out, and drops a finite-time bound that would not hold.
 void qualify(Certificate& certificate, const Agent& agent, double ridge) {
   if (ridge > 0) {
     add_note(certificate, "It is about this agent's own fixed point, and says nothing of θ*.");
   }
-  if (agent.common().decay) {
+  if (agent.common().decay && certificate.verdict != Verdict::stable) {
+    certificate = withheld_for_decay();
+  } else if (agent.common().decay) {
     add_note(certificate,
-             "It covers the steps held at their first values, not their decay, so there is no "
-             "finite-time bound.");
+             "The rates are those of the first step. Decay only slows this twin, so it still "
+             "converges, but there is no finite-time bound.");
   } else if (agent.common().tail > 0 && certificate.verdict == Verdict::stable) {
     add_note(certificate, "A tail average lags behind θ̄, so there is no finite-time bound.");
   } else {
@@ -47,7 +57,9 @@ AgentCertificates certify_agent(const Projection& projection, const Agent& agent
   AgentCertificates result;
   Budget budget(seconds, effort.poll);
   const double growth = geometric ? *lambda * relaxation_radius(projection, *alpha) : 0;
-  if (growth < 1 - 1e-12) {
+  if (agent.common().decay && !decay_only_relaxes(agent, projection.gram().eigenvalues())) {
+    result.certificate = withheld_for_decay();
+  } else if (growth < 1 - 1e-12) {
     result.certificate = certifier.of_twin(twin, goal, budget);
   } else {
     result.certificate.method = "no mean";
@@ -58,7 +70,9 @@ AgentCertificates certify_agent(const Projection& projection, const Agent& agent
   }
   qualify(result.certificate, agent, twin.ridge);
 
-  if (geometric) {
+  if (geometric && agent.common().decay) {
+    result.pathwise = withheld_for_decay();
+  } else if (geometric) {
     Budget second_half(seconds, effort.poll);
     // The slack between periods leaves the last digits out of reach.
     result.pathwise = certifier.of_all_periods(*alpha, {.width = 10 * goal.width}, second_half);
