@@ -87,7 +87,7 @@ std::optional<std::string> near_tie_warning(const Projection& projection, const 
   const auto worst = static_cast<Index>(std::max_element(mass.begin(), mass.end()) - mass.begin());
   return fmt::format(
       "near-ties in the greedy policy void predicted_mse: noise changes the greedy action in about "
-      "{:.2g}% of targets, most often at state {}; a smaller step or a larger batch lessens that",
+      "{:.2g}% of targets, most often at state {}",
       100 * share, projection.model().names().state(worst));
 }
 

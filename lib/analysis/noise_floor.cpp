@@ -81,9 +81,9 @@ Series sum_echoes(const Cycle& cycle, const Matrix& source, const Vector& gram,
 }
 
 NoiseFloor unstable_in_mean_square() {
-  return {.note = "the sampled agent is not stable in mean square",
+  return {.note = NoiseFloor::unstable_note,
           .warnings = {"the twin is stable at θ*, but the sampled agent is not stable in mean "
-                       "square; take a smaller step or a larger batch"}};
+                       "square"}};
 }
 
 /// Whether a covariance stirs every direction, so that any unstable one would show.

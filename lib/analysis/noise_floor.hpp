@@ -13,6 +13,9 @@ struct NoiseFloor {
   double mse = unknown;  ///< The stationary E‖θ̄ − θ*‖².
   std::string note{};    ///< Why it is not known, or not to be trusted.
   std::vector<std::string> warnings{};
+
+  static constexpr const char* unstable_note = "the sampled agent is not stable in mean square";
+  bool unstable_in_mean_square() const { return note == unstable_note; }
 };
 
 /// The floor of a constant-step rule under i.i.d. sampling, with the greedy policy held at θ*'s.

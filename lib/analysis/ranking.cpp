@@ -1,11 +1,16 @@
 #include <algorithm>
 #include <array>
+#include <tuple>
 
+#include "analysis/growth.hpp"
 #include "analysis/moments.hpp"
 #include "analysis/tally.hpp"
 
 namespace qtarget::detail {
 namespace {
+
+/// Scores within this share of each other are a tie, however many seeds show the gap.
+constexpr double tie_share = 0.02;
 
 struct Measure {
   const char* name;
@@ -26,6 +31,7 @@ struct Entry {
   std::vector<double> losses{};  ///< Infinite where the seed diverged, and NaN where not measured.
   Moments score{};
   double rounding = 0;  ///< A difference in the score below this means nothing.
+  bool runs_away = false;
 
   Count diverged() const { return agent->sampled->diverged; }
 };
@@ -93,15 +99,22 @@ bool loses_on_every_seed(const Entry& a, const Entry& b) {
 
 /// `a` is ahead of `b` in the order.
 bool can_tell_apart(const Entry& a, const Entry& b) {
-  if (differ_in_divergence(a, b) || loses_on_every_seed(b, a)) return true;
+  if (a.runs_away != b.runs_away || differ_in_divergence(a, b)) return true;
+  const double larger = std::max(std::abs(a.score.mean()), std::abs(b.score.mean()));
+  if (std::abs(a.score.mean() - b.score.mean()) < tie_share * larger) return false;
+  // A note says that an agent may be far worse than its seeds show, which would undo a lead.
+  if (a.agent->sampled->interval_note) return false;
+  if (loses_on_every_seed(b, a)) return true;
+  if (b.agent->sampled->interval_note) return false;
   const Moments difference = paired_difference(a, b);
   return std::abs(difference.mean()) > difference.margin() + a.rounding + b.rounding;
 }
 
-Ranking rank(std::vector<Entry> entries, const Measure& measure) {
+Ranking rank(std::vector<Entry> entries, const Measure& measure, double weight_scale) {
+  for (Entry& entry : entries) entry.runs_away = runs_away(*entry.agent, weight_scale);
   const auto key = [&](const Entry& entry) {
     const double loss = entry.score.count() > 0 ? measure.sign * entry.score.mean() : infinity;
-    return std::pair(entry.diverged(), loss);
+    return std::tuple(entry.runs_away, entry.diverged(), loss);
   };
   std::stable_sort(entries.begin(), entries.end(),
                    [&](const Entry& a, const Entry& b) { return key(a) < key(b); });
@@ -112,7 +125,8 @@ Ranking rank(std::vector<Entry> entries, const Measure& measure) {
         {.agent = entry.agent->name,
          .score = measure.sign > 0 ? entry.score.positive_estimate() : entry.score.estimate(),
          .diverged = entry.diverged(),
-         .behind_best = paired_difference(entry, entries.front()).estimate()});
+         .behind_best = paired_difference(entry, entries.front()).estimate(),
+         .runs_away = entry.runs_away});
   }
   for (std::size_t a = 0; a < entries.size(); ++a) {
     for (std::size_t b = a + 1; b < entries.size(); ++b) {
@@ -126,10 +140,11 @@ Ranking rank(std::vector<Entry> entries, const Measure& measure) {
 
 }  // namespace
 
-Ranking rank_agents(std::span<const Tally> tallies, std::span<const AgentResult> agents) {
+Ranking rank_agents(std::span<const Tally> tallies, std::span<const AgentResult> agents,
+                    double weight_scale) {
   for (const Measure& measure : measures) {
     auto entries = enter_all(tallies, agents, measure);
-    if (!entries.empty()) return rank(std::move(entries), measure);
+    if (!entries.empty()) return rank(std::move(entries), measure, weight_scale);
   }
   return {};
 }

@@ -72,13 +72,12 @@ class Tally {
   std::unique_ptr<Sums> sums_;
 };
 
-/// From differences paired by seed. A diverged seed counts against its agent.
-Ranking rank_agents(std::span<const Tally> tallies, std::span<const AgentResult> agents);
+/// Compares agents by differences paired by seed. Those that run away come last; `weight_scale` is
+/// as for `runs_away`.
+Ranking rank_agents(std::span<const Tally> tallies, std::span<const AgentResult> agents,
+                    double weight_scale = 1);
 
 /// Sets the `rate` and `samples_to_tolerance` of `result.reference` from the twin's curve.
 void measure_twin(double tolerance, AgentResult& result);
-
-/// What a finished result says, in a few plain sentences.
-std::vector<std::string> findings(const Result& result);
 
 }  // namespace qtarget::detail

@@ -4,8 +4,11 @@
 
 #include <cmath>
 
+#include "analysis/findings.hpp"
+#include "analysis/interval_note.hpp"
 #include "core/parameters.hpp"
 #include "experiment/grid_view.hpp"
+#include "experiment/model_facts.hpp"
 #include "io/problem_tables.hpp"
 
 namespace qtarget::detail {
@@ -124,6 +127,19 @@ void report_seeds(const Study& study, const Ledger& ledger, std::size_t k, Agent
     result.sampled->predicted_mse = ledger.forecasts[k].floor.mse;
     result.sampled->prediction_note = ledger.forecasts[k].floor.note;
   }
+  std::vector<double> squared_errors;
+  for (Count seed = 0; seed < result.sampled->seeds; ++seed) {
+    if (const auto last = ledger.tallies[k].last(seed))
+      squared_errors.push_back(last->squared_error);
+  }
+  result.sampled->interval_note = interval_note(
+      result, std::move(squared_errors),
+      !ledger.forecasts.empty() && ledger.forecasts[k].floor.unstable_in_mean_square());
+}
+
+/// The norm of weights whose Q-values are about as large as the rewards.
+double weight_scale(const Problem& problem) {
+  return problem.value_scale * std::sqrt(problem.feature_map->size() / problem.scales.feature_norm);
 }
 
 AgentResult summarise_agent(const Study& study, Ledger& ledger, std::size_t k) {
@@ -168,9 +184,10 @@ Result conclude(const Study& study, Ledger& ledger) {
     }
   }
   if (study.command == Command::certify) result.advice = std::move(ledger.counsel.advice);
-  if (study.trains()) result.ranking = rank_agents(ledger.tallies, result.agents);
+  if (study.trains())
+    result.ranking = rank_agents(ledger.tallies, result.agents, weight_scale(study.problem));
   result.grid = grid_view(study, result);
-  result.findings = findings(result);
+  result.findings = findings(result, model_facts(study, ledger));
   return result;
 }
 

@@ -81,22 +81,6 @@ class BriefJob final : public Job {
   std::function<std::string(const Poll&)> work_;
 };
 
-NoiseFloor floor_of(const Study& study, const Agent& agent, const Poll& poll) {
-  const auto linear_rule = agent.definition().linear_rule;
-  const Goal& goal = *study.goal_of(agent);
-  const AgentOptions& common = agent.common();
-  if (!linear_rule) return {.note = "this agent inverts a sampled G"};
-  if (!study.problem.independent && common.batch != full_batch) {
-    return {.note = "the samples are not independent"};
-  }
-  if (common.decay || common.tail > 0) {
-    return {.note = "decaying steps and tail averages have no floor"};
-  }
-  if (goal.only().empty()) return {.note = "there is no single fixed point to settle at"};
-  return noise_floor(*study.problem.projection, *goal.first(), linear_rule(agent.options()),
-                     agent.clock(), common.batch.value(), poll);
-}
-
 void archive_certificate(Archive& archive, Certificate& c) {
   archive(c.lower, c.upper, c.verdict, c.method, c.note, c.local_rate, c.bound_factor, c.bound_rate,
           c.witness);
@@ -141,6 +125,22 @@ double twin_cost(const Study& study, const Agent& agent) {
   const Problem& problem = study.problem;
   return TwinRun(*problem.projection, agent, study.twin_length(agent), problem.value_scale)
       .expected_cost();
+}
+
+NoiseFloor floor_of(const Study& study, const Agent& agent, const Poll& poll) {
+  const auto linear_rule = agent.definition().linear_rule;
+  const Goal& goal = *study.goal_of(agent);
+  const AgentOptions& common = agent.common();
+  if (!linear_rule) return {.note = "this agent inverts a sampled G"};
+  if (!study.problem.independent && common.batch != full_batch) {
+    return {.note = "the samples are not independent"};
+  }
+  if (common.decay || common.tail > 0) {
+    return {.note = "decaying steps and tail averages have no floor"};
+  }
+  if (goal.only().empty()) return {.note = "there is no single fixed point to settle at"};
+  return noise_floor(*study.problem.projection, *goal.first(), linear_rule(agent.options()),
+                     agent.clock(), common.batch.value(), poll);
 }
 
 std::unique_ptr<Job> forecast_job(const Study& study, const Agent& agent,

@@ -24,6 +24,9 @@ std::unique_ptr<Job> twin_job(const Study& study, const Agent& agent);
 /// A fixed, rough count of its multiplications.
 double twin_cost(const Study& study, const Agent& agent);
 
+/// The predicted floor of an agent whose parameters are all set, or the reason why there is none.
+NoiseFloor floor_of(const Study& study, const Agent& agent, const Poll& poll);
+
 /// What theory says of an agent.
 struct Forecast {
   AgentCertificates certificates{};

@@ -23,6 +23,10 @@ void RunOptions::declare(Parameters& parameters) {
       .add("episode_limit", episode_limit, "steps after which such a rollout is cut short",
            Range::between(1, 1e15))
       .automatic("the time limit of the sampling, or 1000");
+  parameters
+      .add("policy_records", policy_records, "records at which the greedy policy and Q are scored",
+           Range::between(1, 1e6))
+      .automatic("as many as take a quarter of the work of training");
 }
 
 }  // namespace qtarget

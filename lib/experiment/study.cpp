@@ -154,6 +154,14 @@ void Study::form_cohorts() {
 
 /// Judging may take a quarter of the time of training, or else a fraction of a second in all.
 void Study::choose_strides() {
+  if (const auto wanted = experiment.run.policy_records) {
+    // The last record is always scored, and so a stride of all the records gives that one alone.
+    const Count stride = *wanted == 1
+                             ? timeline.records()
+                             : std::max<Count>(1, (timeline.records() - 1) / (*wanted - 1));
+    seed_strides = twin_strides = {stride, stride};
+    return;
+  }
   const double allowance = 4e8 / static_cast<double>(experiment.agents.size() + 1);
   double training = 0;
   for (const Agent& agent : experiment.agents) {
@@ -166,6 +174,20 @@ void Study::choose_strides() {
   seed_strides =
       strides(std::max(training / 4, allowance / static_cast<double>(experiment.run.seeds)));
   twin_strides = strides(allowance / 2);
+
+  // The table and the report always say how many were scored. Few are also worth a warning.
+  constexpr Count few = 20;
+  const Strides& used = trains() ? seed_strides : twin_strides;
+  Count scored = 0;
+  for (Count record = 0; record < timeline.records(); ++record) {
+    scored += timeline.among(std::max(used.distance, used.quality), record) ? 1 : 0;
+  }
+  if (scored < std::min(few, timeline.records())) {
+    warnings.push_back(fmt::format(
+        "to save time, the greedy policy is scored at {} of the {} records; `run.policy_records` "
+        "asks for more",
+        scored, timeline.records()));
+  }
 }
 
 double Study::training_cost(const Agent& agent) const {

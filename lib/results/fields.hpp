@@ -106,6 +106,7 @@ void each_field(Is<Sampled> auto& x, auto&& visit) {
   visit("policy_return", x.policy_return);
   visit("policy_steps", x.policy_steps);
   visit("episode_return", x.episode_return);
+  visit("interval_note", x.interval_note);
 }
 
 /// The witness is a file of its own.
@@ -178,6 +179,7 @@ void each_field(Is<Rank> auto& x, auto&& visit) {
   visit("diverged", x.diverged);
   visit("behind_best", x.behind_best);
   visit("tied_with", x.tied_with);
+  visit("runs_away", x.runs_away);
 }
 
 void each_field(Is<Ranking> auto& x, auto&& visit) {

@@ -62,6 +62,23 @@ std::string runs_line(const Agents& agents) {
                      least == most ? "" : grouped(least) + " to ", counted(most, "sample"));
 }
 
+/// Empty unless scoring the greedy policy was too costly to do at every record.
+std::string thinning_line(const Agents& agents) {
+  for (const AgentResult& agent : agents) {
+    if (agent.sampled ? agent.sampled->diverged > 0
+                      : !agent.reference || agent.reference->status == Convergence::diverged) {
+      continue;
+    }
+    const auto measure = agent.sampled ? &Record::policy_value : &Record::twin_policy_value;
+    const auto scored = std::count_if(agent.curve.begin(), agent.curve.end(),
+                                      [&](const Record& row) { return !std::isnan(row.*measure); });
+    if (scored == 0 || scored == std::ssize(agent.curve)) return "";
+    return fmt::format("the greedy policy has a score at {} of {}", grouped(scored),
+                       counted(std::ssize(agent.curve), "record"));
+  }
+  return "";
+}
+
 std::string heading(const Result& result) {
   std::string text;
   const auto line = [&](std::string_view label, const std::string& value) {
@@ -73,6 +90,7 @@ std::string heading(const Result& result) {
   }
   if (result.problem) line("no twins", result.problem->no_twins);
   line("runs", runs_line(result.agents));
+  line("curves", thinning_line(result.agents));
   if (const auto& family = result.certificate) {
     line("JSR", fmt::format("between {} and {}", bound(family->lower, false),
                             std::isfinite(family->upper) ? bound(family->upper, true) : "∞"));
@@ -113,9 +131,9 @@ void add_verdicts(const Group<Certificate>& twin) {
   Column& column =
       twin.add("certified",
                twin.any([](const Certificate& c) { return c.verdict != Verdict::stable; })
-                   ? "stable: the twin provably converges from every start; unstable: some "
-                     "sequence of policies would make it diverge; undecided: neither is proved"
-                   : "stable: the twin provably converges from every start",
+                   ? "stable: the twin converges from every start; unstable: some "
+                     "sequence of policies would make it diverge; undecided: neither was shown"
+                   : "stable: the twin converges from every start",
                [](const Certificate& c) { return std::string(word_for(c.verdict)); });
   column.numeric = false;
   column.spare = true;
@@ -141,7 +159,7 @@ std::string rms_interval(const Sampled& s) {
 void add_sampled(const Group<Sampled>& runs, bool in_full) {
   using S = const Sampled&;
   runs.add("rms error", "√mse: the root mean square of ‖θ̄ − θ*‖ over the seeds",
-           [](S s) { return figure(std::sqrt(s.mse)); });
+           [](S s) { return (s.interval_note ? "*" : "") + figure(std::sqrt(s.mse)); });
   if (in_full) runs.add("95% interval", "", rms_interval).spare = true;
   runs.add("floor", "the rms error that noise alone is predicted to leave",
            [](S s) { return figure(std::sqrt(s.predicted_mse)); });
@@ -176,6 +194,16 @@ std::string missing_floor(const Agents& agents) {
              : wrapped("  ", "No floor is predicted for " + agents.front().name + ": " + note);
 }
 
+std::string interval_notes(const Agents& agents) {
+  std::string text;
+  for (const AgentResult& agent : agents) {
+    if (!agent.sampled || !agent.sampled->interval_note) continue;
+    text += wrapped("  * ", fmt::format("{}: the interval is not to be trusted, since {}",
+                                        agent.name, *agent.sampled->interval_note));
+  }
+  return text;
+}
+
 std::string runs_table(const Agents& agents) {
   std::vector<Column> columns{{"", "agent", false}};
   for (const AgentResult& agent : agents) columns[0].cells.push_back(agent.name);
@@ -184,7 +212,7 @@ std::string runs_table(const Agents& agents) {
   add_verdicts({columns, agents, &AgentResult::certificate, "twin"});
   add_twins(twins, !runs.any());
   add_sampled(runs, !twins.any());
-  return tabulated(std::move(columns)) + missing_floor(agents);
+  return tabulated(std::move(columns)) + missing_floor(agents) + interval_notes(agents);
 }
 
 std::string certificates_table(const Agents& agents) {

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "analysis/findings.hpp"
 #include "analysis/moments.hpp"
 #include "qtarget/random.hpp"
 #include "support/catch.hpp"
@@ -185,8 +186,12 @@ TEST_CASE("pairing tells apart agents whose intervals overlap") {
   CHECK(order[1].score.low < order[0].score.high);
   CHECK(order[1].behind_best.value == near(0.1025));
   CHECK(order[1].behind_best.low == near(0.1025 - 3.182446 * 0.0025, 1e-7));
-  CHECK_THAT(said(result),
-             contains("b ranks first with 4.5, but these seeds cannot tell it from c"));
+  CHECK_THAT(said(result), contains("At these settings, by mse, b (4.5) ties with c"));
+}
+
+TEST_CASE("a gap under 2% is a tie, however well the seeds agree on it") {
+  CHECK(ranked({{100, 200, 300}, {101.9, 201.9, 301.9}}).ranking->order[0].tied_with.size() == 1);
+  CHECK(ranked({{100, 200, 300}, {104.2, 204.2, 304.2}}).ranking->order[0].tied_with.empty());
 }
 
 TEST_CASE("agents that differ by rounding, or that have one seed, are tied") {

@@ -31,6 +31,7 @@ struct RunOptions {
   double tolerance = 0.1;
   Count episodes = 10;
   std::optional<Count> episode_limit{};
+  std::optional<Count> policy_records{};
 
   void declare(Parameters& parameters);
 };

@@ -97,6 +97,7 @@ struct Sampled {
   Estimate policy_return{};   ///< Its undiscounted return in rollouts.
   Estimate policy_steps{};    ///< The length of those rollouts.
   Estimate episode_return{};  ///< Of the last episodes of training, exploration included.
+  std::optional<std::string> interval_note{};  ///< Why the interval of `mse` is not to be trusted.
 };
 
 /// One row of curves.csv.
@@ -143,8 +144,10 @@ struct Rank {
   std::string agent{};
   Estimate score{};
   Count diverged = 0;
-  Estimate behind_best{};                ///< From differences paired by seed.
-  std::vector<std::string> tied_with{};  ///< Agents that these seeds cannot tell from it.
+  Estimate behind_best{};  ///< From differences paired by seed.
+  std::vector<std::string>
+      tied_with{};         ///< Agents within 2%, or that these seeds cannot tell from it.
+  bool runs_away = false;  ///< It lost seeds, or its weights grow towards divergence.
 };
 
 struct Ranking {

@@ -43,8 +43,9 @@ function focusedRange(main, others) {
 /**
  * One quantity along the run. `mean`, `low`, `high` and `twin` give an agent's values from its
  * curve, `extras` are further lines of each agent in colour, and `levels` lie across the figure.
+ * `scored` marks a quantity that may be too costly to take at every record.
  */
-function addCurves({ label, log, mean, low, high, twin, extras = [], levels = [], ...frame }) {
+function addCurves({ label, log, scored, mean, low, high, twin, extras = [], levels = [], ...frame }) {
   const lead = (agent) => (agent.sampled ? mean(agent.curve) : twin?.(agent.curve)) ?? [];
   const shown = agents.filter((agent) =>
     [...lead(agent), ...(twin?.(agent.curve) ?? [])].some(known),
@@ -120,8 +121,12 @@ function addCurves({ label, log, mean, low, high, twin, extras = [], levels = []
           ),
     });
   }
+  const drawn = greatest(shown.map((agent) => lead(agent).filter(known).length));
+  const records = shown[0].curve.samples.length;
+  const thinned = scored && drawn < records;
   addFigure({
     ...frame,
+    caption: frame.caption + (thinned ? ` Scored at ${drawn} of the ${records} records.` : ""),
     draw,
     follows: true,
     menus: { clock: CLOCK_MENU, range: log ? ["focused", "whole range"] : [] },
@@ -187,6 +192,7 @@ function addNormFigure() {
 function addPolicyValueFigure() {
   addCurves({
     id: "policy-value",
+    scored: true,
     title: "Value of the greedy policy",
     label: "discounted value at the start",
     caption: `${hasRollouts() ? "Estimated from rollouts" : "Exact, from the model"}. A band is one standard deviation over the seeds.`,
@@ -200,8 +206,10 @@ function addPolicyValueFigure() {
 
 function addQualityFigures() {
   const approximation = summary.fixed_point?.approximation_error;
+  const firstErrors = agents.map(({ curve }) => curve.q_error?.find(known)).filter(known);
   addCurves({
     id: "q-error",
+    scored: true,
     title: "Distance from Q*",
     log: true,
     label: MEASURES.q_error.label,
@@ -211,7 +219,7 @@ function addQualityFigures() {
     levels: [
       {
         name: "approximation error of θ*",
-        value: approximation > 1e-9 ? approximation : null,
+        value: approximation > 1e-9 * greatest(firstErrors) ? approximation : null,
         dash: DOTTED,
       },
     ],
@@ -219,6 +227,7 @@ function addQualityFigures() {
   if (summary.problem?.actions > 1) addPolicyValueFigure();
   addCurves({
     id: "policy-return",
+    scored: true,
     title: "Return of the greedy policy",
     label: "return",
     mean: (c) => c.policy_return,

@@ -28,10 +28,11 @@ function addRankingFigure() {
   }));
   const scored = points.filter(({ x }) => known(x));
   const leads = ({ place, tied_with: ties }) => place === 1 || ties.includes(rows[0].name);
+  const fails = ({ diverged, runs_away: runsAway }) => diverged > 0 || runsAway;
   const classes = [
-    ["best, or tied with it", PALETTE[0], scored.filter((p) => p.diverged === 0 && leads(p))],
-    ["behind", "#5c6570", scored.filter((p) => p.diverged === 0 && !leads(p))],
-    ["some seeds diverged", PALETTE[1], scored.filter((p) => p.diverged > 0)],
+    ["best, or tied with it", PALETTE[0], scored.filter((p) => !fails(p) && leads(p))],
+    ["behind", "#5c6570", scored.filter((p) => !fails(p) && !leads(p))],
+    ["loses seeds or runs away", PALETTE[1], scored.filter(fails)],
   ].filter(([, , data]) => data.length > 0);
   const floors = rows
     .map(({ name, sampled }, y) => ({ x: sampled.predicted_mse, y, title: name }))
@@ -59,7 +60,7 @@ function addRankingFigure() {
     id: "ranking",
     title: "Ranking",
     height: rowsHeight(rows.length),
-    caption: `Final scores with their 95% intervals. Ties come from differences paired by seed, which can tell two agents apart though their intervals overlap.${rest}`,
+    caption: `Final scores at these settings, with their 95% intervals. Ties come from differences paired by seed, which can tell two agents apart though their intervals overlap.${rest}`,
     draw: () =>
       plot({
         byRow: true,

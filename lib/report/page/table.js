@@ -14,9 +14,10 @@ function nameCell(agent) {
 
 function rankCell({ rank }) {
   if (!rank || agents.length < 2) return "";
+  if (rank.runs_away) return alarm("runs away");
   const ties = rank.tied_with.map((name) => places.get(name).place);
   if (ties.length === 0) return String(rank.place);
-  const title = `These seeds cannot tell it from ${rank.tied_with.join(", ")}`;
+  const title = `Tied with ${rank.tied_with.join(", ")}`;
   const range = `${least([rank.place, ...ties])}–${greatest([rank.place, ...ties])}`;
   return element("span", { title }, String(rank.place), element("small", {}, ` (${range})`));
 }
@@ -35,6 +36,12 @@ function estimateCell(estimate) {
 }
 
 const alarm = (text) => element("span", { className: "alarm" }, text);
+
+function mseCell(agent) {
+  const note = agent.sampled?.interval_note;
+  const cell = estimateCell(mseOf(agent));
+  return note ? element("span", { title: note }, alarm("*"), cell) : cell;
+}
 
 const isVoid = (sampled) => known(sampled?.predicted_mse) && sampled.prediction_note;
 
@@ -82,7 +89,7 @@ function tableColumns() {
       ({ sampled: s }) =>
         s?.diverged > 0 ? alarm(`${count(s.diverged)} of ${count(s.seeds)}`) : "",
     ],
-    ["mean squared error", "measured", (a) => estimateCell(mseOf(a))],
+    ["mean squared error", "measured", mseCell],
     ["mean squared error", "predicted", floorCell],
     ["", "Q error", scored("q_error")],
     ["", "twin's error", twinCell],
@@ -117,9 +124,11 @@ function tableKey() {
   const sentences = [];
   if (agents.some((agent) => agent.sampled?.seeds > 1))
     sentences.push("± is half the 95% interval, over the seeds that did not diverge.");
-  if (ranked.some((agent) => agent.rank?.tied_with.length > 0))
+  for (const { name, sampled } of ranked.filter((agent) => agent.sampled?.interval_note))
+    sentences.push(`* ${name}: the interval is not to be trusted, since ${sampled.interval_note}.`);
+  if (ranked.some(({ rank }) => rank?.tied_with.length > 0 && !rank.runs_away))
     sentences.push(
-      "Places in brackets span the agents that these seeds cannot tell from this one.",
+      "Places in brackets span the ties: gaps under 2%, or that these seeds do not establish.",
     );
   if (agents.some((agent) => isVoid(agent.sampled)))
     sentences.push("† Near-ties void this prediction.");
