@@ -35,11 +35,15 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(TBB REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
+find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
+find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
+include(tools/package/qtarget-utf8proc.cmake)
 
 # What our own sources compile against. None of it shows in the public headers.
 add_library(qtarget_internal INTERFACE)
 target_include_directories(qtarget_internal INTERFACE lib)
-target_include_directories(qtarget_internal SYSTEM INTERFACE ${FAST_FLOAT_INCLUDE_DIR})
+target_include_directories(qtarget_internal SYSTEM INTERFACE
+  ${FAST_FLOAT_INCLUDE_DIR} ${UTF8PROC_INCLUDE_DIR})
 target_link_libraries(qtarget_internal INTERFACE
   Eigen3::Eigen Boost::headers fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(qtarget_internal INTERFACE EIGEN_DONT_PARALLELIZE)
@@ -53,7 +57,7 @@ foreach(part ${parts})
   target_include_directories(qtarget PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${part}/include>)
 endforeach()
 target_link_libraries(qtarget PRIVATE
-  $<BUILD_INTERFACE:qtarget_internal> fmt::fmt
+  $<BUILD_INTERFACE:qtarget_internal> fmt::fmt qtarget::utf8proc
   $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp> TBB::tbb ${CMAKE_DL_LIBS})
 
 # Parsing headers is most of a build, and a folder's files share theirs. The agents stay apart, so

@@ -89,10 +89,16 @@ void assign(Node& node, Path path, const Node& value) {
 
 }  // namespace
 
+void list_single_agent(Node& config) {
+  const Node* agents = config.find("agents");
+  if (agents == nullptr || (agents->kind != Kind::scalar && agents->kind != Kind::map)) return;
+  config.set("agents", {.kind = Kind::list, .items = {*agents}, .place = agents->place});
+}
+
 void apply_override(Node& config, const std::string& assignment) {
   const Place place{std::make_shared<const std::string>("--set " + assignment.substr(0, 80))};
   const auto equals = assignment.find('=');
-  const auto steps = steps_of(std::string_view(assignment).substr(0, equals));
+  auto steps = steps_of(std::string_view(assignment).substr(0, equals));
   constexpr std::size_t deepest = 8;
   if (equals == std::string::npos || equals + 1 == assignment.size() || steps.size() > deepest ||
       std::find(steps.begin(), steps.end(), "") != steps.end()) {
@@ -109,6 +115,13 @@ void apply_override(Node& config, const std::string& assignment) {
       (steps[1] == "samples" || steps[1] == "boundaries")) {
     const std::string other[] = {"run", steps[1] == "samples" ? "boundaries" : "samples"};
     assign(config, other, {.place = place});
+  }
+  list_single_agent(config);
+  // The only agent needs no number: agents.alpha is agents.0.alpha.
+  if (const Node* agents = config.find("agents"); steps.size() > 1 && steps[0] == "agents" &&
+                                                  steps[1] != "*" && !parse_real(steps[1]) &&
+                                                  agents != nullptr && agents->items.size() == 1) {
+    steps.insert(steps.begin() + 1, "0");
   }
   assign(config, steps, value);
 }

@@ -10,4 +10,7 @@ namespace qtarget::detail {
 /// where * is every item of a list. The value is YAML, and `null` takes the key out.
 void apply_override(Node& config, const std::string& assignment);
 
+/// Where `agents` is one name or one map, puts a list of that one in its place.
+void list_single_agent(Node& config);
+
 }  // namespace qtarget::detail

@@ -86,7 +86,8 @@ Type read_choice(const Section& section, const std::vector<Type>& types, std::st
 std::vector<Agent> read_agents(const Node& list, const Registry& registry, const path& folder,
                                Places& places) {
   if (list.kind != Kind::list) {
-    refuse(list, "agents", "must be a list, such as [{type: dlql}], not " + shown(list));
+    refuse(list, "agents",
+           "must be an agent or a list of them, such as [{type: dlql}], not " + shown(list));
   }
   std::vector<Agent> agents;
   for (std::size_t i = 0; i < list.items.size(); ++i) {
@@ -141,6 +142,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
   config.place.line = 0;  // What is missing from the top is missing from no line in particular.
   require_config(config);
   for (const std::string& assignment : overrides) apply_override(config, assignment);
+  list_single_agent(config);
   require_levels(config);
 
   Experiment experiment;

@@ -7,6 +7,8 @@
 
 #include "config/types.hpp"
 #include "config/values.hpp"
+#include "io/scalars.hpp"
+#include "io/unicode.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
@@ -68,12 +70,26 @@ Node outline(const Environment& environment) {
 std::string phrase(const Node* node) {
   if (node == nullptr) return "left out";
   if (node->kind == Kind::list) return fmt::format("a list of {}", node->items.size());
-  return node->kind == Kind::scalar ? node->text : shown(*node);
+  if (node->kind != Kind::scalar) return shown(*node);
+  const bool looks_typed = parse_real(node->text) || parse_flag(node->text);
+  return node->quoted && looks_typed ? shown(*node) : node->text;
+}
+
+/// One spelling for the scalars that mean the same. Release 0.1.0 wrote 1e-05 for 1.0e-05 and kept
+/// the case of a boolean, and its runs can still be resumed.
+std::string canonical_scalar(Node scalar) {
+  if (!scalar.quoted && parse_real(scalar.text)) {
+    scalar.text = with_decimal_point(scalar.text);
+  } else if (const auto flag = parse_flag(scalar.text); flag && !scalar.quoted) {
+    scalar = Node::flag(*flag);
+  }
+  scalar.text = composed(scalar.text);
+  return to_yaml(scalar);
 }
 
 std::optional<std::string> difference(const Node* before, const Node* now, const std::string& key) {
   if (before == nullptr || now == nullptr || before->kind != now->kind ||
-      before->text != now->text ||
+      (before->kind == Kind::scalar && canonical_scalar(*before) != canonical_scalar(*now)) ||
       (before->kind == Kind::list && before->items.size() != now->items.size())) {
     return fmt::format("{} was {} and is now {}", key, phrase(before), phrase(now));
   }
@@ -96,13 +112,11 @@ std::optional<std::string> difference(const Node* before, const Node* now, const
   return std::nullopt;
 }
 
-std::string config_difference(const std::string& before, const std::string& now) {
+std::optional<std::string> config_difference(const std::string& before, const std::string& now) {
   const std::string name(config_name);
   try {
     const Node old_tree = parse_yaml(before, name), new_tree = parse_yaml(now, name);
-    if (old_tree.kind == Kind::map) {
-      if (const auto found = difference(&old_tree, &new_tree, "")) return *found;
-    }
+    if (old_tree.kind == Kind::map) return difference(&old_tree, &new_tree, "");
   } catch (const InputError&) {
     // The saved copy is damaged, so there is no key to name.
   }
@@ -146,7 +160,10 @@ std::optional<std::string> first_difference(const Files& before, const Files& no
     const Attachment* old = file_named(before, file.name);
     if (old == nullptr) return file.name + " is new";
     if (old->bytes == file.bytes) continue;
-    if (file.name == config_name) return config_difference(old->bytes, file.bytes);
+    if (file.name == config_name) {
+      if (auto found = config_difference(old->bytes, file.bytes)) return found;
+      continue;
+    }
     return fmt::format("the data file of {} has changed",
                        file.name.substr(0, file.name.rfind('.')));
   }

@@ -20,7 +20,7 @@ inline constexpr std::string_view unnamed_type = "(program)";
 std::vector<Attachment> resolved_config(const Experiment& experiment);
 
 /// A phrase such as "agents[0].alpha was 0.1 and is now 0.2", or nothing where the two sets of
-/// files are the same.
+/// files mean the same.
 std::optional<std::string> first_difference(const std::vector<Attachment>& before,
                                             const std::vector<Attachment>& now);
 

@@ -28,6 +28,12 @@ Json number(const char* type, const Range& range) {
       {schema, {{"type", "string"}, {"pattern", "^[-+]?[0-9.][0-9_.]*([eE][-+]?[0-9]+)?$"}}});
 }
 
+/// A YAML 1.2 parser, as editors have, takes yes, no, on and off for text.
+Json boolean() {
+  constexpr const char* words = "^([Yy][Ee][Ss]|[Nn][Oo]|[Oo][Nn]|[Oo][Ff][Ff])$";
+  return any_of({of_type("boolean"), {{"type", "string"}, {"pattern", words}}});
+}
+
 Json default_of(const Node& node, Form form) {
   if (node.kind == Node::Kind::scalar) {
     const bool text = node.quoted || form == Form::text || form == Form::texts;
@@ -43,7 +49,7 @@ Json key_schema(const Key& key, bool grid) {
   if (key.form == Form::real || key.form == Form::reals)
     forms.push_back(number("number", key.range));
   if (key.form == Form::count) forms.push_back(number("integer", key.range));
-  if (key.form == Form::flag) forms.push_back(of_type("boolean"));
+  if (key.form == Form::flag) forms.push_back(boolean());
   if (key.form == Form::map) forms.push_back(of_type("object"));
   if (key.form == Form::reals) forms.push_back(list_of(forms[0]));
   if (key.form == Form::texts) forms = {of_type("string"), list_of(of_type("string"))};
@@ -104,9 +110,11 @@ std::string config_schema(const Registry& registry) {
   keys["environment"] = choice_schema(all.environments);
   keys["features"] = choice_schema(all.features);
   keys["sampling"] = choice_schema(all.sampling, Iid::type);
-  keys["agents"] = list_of(choice_schema(all.agents, {}, true));
+  const Json agent{{"$ref", "#/definitions/agent"}};
+  keys["agents"] = {{"if", of_type("array")}, {"then", list_of(agent)}, {"else", agent}};
   keys["run"] = map_schema(all.run);
   keys["run"]["type"] = Json::array({"object", "null"});
+  schema["definitions"]["agent"] = choice_schema(all.agents, {}, true);
   schema["definitions"]["table"] = any_of({of_type("string"), list_of(of_type("array"))});
   return schema.dump(2) + "\n";
 }

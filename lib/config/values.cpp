@@ -82,6 +82,13 @@ bool is_table(const Node& node, const Binding& binding, const std::filesystem::p
          std::filesystem::exists(folder / node.text, ignored);
 }
 
+/// In a map with no declared types, a bare yes, no, on or off is a boolean, as it is in YAML 1.1.
+void respell_flags(Node& node) {
+  for (Node& item : node.items) respell_flags(item);
+  if (node.kind != Kind::scalar || node.quoted || parse_real(node.text)) return;
+  if (const auto flag = parse_flag(node.text)) node = Node::flag(*flag);
+}
+
 template <class Item, class Convert>
 Node list_of(const std::vector<Item>& items, Convert convert) {
   Node list = Node::list();
@@ -131,7 +138,9 @@ void read_value(const Node& node, std::string_view key, const Binding& binding,
   }
   if (binding.map) {
     if (node.kind != Kind::map) refuse(node, key, "must be a map, not " + shown(node));
-    *std::get<std::string*>(binding.field) = to_yaml(node);
+    Node map = node;
+    respell_flags(map);
+    *std::get<std::string*>(binding.field) = to_yaml(map);
     return;
   }
   std::visit(Overloaded{[&](double* x) { *x = read_real(node, key); },

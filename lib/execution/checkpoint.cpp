@@ -129,7 +129,7 @@ void Checkpoint::remove_supplements() const {
 
 void Checkpoint::remove() const {
   remove_supplements();
-  std::filesystem::remove(file_);
+  remove_file(file_);
 }
 
 }  // namespace qtarget::detail

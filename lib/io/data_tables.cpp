@@ -6,6 +6,7 @@
 #include "core/limits.hpp"
 #include "io/labels.hpp"
 #include "io/text.hpp"
+#include "io/unicode.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
@@ -160,8 +161,8 @@ std::vector<NamedWeights> read_weights(const Table& table) {
       table,
       {.required = {"feature", "weight"}, .optional = {"agent"}, .ignored = {"state", "action"}});
   while (reader.next()) {
-    const std::string name = reader.has(agent) ? reader.label(agent).name() : "";
-    Index& index = agents[{.text = name}];
+    const std::string name = reader.has(agent) ? reader.label_as_written(agent).name() : "";
+    Index& index = agents[{.text = composed(name)}];
     if (index == LabelMap::none) {
       index = static_cast<Index>(weights.size());
       weights.push_back({name, {}});

@@ -62,12 +62,27 @@ void require_size(const std::filesystem::path& file, double bytes, double most) 
       fmt::format("{}: is larger than the limit of {:g} MiB", file.string(), most / (1 << 20)));
 }
 
+/// The file at the end of any symbolic links, which need not exist yet.
+std::filesystem::path link_target(const std::filesystem::path& file) {
+  constexpr int most_links = 40;  // Linux's own limit.
+  std::filesystem::path target = file;
+  std::error_code absent;
+  for (int links = 0; is_symlink(target, absent); ++links) {
+    if (links == most_links) fail_to_write(file, ELOOP);
+    target = target.parent_path() / read_symlink(target);
+  }
+  return target;
+}
+
 /// False if `draft` exists already.
 bool replace_through(const std::filesystem::path& draft, const std::filesystem::path& file,
                      std::string_view bytes) {
   Descriptor out(draft, O_WRONLY | O_CREAT | O_EXCL);
   if (!out.is_open() && errno == EEXIST) return false;
   if (!out.is_open()) fail_to_write(file, errno);
+  // The old file's permissions are kept, on the file systems that have any.
+  if (struct stat old{}; ::stat(file.c_str(), &old) == 0)
+    ::fchmod(out.number(), old.st_mode & 0777);
   if (out.write(bytes) && out.flush() && out.close() &&
       ::rename(draft.c_str(), file.c_str()) == 0) {
     return true;
@@ -108,14 +123,19 @@ void write_file(const std::filesystem::path& file, std::string_view bytes) {
     if (!(out.is_open() && out.write(bytes) && out.close())) fail_to_write(file, errno);
     return;
   }
-  const std::filesystem::path folder = file.has_parent_path() ? file.parent_path() : ".";
+  const std::filesystem::path target = link_target(file);
+  const std::filesystem::path folder = target.has_parent_path() ? target.parent_path() : ".";
   for (int attempt = 0;; ++attempt) {
     const std::string draft = fmt::format(".qtarget-{}-{}.tmp", ::getpid(), attempt);
-    if (replace_through(folder / draft, file, bytes)) break;
+    if (replace_through(folder / draft, target, bytes)) break;
   }
   // The new name survives a power cut only once its folder is flushed.
   const Descriptor entries(folder, O_RDONLY | O_DIRECTORY);
   if (entries.is_open() && !entries.flush()) fail_to_write(file, errno);
+}
+
+void remove_file(const std::filesystem::path& file) {
+  if (is_regular_file(file)) remove(link_target(file));
 }
 
 }  // namespace qtarget::detail

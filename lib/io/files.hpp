@@ -10,6 +10,10 @@ namespace qtarget::detail {
 std::string read_file(const std::filesystem::path& file, double most = 1e15);
 
 /// Replaces a file whole or not at all, and durably. Throws std::system_error where that fails.
+/// A symbolic link stays as it is, and the file that it points to is written.
 void write_file(const std::filesystem::path& file, std::string_view bytes);
+
+/// Removes what `write_file` would replace, if anything. A symbolic link stays, for the next write.
+void remove_file(const std::filesystem::path& file);
 
 }  // namespace qtarget::detail

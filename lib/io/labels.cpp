@@ -8,6 +8,7 @@
 #include "core/suggest.hpp"
 #include "io/scalars.hpp"
 #include "io/text.hpp"
+#include "io/unicode.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
@@ -19,9 +20,6 @@ bool is_small(Count number) { return number >= 0 && number < (1 << 23); }
 bool only_digits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
 }
-
-/// Whether the text has a character of U+0300 to U+033F, as where macOS writes ä as a and ¨.
-bool has_separate_accent(const std::string& text) { return text.find('\xCC') != text.npos; }
 
 }  // namespace
 
@@ -101,7 +99,14 @@ KnownLabels KnownLabels::actions(const Labelling& labels) {
 KnownLabels::KnownLabels(std::string_view kind, Index count, const std::vector<std::string>& names)
     : kind_(kind), count_(count), names_(names) {
   for (Index index = 0; index < std::ssize(names); ++index) {
-    indices_[{.text = names[index]}] = index;
+    Index& known = indices_[{.text = composed(names[index])}];
+    if (known != LabelMap::none && names[known] != names[index]) {
+      throw InputError(fmt::format(
+          "two {}s are called '{}', in different Unicode forms, and a table cannot tell them "
+          "apart; rename one",
+          kind, excerpt(names[index])));
+    }
+    known = index;
     if (const auto number = parse_whole_label(names[index])) indices_[{.number = number}] = index;
   }
 }
@@ -125,14 +130,7 @@ Index KnownLabels::read(TableReader& reader, std::size_t column) const {
 
 std::string KnownLabels::refusal(const Label& label) const {
   const std::string name = excerpt(label.name());
-  if (!names_.empty() && !label.number) {
-    const bool decomposed =
-        has_separate_accent(name) != std::any_of(names_.begin(), names_.end(), has_separate_accent);
-    return unknown_name(kind_, name, names_) +
-           (decomposed ? " (one table stores its accents apart from their letters; save both in "
-                         "Unicode's form NFC)"
-                       : "");
-  }
+  if (!names_.empty() && !label.number) return unknown_name(kind_, name, names_);
   return fmt::format("unknown {0} '{1}'; the {0}s of this problem run from {2} to {3}", kind_, name,
                      names_.empty() ? "0" : excerpt(names_.front()),
                      names_.empty() ? std::to_string(count_ - 1) : excerpt(names_.back()));

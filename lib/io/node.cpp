@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "io/scalars.hpp"
+
 namespace qtarget::detail {
 namespace {
 
@@ -22,7 +24,7 @@ std::string Place::text() const {
 Node Node::number(double value) {
   if (std::isnan(value)) return scalar(".nan");
   if (std::isinf(value)) return scalar(value > 0 ? ".inf" : "-.inf");
-  return scalar(fmt::format("{}", value));
+  return scalar(with_decimal_point(fmt::format("{}", value)));
 }
 
 Node Node::count(Count value) { return scalar(std::to_string(value)); }

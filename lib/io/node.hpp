@@ -32,7 +32,7 @@ struct Node {
   Table table{};  ///< A table that a program gave directly.
   Place place{};  ///< For an item of a map, the line of its key.
 
-  static Node number(double value);  ///< In the shortest text that reads back to the same bits.
+  static Node number(double value);  ///< In the fewest digits that read back to the same bits.
   static Node count(Count value);
   static Node flag(bool value);
   static Node string(std::string text);
@@ -47,8 +47,8 @@ struct Node {
 Node load_yaml(const std::filesystem::path& file);
 Node parse_yaml(std::string bytes, std::string origin);
 
-/// YAML that parses back to the same tree. Lists of scalars go on one line. Kind::table is not
-/// allowed here.
+/// YAML that parses back to the same tree, and in which a reader of YAML 1.1 finds the same numbers
+/// and texts. Lists of scalars go on one line. Kind::table is not allowed here.
 std::string to_yaml(const Node& node);
 
 /// The table that a value stands for: a list of rows, or the name of a file relative to `folder`.

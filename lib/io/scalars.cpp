@@ -69,9 +69,19 @@ std::optional<Count> parse_count(std::string_view text) {
 }
 
 std::optional<bool> parse_flag(std::string_view text) {
-  if (text == "0" || equal_in_any_case(text, "false")) return false;
-  if (text == "1" || equal_in_any_case(text, "true")) return true;
+  for (const char* word : {"0", "false", "no", "off"}) {
+    if (equal_in_any_case(text, word)) return false;
+  }
+  for (const char* word : {"1", "true", "yes", "on"}) {
+    if (equal_in_any_case(text, word)) return true;
+  }
   return std::nullopt;
+}
+
+std::string with_decimal_point(std::string number) {
+  const std::size_t exponent = number.find('e');
+  if (exponent != number.npos && number.find('.') == number.npos) number.insert(exponent, ".0");
+  return number;
 }
 
 }  // namespace qtarget::detail

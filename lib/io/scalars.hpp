@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "qtarget/numbers.hpp"
@@ -18,7 +19,10 @@ std::optional<Count> parse_count(std::string_view text);
 /// The same without underscores, which in a label such as 1_0 belong to a name.
 std::optional<Count> parse_whole_label(std::string_view text);
 
-/// true or false in any case, or 1 or 0.
+/// true or false, yes or no, on or off, in any case; or 1 or 0.
 std::optional<bool> parse_flag(std::string_view text);
+
+/// 1e-05 as 1.0e-05. Without the point it is text to a reader of YAML 1.1, such as PyYAML.
+std::string with_decimal_point(std::string number);
 
 }  // namespace qtarget::detail

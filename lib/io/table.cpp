@@ -7,6 +7,7 @@
 #include "io/csv_writer.hpp"
 #include "io/files.hpp"
 #include "io/table_source.hpp"
+#include "io/unicode.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget {
@@ -46,12 +47,17 @@ bool same_cells(const Node& a, const Node& b) {
          std::equal(a.items.begin(), a.items.end(), b.items.begin(), b.items.end(), same_cells);
 }
 
-/// A config written on Windows may separate its folders with backslashes.
-std::filesystem::path locate(std::string name, const std::filesystem::path& folder) {
-  if (std::error_code ignored; !std::filesystem::exists(folder / name, ignored)) {
-    std::replace(name.begin(), name.end(), '\\', '/');
+/// A config written on Windows may separate its folders with backslashes, and a file that was
+/// copied from macOS may have the accents of its name in another Unicode form.
+std::filesystem::path locate(const std::string& name, const std::filesystem::path& folder) {
+  std::string slashed = name;
+  std::replace(slashed.begin(), slashed.end(), '\\', '/');
+  for (const auto& form : {name, slashed, detail::composed(slashed), detail::decomposed(slashed)}) {
+    if (std::error_code ignored; std::filesystem::exists(folder / form, ignored)) {
+      return folder / form;
+    }
   }
-  return folder / name;
+  return folder / slashed;
 }
 
 }  // namespace

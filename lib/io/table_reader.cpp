@@ -9,6 +9,7 @@
 #include "io/csv_writer.hpp"
 #include "io/scalars.hpp"
 #include "io/text.hpp"
+#include "io/unicode.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
@@ -53,10 +54,14 @@ std::string_view advice_on(std::string_view text) {
 
 /// Spreadsheets write truth values in their user's language, and R abbreviates them.
 std::optional<bool> parse_flag_word(std::string_view text) {
-  constexpr std::pair<std::string_view, std::string_view> words[] = {
-      {"yes", "no"},      {"y", "n"},         {"t", "f"},
-      {"wahr", "falsch"}, {"vrai", "faux"},   {"verdadero", "falso"},
-      {"vero", "falso"},  {"waar", "onwaar"}, {"verdadeiro", "falso"}};
+  constexpr std::pair<std::string_view, std::string_view> words[] = {{"y", "n"},
+                                                                     {"t", "f"},
+                                                                     {"wahr", "falsch"},
+                                                                     {"vrai", "faux"},
+                                                                     {"verdadero", "falso"},
+                                                                     {"vero", "falso"},
+                                                                     {"waar", "onwaar"},
+                                                                     {"verdadeiro", "falso"}};
   text = trimmed(text);
   for (const auto& [yes, no] : words) {
     if (equal_in_any_case(text, yes)) return true;
@@ -70,6 +75,7 @@ std::optional<bool> parse_flag_word(std::string_view text) {
 TableReader::TableReader(Table table, const Columns& columns) : table_(std::move(table)) {
   if (!table_) throw InputError("a table is needed, with the columns " + joined(columns.required));
   rows_ = rows_of(table_.source(), columns);
+  composed_.resize(rows_->header.names.size());
 }
 
 bool TableReader::next() {
@@ -122,6 +128,12 @@ const Cell& TableReader::cell(std::size_t column) const {
 }
 
 Label TableReader::label(std::size_t column) {
+  Label given = label_as_written(column);
+  if (!is_surely_composed(given.text)) given.text = composed_[column] = composed(given.text);
+  return given;
+}
+
+Label TableReader::label_as_written(std::size_t column) {
   const Cell& given = cell(column);
   if (given.number != nullptr) {
     const double value = *given.number;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/rows.hpp"
 #include "qtarget/table.hpp"
@@ -13,7 +14,7 @@ namespace qtarget::detail {
 
 /// A state or an action as one cell gives it. It lasts until the reader moves on.
 struct Label {
-  std::string_view text{};        ///< As written. Empty where a program gave a number.
+  std::string_view text{};        ///< Empty where a program gave a number.
   std::optional<Count> number{};  ///< Where it is a whole number, such as 3 or 3.0e+00.
 
   std::string name() const {
@@ -30,7 +31,8 @@ class TableReader {
 
   std::size_t columns() const { return rows_->header.names.size(); }
   bool has(std::size_t column) const;  ///< Whether this row has anything in the column.
-  Label label(std::size_t column);
+  Label label(std::size_t column);     ///< In Unicode's form NFC.
+  Label label_as_written(std::size_t column);
   double real(std::size_t column);  ///< Finite.
   bool flag(std::size_t column);
 
@@ -46,6 +48,7 @@ class TableReader {
 
   Table table_;
   std::unique_ptr<Rows> rows_;
+  std::vector<std::string> composed_;  ///< For each column, the text of its latest label in NFC.
   Count rows_read_ = 0;
   char decimal_mark_ = 0;  ///< The first that was seen. All must be alike.
   bool mark_is_certain_ = false;

@@ -12,6 +12,7 @@
 #include "io/files.hpp"
 #include "io/node.hpp"
 #include "io/text.hpp"
+#include "io/yaml_masks.hpp"
 #include "io/yaml_syntax.hpp"
 #include "qtarget/error.hpp"
 
@@ -136,9 +137,10 @@ class TreeBuilder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     check_tag(tag, at(mark));
-    if (!is_utf8(value)) refuse(place_, "write the character itself in place of this escape");
+    const std::string text = unmasked_scalar(value);
+    if (!is_utf8(text)) refuse(place_, "write the character itself in place of this escape");
     const bool quoted = tag == "!" || tag.ends_with(":str");
-    add({.kind = Node::Kind::scalar, .text = value, .quoted = quoted, .place = place_}, anchor);
+    add({.kind = Node::Kind::scalar, .text = text, .quoted = quoted, .place = place_}, anchor);
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {

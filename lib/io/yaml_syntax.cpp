@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/text.hpp"
+#include "io/yaml_masks.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
@@ -96,12 +97,14 @@ std::string in_plain_words(std::string_view complaint) {
       {"illegal flow end", "this bracket closes nothing that is open"},
       {"unknown escape", R"(a backslash in "..." begins an escape; use '...' for a Windows path)"},
       {"hex number", R"(a backslash in "..." begins an escape; use '...' for a Windows path)"},
+      {"invalid unicode", "this escape is no character; it may be half of a surrogate pair"},
       {"anchor is not defined", "this alias, *name, has no anchor, &name, above it"},
       {"unknown token", "a value cannot begin with this character; put it in quotes"}};
   for (const auto& [theirs, ours] : words) {
     if (has(complaint, theirs)) return std::string(ours);
   }
-  return "not valid YAML: " + excerpt(complaint);
+  // A complaint may quote a part of the text, and so a byte that stands in for another.
+  return is_utf8(complaint) ? "not valid YAML: " + excerpt(complaint) : "not valid YAML";
 }
 
 }  // namespace
@@ -129,7 +132,7 @@ std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
                     refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
                   // YAML allows a tab before a comment or on an empty line, but yaml-cpp does not.
                   const bool tabbed_comment = content.starts_with('#') && is_tabbed(line);
-                  if (!trimmed(line).empty()) text += tabbed_comment ? content : line;
+                  if (!trimmed(line).empty()) text += masked_line(tabbed_comment ? content : line);
                   text += '\n';
                 });
   // yaml-cpp lets a quote stay open, swallowing the rest, if the text ends with a line feed.

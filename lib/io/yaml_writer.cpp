@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 
 #include "io/node.hpp"
 #include "io/scalars.hpp"
 #include "io/text.hpp"
+#include "io/unicode.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -27,14 +29,58 @@ bool is_plain_word(std::string_view text) {
   return !parse_real(text);
 }
 
+/// The character that the text begins with, if YAML 1.1 forbids it or takes it for a line break.
+std::optional<char32_t> needs_escape(std::string_view text) {
+  if (is_control(text[0])) return text[0];
+  if (text.size() > 1 && text[0] == '\xC2' && static_cast<unsigned char>(text[1]) < 0xA0) {
+    return static_cast<unsigned char>(text[1]);
+  }
+  if (text[0] != '\xE2' && text[0] != '\xEF') return std::nullopt;
+  for (const char32_t code : {0x2028, 0x2029, 0xFEFF, 0xFFFE, 0xFFFF}) {
+    if (text.starts_with(utf8_of(code))) return code;
+  }
+  return std::nullopt;
+}
+
 std::string as_text(std::string_view text) {
   if (is_plain_word(text)) return std::string(text);
   std::string quoted = "\"";
-  for (const char c : text) {
-    if (c == '"' || c == '\\') quoted += '\\';
-    quoted += is_control(c) ? fmt::format("\\x{:02x}", +c) : std::string(1, c);
+  while (!text.empty()) {
+    if (const auto code = needs_escape(text)) {
+      const auto number = static_cast<unsigned>(*code);
+      quoted += number < 0x80 ? fmt::format("\\x{:02x}", number) : fmt::format("\\u{:04x}", number);
+      text.remove_prefix(utf8_of(*code).size());
+      continue;
+    }
+    if (text[0] == '"' || text[0] == '\\') quoted += '\\';
+    quoted += text[0];
+    text.remove_prefix(1);
   }
   return quoted + '"';
+}
+
+/// Whether YAML 1.1 and 1.2 both read this number as we do. To the first, 1e5 and 1.0e5 are text
+/// and 010 is 8; to the second, 1_000 is text.
+bool is_portable_number(std::string_view number) {
+  if (number == ".nan" || number == ".inf" || number == "-.inf") return true;
+  if (number.starts_with('-') || number.starts_with('+')) number.remove_prefix(1);
+  if (!is_digit(number[0]) || number.find('_') != number.npos) return false;
+  const bool has_point = number.find('.') != number.npos;
+  const std::size_t exponent = number.find_first_of("eE");
+  if (exponent != number.npos) return has_point && !is_digit(number[exponent + 1]);
+  return has_point || number[0] != '0' || number.size() == 1;
+}
+
+/// A scalar is never respelt, since in a table it may be a label. A number in a user's own spelling
+/// gets a tag where it needs one.
+std::string as_scalar(const Node& node) {
+  const std::string& text = node.text;
+  if (node.quoted || !has_only_plain_characters(text)) return as_text(text);
+  if (parse_real(text)) return is_portable_number(text) ? text : "!!float " + text;
+  for (const char* flag : {"true", "True", "TRUE", "false", "False", "FALSE"}) {
+    if (text == flag) return text;
+  }
+  return as_text(text);
 }
 
 bool is_collection(const Node& node) {
@@ -50,10 +96,8 @@ std::string one_line(const Node& node) {
   switch (node.kind) {
     case Node::Kind::null:
       return "null";
-    case Node::Kind::scalar: {
-      const bool typed = !node.quoted && (parse_real(node.text) || parse_flag(node.text));
-      return typed && has_only_plain_characters(node.text) ? node.text : as_text(node.text);
-    }
+    case Node::Kind::scalar:
+      return as_scalar(node);
     case Node::Kind::list: {
       std::string line = "[";
       for (const Node& item : node.items) (line += line.size() > 1 ? ", " : "") += one_line(item);

@@ -133,7 +133,7 @@ void Result::save(const path& folder, bool overwrite) const {
 
   // While there is no summary, nobody takes the folder for a finished result.
   create_directories(folder);
-  remove(folder / summary_name);
+  detail::remove_file(folder / summary_name);
   for (const std::string& name : overwrite ? listed_files(folder) : FileNames()) {
     if (std::none_of(files.begin(), files.end(), [&](auto* file) { return file->name == name; })) {
       remove(folder / name);

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/parameters.hpp"
+#include "io/unicode.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -64,7 +65,7 @@ void name_agents(std::vector<Agent>& agents) {
   for (Agent& agent : agents) {
     std::string& name = agent.common().name;
     if (name.empty()) name = agent.type();
-    by_name[name].push_back(&agent);
+    by_name[composed(name)].push_back(&agent);
   }
   for (const auto& entry : by_name) tell_apart(entry.second);
 
@@ -72,8 +73,8 @@ void name_agents(std::vector<Agent>& agents) {
   std::map<std::string, Count> repeats;
   for (Agent& agent : agents) {
     std::string& name = agent.common().name;
-    for (const std::string stem = name; !taken.insert(name).second;) {
-      name = fmt::format("{} #{}", stem, ++repeats[stem] + 1);
+    for (const std::string stem = name; !taken.insert(composed(name)).second;) {
+      name = fmt::format("{} #{}", stem, ++repeats[composed(stem)] + 1);
     }
   }
 }

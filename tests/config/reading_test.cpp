@@ -98,7 +98,8 @@ TEST_CASE("a refusal gives the line, the key and the cause") {
       {"agents: [geometrc]", "config:3: agents[0]: unknown agent 'geometrc'; did you mean"},
       {"agent: []", "config:3: unknown key 'agent'; did you mean 'agents'?"},
       {"agents: [{alpha: 1}]", "config:3: agents[0]: needs a `type`; choose from dlql"},
-      {"agents: {type: dlql}", "config:3: agents: must be a list"},
+      {"agents:", "config:3: agents: must be an agent or a list"},
+      {"agents: {type: dlql, alhpa: 1}", "config:3: agents[0]: unknown key 'alhpa'"},
       {"agents: [{type: [dlql]}]", "agents[0].type: must be one name, not a list"},
       {"agents: [{type: dlql, alpha: .nan}]", "agents[0].alpha: must be a finite number"},
       {"agents:\n- type: dlql\n  alpha: 0,1", "not '0,1'; write decimals with a point"},
@@ -214,4 +215,31 @@ TEST_CASE("a family of matrices is read, and a fault in it has a line") {
   CHECK_THROWS_WITH(certify("matrices:\n- [1]"),
                     contains("m.yaml:2: matrices[0][0]: must be a list"));
   CHECK_THROWS_WITH(certify("gamma: 1"), contains("needs `matrices`"));
+}
+
+TEST_CASE("one agent needs no list, in a config or in an override") {
+  const auto period = [](const std::string& agents, const std::vector<std::string>& overrides) {
+    const auto experiment = read(world + agents, overrides);
+    REQUIRE(experiment.agents.size() == 1);
+    return experiment.agents[0].get("period");
+  };
+  CHECK(period("agents: {type: periodic, period: 7}", {}) == 7);
+  for (const std::string agents : {"periodic", "{type: periodic}", "[periodic]"}) {
+    for (const std::string key : {"agents.0", "agents[0]", "agents.*", "agents"}) {
+      CHECK(period("agents: " + agents, {key + ".period=3"}) == 3);
+      CHECK(period("", {"agents=" + agents, key + ".period=3"}) == 3);
+    }
+  }
+  CHECK(read(world + "agents: {type: dlql, alpha: [0.1, 0.2]}").agents.size() == 2);
+  CHECK_THAT(refusal(world + "agents: [dlql, pqvi]", {"agents.batch=2"}), contains("is no item"));
+}
+
+TEST_CASE("yes, no, on and off are booleans for a flag, and text for a name") {
+  for (const auto& [word, actions] : {std::pair{"yes", 2}, {"On", 2}, {"NO", 1}, {"off", 1}}) {
+    const auto experiment =
+        read("environment: baird\ngamma: 0.9\nagents: dlql",
+             {std::string("environment.dashed=") + word, std::string("agents.name=") + word});
+    CHECK(experiment.environment->spaces().actions == actions);
+    CHECK(experiment.agents.at(0).common().name == word);
+  }
 }

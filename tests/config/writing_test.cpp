@@ -111,11 +111,45 @@ TEST_CASE("the schema carries the declared ranges, defaults and requirements") {
   CHECK(schema["required"] == nlohmann::json::array({"gamma"}));
   CHECK(schema["properties"]["run"]["properties"]["seeds"]["default"] == 16);
   nlohmann::json lambda;
-  for (const auto& type : schema["properties"]["agents"]["items"]["else"]["allOf"]) {
+  for (const auto& type : schema["definitions"]["agent"]["else"]["allOf"]) {
     if (type["if"]["properties"]["type"]["const"] != "geometric") continue;
     CHECK(type["then"]["additionalProperties"] == false);
     lambda = type["then"]["properties"]["lambda"]["anyOf"];
   }
   CHECK(lambda[0]["anyOf"][0]["exclusiveMaximum"] == 1);
   CHECK(lambda[1]["type"] == "array");
+}
+
+TEST_CASE("configs that differ only in spelling describe the same run") {
+  const auto change = [](const std::string& before, const std::string& now) {
+    return first_difference({{"config.yaml", before}}, {{"config.yaml", now}}).value_or("none");
+  };
+  CHECK(change("a: [1e-05, 1e5, True]", "a: [1.0e-05, !!float 1e5, true]") == "none");
+  CHECK(change("a: \"e\u0301\"", "a: \"\u00E9\"") == "none");
+  CHECK(change("a: 1e-05", "a: 1.0e-06") == "a was 1e-05 and is now 1.0e-06");
+  CHECK(change("a: \"no\"", "a: false") == "a was 'no' and is now false");
+  CHECK(change("a: \"1\"", "a: 1") == "a was '1' and is now 1");
+  CHECK(change("a: 9007199254740993", "a: 9007199254740992") != "none");
+}
+
+TEST_CASE("agents whose names differ only in Unicode form are told apart") {
+  const auto result =
+      solve(parse_config("{environment: baird, gamma: 0.5, run: {boundaries: 1},"
+                         " agents: [{type: dlql, name: e\u0301}, {type: dlql, name: \u00E9}]}",
+                         builtin_registry()));
+  CHECK(result.agents.at(0).name == "e\u0301");
+  CHECK(result.agents.at(1).name == "\u00E9 #2");
+}
+
+TEST_CASE("a result is saved through the symbolic links in its folder") {
+  const testing::Scratch scratch;
+  const auto result = solve(parse_config("{environment: baird, gamma: 0.5}", builtin_registry()));
+  create_directory(scratch / "out");
+  const auto names = {"summary.json", "report.html", "config.yaml"};
+  for (const char* name : names) create_symlink(scratch.write(name, "old"), scratch / "out" / name);
+  result.save(scratch / "out", true);
+  for (const char* name : names) {
+    CHECK(is_symlink(scratch / "out" / name));
+    CHECK(testing::contents_of(scratch / name) != "old");
+  }
 }

@@ -16,8 +16,8 @@ target_compile_definitions(readers PUBLIC _GLIBCXX_ASSERTIONS)
 target_compile_options(readers PUBLIC ${sanitize} -gline-tables-only
                                PRIVATE -O1 -fsanitize=fuzzer-no-link)
 target_link_options(readers PUBLIC ${sanitize})
-target_link_libraries(readers PUBLIC
-  qtarget_internal $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
+target_link_libraries(readers PUBLIC qtarget_internal qtarget::utf8proc
+  $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
 
 foreach(reader table yaml)
   add_executable(fuzz_${reader} ${reader}_fuzzer.cpp)

@@ -149,8 +149,6 @@ TEST_CASE("what a start, a distribution or a policy leaves out has probability 0
   read_distribution(table("1,0,1\n2,0,0"), {2, 1}, warnings);
   CHECK_THAT(warnings.at(0), contains("t.csv:3: a row with probability 0 is ignored"));
 
-  CHECK_THROWS_WITH(read_distribution(table("a\u0308,0,1"), {1, 1, {{"ä"}}}, warnings),
-                    contains("accents apart from their letters"));
   CHECK_THROWS_WITH(read_policy(table("new,run,1"), repair, warnings),
                     contains("in state worn sum to 0"));
   CHECK_THROWS_WITH(read_distribution(table("wron,run,1"), repair, warnings),

@@ -13,7 +13,8 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/qtarget)
 # A program written against one release keeps working with every later one.
 write_basic_package_version_file(qtarget-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT qtarget-targets NAMESPACE qtarget:: DESTINATION ${package_dir})
-install(FILES qtarget-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/qtarget-config-version.cmake
+install(FILES qtarget-config.cmake qtarget-utf8proc.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/qtarget-config-version.cmake
         DESTINATION ${package_dir})
 
 # Within another project, the library is all that is built.
@@ -51,7 +52,7 @@ set(CPACK_COMPONENTS_ALL main)
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME qtarget)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The command, the C++ library and example configs.")
 # The library is static, so a program that links it links these too.
-set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "libfmt-dev, libtbb-dev, libyaml-cpp-dev")
+set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "libfmt-dev, libtbb-dev, libutf8proc-dev, libyaml-cpp-dev")
 if(TARGET qtarget-mpi)
   list(APPEND CPACK_COMPONENTS_ALL mpi)
   set(CPACK_DEBIAN_MPI_DESCRIPTION "The command for several machines, qtarget-mpi.")

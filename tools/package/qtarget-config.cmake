@@ -4,4 +4,12 @@ find_dependency(fmt)
 find_dependency(TBB)
 find_dependency(yaml-cpp)
 
+include(${CMAKE_CURRENT_LIST_DIR}/qtarget-utf8proc.cmake)
+if(NOT TARGET qtarget::utf8proc)
+  set(qtarget_FOUND FALSE)
+  set(qtarget_NOT_FOUND_MESSAGE
+      "qtarget needs the library utf8proc. On Debian or Ubuntu, install libutf8proc-dev.")
+  return()
+endif()
+
 include(${CMAKE_CURRENT_LIST_DIR}/qtarget-targets.cmake)

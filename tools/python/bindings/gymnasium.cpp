@@ -38,8 +38,10 @@ std::shared_ptr<const nb::object> hold(nb::object object) {
 }
 
 auto adapt(nb::handle source, const Gymnasium::Settings& settings) {
-  return in_python(
-      [&] { return hold(python_half("Adapter")(source, settings.low, settings.high)); });
+  return in_python([&] {
+    return hold(
+        python_half("Adapter")(source, settings.low, settings.high, settings.seed.value_or(0)));
+  });
 }
 
 auto adapt(const Gymnasium::Options& options) {
@@ -66,6 +68,9 @@ void Gymnasium::Settings::declare(Parameters& parameters) {
   parameters.add("low", low, "the least value of each coordinate").automatic("the space's");
   parameters.add("high", high, "the greatest value of each coordinate").automatic("the space's");
   parameters.add("live", live, "call `step` even where there is a P table");
+  parameters
+      .add("seed", seed, "picks what is random in making it, such as a map", Range::at_least(0))
+      .automatic("run.seed");
 }
 
 void Gymnasium::Options::declare(Parameters& parameters) {
@@ -112,6 +117,10 @@ void Gymnasium::read_model() {
     const std::string part = error.key() == "start" ? "initial_state_distrib: " : "P: ";
     throw InputError("environment", part + error.cause());
   }
+}
+
+bool Gymnasium::depends_on_seed() const {
+  return in_python([&] { return nb::cast<bool>(adapter_->attr("depends_on_seed")); });
 }
 
 const nb::object& Gymnasium::episodes() const {

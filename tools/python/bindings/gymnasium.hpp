@@ -21,6 +21,7 @@ class Gymnasium final : public Environment {
     std::vector<double> low{};
     std::vector<double> high{};
     bool live = false;
+    std::optional<Count> seed{};
 
     void declare(Parameters& parameters);
   };
@@ -47,6 +48,8 @@ class Gymnasium final : public Environment {
   bool place(Index state) const;
   /// That of its TimeLimit wrapper.
   std::optional<Count> time_limit() const { return time_limit_; }
+  /// Whether making it drew random numbers, so that another seed would give another environment.
+  bool depends_on_seed() const;
   nb::object adapter() const { return *adapter_; }
 
  private:

@@ -38,6 +38,22 @@ void adopt_time_limit(Experiment& experiment) {
   if (!limit) limit = gymnasium->time_limit();
 }
 
+/// The registry builds an environment without knowing `run.seed`, as if that were 0. One that came
+/// out at random is made again.
+void adopt_run_seed(Experiment& experiment) {
+  const auto* gymnasium = dynamic_cast<const Gymnasium*>(experiment.environment.get());
+  if (gymnasium == nullptr || !experiment.origin.environment) return;
+  auto options = experiment.origin.environment->as<Gymnasium::Options>();
+  if (options.settings.seed || experiment.run.seed == 0 || !gymnasium->depends_on_seed()) return;
+  options.settings.seed = experiment.run.seed;
+  experiment.environment = std::make_shared<Gymnasium>(options);
+}
+
+void settle_gymnasium(Experiment& experiment) {
+  adopt_run_seed(experiment);
+  adopt_time_limit(experiment);
+}
+
 Result run_in_python(std::string_view job, const Experiment& experiment, Control control) {
   // Threads that step Python would only queue for the GIL.
   const auto* gymnasium = dynamic_cast<const Gymnasium*>(experiment.environment.get());
@@ -118,7 +134,7 @@ int run_arguments(const std::vector<nb::bytes>& arguments) {
   const nb::gil_scoped_release released;
   return cli::run_command(
       static_cast<int>(argv.size()), argv.data(),
-      {.extend = add_python_types, .amend = adopt_time_limit, .run = run_in_python});
+      {.extend = add_python_types, .amend = settle_gymnasium, .run = run_in_python});
 }
 
 }  // namespace
@@ -141,8 +157,11 @@ Experiment experiment_of(Node config, nb::handle source, const path& folder) {
   Registry registry = builtin_registry();
   add_python_types(registry);
   Experiment experiment = detail::read_experiment(std::move(config), registry, folder);
-  if (settings) experiment.environment = std::make_shared<Gymnasium>(source, *settings);
-  adopt_time_limit(experiment);
+  if (settings) {
+    if (!settings->seed) settings->seed = experiment.run.seed;
+    experiment.environment = std::make_shared<Gymnasium>(source, *settings);
+  }
+  settle_gymnasium(experiment);
   return experiment;
 }
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qtarget import _core, _tables
+from qtarget import _core, _frames, _tables
 
 _DEEPEST = 64
 _TABLE_KEYS = {
@@ -23,13 +23,18 @@ def prepared(config: Mapping[str, Any]) -> tuple[dict[str, Any], object]:
     source = None
     if "environment" in tree:
         tree["environment"], source = _environment(tree["environment"])
+    names = _feature_names(tree.get("features"))
     if _tables.is_array(tree.get("features")):
         tree["features"] = _tables.features_section(tree["features"])
+    if isinstance(tree.get("agents"), Mapping):
+        tree["agents"] = [tree["agents"]]
     if isinstance(tree.get("agents"), list | tuple):
         tree["agents"] = [_without_none(a) if isinstance(a, Mapping) else a for a in tree["agents"]]
     for name, keys in _TABLE_KEYS.items():
         if isinstance(tree.get(name), Mapping):
             section = tree[name] = _without_none(tree[name])
+            if name == "run" and _frames.is_series(section.get("theta0")):
+                section["theta0"] = _frames.weights_in_order(section["theta0"], names)
             for key in section.keys() & keys:
                 section[key] = _tables.table_or_same(section[key], f"{name}.{key}")
     return plain(tree, ""), source
@@ -52,6 +57,16 @@ def plain(value: object, key: str, depth: int = 0) -> Any:
     if isinstance(value, Mapping):
         prefix = f"{key}." if key else ""
         return {str(k): plain(item, f"{prefix}{k}", depth + 1) for k, item in value.items()}
+    # An override is text, so a table with labels goes into it as rows under a header.
+    value = _frames.collected(value)
+    if key == "run.theta0" and _frames.is_series(value):
+        value = _frames.weights_in_order(value, None)
+    section, _, name = key.partition(".")
+    if name in _TABLE_KEYS.get(section, ()):
+        frame = _frames.labelled_table(value, key)
+        value = value if frame is None else _frames.as_rows(frame)
+        if key == "environment.start" and _frames.is_series(value):
+            value = list(enumerate(value))
     if _tables.is_array(value):
         return plain(_tables.dense(value).tolist(), key, depth + 1)
     if isinstance(value, Sequence) and not isinstance(value, bytes):
@@ -60,7 +75,12 @@ def plain(value: object, key: str, depth: int = 0) -> Any:
 
 
 def _without_none(section: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in section.items() if value is not None}
+    return {key: _frames.collected(value) for key, value in section.items() if value is not None}
+
+
+def _feature_names(features: object) -> list[Any] | None:
+    rows = _frames.collected(features.get("rows")) if isinstance(features, Mapping) else features
+    return _frames.feature_names(rows) if _frames.is_frame(rows) else None
 
 
 def _environment(given: object) -> tuple[object, object]:

@@ -1,6 +1,5 @@
 """The Python half of bindings/gymnasium.cpp: Gymnasium's conventions in the library's terms."""
 
-import copy
 import weakref
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -9,9 +8,9 @@ import gymnasium
 import numpy as np
 from gymnasium.spaces import Discrete
 
+from qtarget._copies import Env, copy_of
 from qtarget._observations import Observations, RefusalError, State
-
-Env = gymnasium.Env[Any, Any]
+from qtarget._seeding import made_with_seed
 
 _RESETS_FOR_START = 2000
 
@@ -37,9 +36,14 @@ def maker_of(name: str, kwargs: Mapping[str, Any]) -> Callable[[], Env]:
 class Adapter:
     """An environment's spaces and P table. The user's own object is never stepped."""
 
-    def __init__(self, source: object, low: Sequence[float], high: Sequence[float]) -> None:
+    def __init__(
+        self, source: object, low: Sequence[float], high: Sequence[float], seed: int
+    ) -> None:
         self._make = source if callable(source) and not isinstance(source, gymnasium.Env) else None
-        env = self._make() if self._make else source
+        self._seed = seed
+        env, self.depends_on_seed = (
+            made_with_seed(self._make, seed) if self._make else (source, False)
+        )
         if not isinstance(env, gymnasium.Env):
             raise RefusalError(
                 "must be a dict, a gymnasium.Env or a function that makes one, "
@@ -62,12 +66,12 @@ class Adapter:
 
     def fresh(self) -> Env:
         if self._make:
-            made: Env = self._make()
+            made: Env = made_with_seed(self._make, self._seed)[0]
             if made.unwrapped is self._env.unwrapped:
                 raise RefusalError("the function must make a new environment at each call")
             return made
         try:
-            return copy.deepcopy(self._env)
+            return copy_of(self._env)
         except Exception as error:
             raise RefusalError(
                 f"each run needs its own copy, and copying failed ({error}); pass a function that "

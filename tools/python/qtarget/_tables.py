@@ -1,6 +1,6 @@
-"""NumPy arrays, SciPy's sparse ones and pandas frames as the library's tables.
+"""NumPy arrays, SciPy's sparse ones and frames as the library's tables.
 
-SciPy and pandas are recognised by their methods, so that neither has to be installed.
+SciPy's are recognised by their methods, so that it need not be installed.
 """
 
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qtarget import _core
+from qtarget import _core, _frames
 
 Reals = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -24,8 +24,8 @@ def dense(value: Any) -> NDArray[Any]:
 
 def table_or_same(value: Any, key: str) -> object:
     """The table that an array or a frame stands for under a config's key."""
-    if hasattr(value, "columns") and hasattr(value, "to_csv"):
-        return _core.Table.from_csv(key, value.to_csv(index=False))
+    if (frame := _frames.labelled_table(value, key)) is not None:
+        return _frames.as_table(frame, key)
     if not is_array(value) or key == "run.theta0":
         return value
     array = _reals(value, key)
@@ -40,7 +40,9 @@ def table_or_same(value: Any, key: str) -> object:
 
 
 def features_section(phi: Any) -> dict[str, Any]:
-    """From Φ[s, a, j], or from Φ[s·|A| + a, j]."""
+    """From Φ[s, a, j], from Φ[s·|A| + a, j], or from a frame that labels its rows."""
+    if _frames.is_frame(phi) and (frame := _frames.labelled_features(phi)) is not None:
+        return {"type": "matrix", "rows": frame}
     if not _is_sparse(phi):
         phi = _reals(phi, "features")
     if phi.ndim not in (2, 3) or 0 in phi.shape:
@@ -66,16 +68,29 @@ def environment_section(given: dict[str, Any]) -> dict[str, Any]:
     if not {"P", "R"} <= given.keys() or "transitions" in given:
         raise ValueError("environment: needs both `P` and `R`, or else `transitions`")
     section = given | {"type": "table"}
-    layers = _layers(section.pop("P"), "environment.P")
+    P = section.pop("P")
+    names = _frames.state_labels(P[0]) if isinstance(P, list | tuple) and P else None
+    layers = _layers(_in_order(P, "environment.P", names), "environment.P")
     states, actions = layers[0].shape[0], len(layers)
-    rewards = _rewards(section.pop("R"), states, actions)
+    rewards = _rewards(_in_order(section.pop("R"), "environment.R", names), states, actions)
     rows = np.concatenate([_rows_of(a, layers[a], rewards[a]) for a in range(actions)])
     section["transitions"] = _core.Table.from_numbers("environment.P, as a table", rows)
-    if "start" in section and np.ndim(section["start"]) == 1 and not _is_sparse(section["start"]):
-        start = section["start"] = _reals(section["start"], "environment.start")
+    key, start = "environment.start", _frames.collected(section.get("start"))
+    if (frame := _frames.labelled_table(start, key)) is not None:
+        if names is not None:
+            section["start"] = _frames.with_numbered_states(frame, names, key)
+    elif np.ndim(start) == 1 and not _is_sparse(start) and not _frames.is_series(start):
+        start = section["start"] = _reals(start, key)
         if len(start) != states:
             raise ValueError(f"environment.start: has {len(start)} entries for {states} states")
     return section
+
+
+def _in_order(value: Any, key: str, states: list[str] | None) -> Any:
+    """P or R, with the numbers of any frame or series in the order of the states."""
+    if isinstance(value, list | tuple) and _holds_matrices(value):
+        return [_frames.in_order(layer, key, states, states) for layer in value]
+    return _frames.in_order(value, key, states, None)
 
 
 def _rows_of(action: int, transitions: Any, rewards: Any) -> Reals:
@@ -134,7 +149,7 @@ def _holds_matrices(value: Any) -> bool:
     listed = isinstance(value, list | tuple) or (
         isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1
     )
-    return listed and any(getattr(item, "ndim", 0) == 2 for item in value)
+    return listed and any(len(getattr(item, "shape", ())) == 2 for item in value)
 
 
 def _nonzeros(matrix: Any, key: str) -> tuple[Indices, Indices, Reals]:
