@@ -21,6 +21,21 @@ bool only_digits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
 }
 
+/// What is left of a name without the differences that are easily typed by mistake.
+std::string similarity_key(std::string_view name) {
+  std::string key;
+  for (const char c : case_folded(name)) {
+    if (c != ' ' && !is_control(c)) {
+      key += c;
+    } else if (!key.empty() && key.back() != ' ') {
+      key += ' ';
+    }
+  }
+  if (key.ends_with(' ')) key.pop_back();
+  if (key.ends_with('.')) key.pop_back();
+  return key;
+}
+
 }  // namespace
 
 Index LabelMap::find(const Label& label) const {
@@ -150,6 +165,25 @@ Labelling labelling_of(const Environment& environment) {
   }
   const auto model = environment.model();
   return {spaces.states, spaces.actions, model ? model->names() : Names{}};
+}
+
+Warnings similar_labels(const Names& names, const Table& table) {
+  Warnings warnings;
+  const auto check = [&](std::string_view kind, const std::vector<std::string>& labels) {
+    std::unordered_map<std::string, const std::string*> first_with_key;
+    for (const std::string& label : labels) {
+      const auto [first, is_new] = first_with_key.emplace(similarity_key(label), &label);
+      if (is_new) continue;
+      warnings.push_back(fmt::format(
+          "{}: '{}' and '{}' are read as two {}s, but differ only in case, spacing, a full stop or "
+          "the form of a character; if they are one, spell it one way",
+          table.source().name, excerpt(*first->second), excerpt(label), kind));
+      return;
+    }
+  };
+  check("state", names.states);
+  check("action", names.actions);
+  return warnings;
 }
 
 void require_all_pairs(const std::vector<bool>& given, const Labelling& labels,

@@ -61,8 +61,12 @@ struct LoggedPairs {
 /// reached, without termination, is a state too, after the others unless all are integers.
 LoggedPairs read_dataset(const Table& table, const std::optional<Labelling>& known);
 
-/// The same for states that are vectors: state_0, state_1, …, action, reward, next_state_0, …,
-/// terminated.
+/// One warning for states, and one for actions, if two differ only in case, spacing, a final full
+/// stop or invisible characters. A log need not hold every pair, so nothing else shows such a slip.
+Warnings similar_labels(const Names& names, const Table& table);
+
+/// `read_dataset` for states that are vectors: state_0, state_1, …, action, reward, next_state_0,
+/// …, terminated.
 std::vector<Transition> read_vector_dataset(const Table& table, const Spaces& spaces);
 
 /// Weights: agent (optional), feature, weight, with the features numbered from 0.

@@ -11,10 +11,10 @@
 namespace qtarget::detail {
 namespace {
 
-std::string in_normal_form(std::string_view text, utf8proc_option_t form) {
+std::string in_normal_form(std::string_view text, unsigned options) {
   utf8proc_uint8_t* bytes = nullptr;
   const auto size = utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
-                                 std::ssize(text), &bytes, form);
+                                 std::ssize(text), &bytes, static_cast<utf8proc_option_t>(options));
   const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(bytes, std::free);
   if (size == UTF8PROC_ERROR_NOMEM) throw std::bad_alloc();
   return size < 0 ? std::string(text) : std::string(bytes, bytes + size);
@@ -34,6 +34,11 @@ std::string composed(std::string_view text) {
 }
 
 std::string decomposed(std::string_view text) { return in_normal_form(text, UTF8PROC_DECOMPOSE); }
+
+std::string case_folded(std::string_view text) {
+  return in_normal_form(text,
+                        UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE);
+}
 
 std::string utf8_of(char32_t code) {
   std::array<utf8proc_uint8_t, 4> bytes{};

@@ -14,6 +14,10 @@ bool is_surely_composed(std::string_view text);
 std::string composed(std::string_view text);
 std::string decomposed(std::string_view text);
 
+/// The text in one case, without invisible characters, and with variants such as a no-break space
+/// or a full-width letter replaced by the ordinary ones: Unicode's NFKC_Casefold.
+std::string case_folded(std::string_view text);
+
 /// The UTF-8 bytes of a code point.
 std::string utf8_of(char32_t code);
 

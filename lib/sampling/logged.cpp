@@ -11,17 +11,21 @@ namespace {
 
 class LoggedEnvironment final : public Environment {
  public:
-  LoggedEnvironment(Spaces spaces, std::shared_ptr<const Model> empirical)
-      : Environment(std::move(spaces)), model_(std::move(empirical)) {}
+  LoggedEnvironment(Spaces spaces, std::shared_ptr<const Model> empirical, Warnings warnings)
+      : Environment(std::move(spaces)),
+        model_(std::move(empirical)),
+        warnings_(std::move(warnings)) {}
 
   State reset(Random&) const override { throw refusal(); }
   Step step(const State&, Index, Random&) const override { throw refusal(); }
   std::shared_ptr<const Model> model() const override { return model_; }
+  std::vector<std::string> warnings() const override { return warnings_; }
 
  private:
   static InputError refusal() { return {"environment", "a dataset alone cannot be simulated"}; }
 
   std::shared_ptr<const Model> model_;
+  Warnings warnings_;
 };
 
 /// Rows without a header have every column that is asked for.
@@ -95,13 +99,17 @@ LoggedProblem::LoggedProblem(const Sampling& sampling, const Features& features)
   }
   require_one_origin(*dataset);
   Spaces spaces;
+  Warnings warnings;
   if (const std::size_t dimensions = dimensions_of(dataset->file); dimensions > 0) {
     spaces = spaces_of(dataset->file, dimensions);
   } else {
-    population = read_log(dataset->file, labels_of(features));
+    const auto known = labels_of(features);
+    population = read_log(dataset->file, known);
+    if (!known) warnings = similar_labels(population.model->names(), dataset->file);
     spaces = {population.model->states(), population.model->actions()};
   }
-  environment = std::make_shared<LoggedEnvironment>(std::move(spaces), population.model);
+  environment =
+      std::make_shared<LoggedEnvironment>(std::move(spaces), population.model, std::move(warnings));
 }
 
 }  // namespace qtarget::detail

@@ -58,6 +58,16 @@ TEST_CASE("a table finds a program's names in any form, unless two differ in for
   CHECK(composed("\xFF\xCC") == "\xFF\xCC");
 }
 
+TEST_CASE("labels that are nearly the same get a warning that names both") {
+  for (const char* slip : {"Old mill", "old\u00A0mill", "old  mill ", "old mill.", "o\u200Bld mill",
+                           "\uFF4Fld mill"}) {
+    const Warnings warnings = similar_labels({{"old mill", "new mill", slip}, {"go"}}, csv(""));
+    REQUIRE(warnings.size() == 1);
+    CHECK_THAT(warnings[0], contains(std::string("'old mill' and '") + slip + "' are read as two"));
+  }
+  CHECK(similar_labels({{"1 23", "12 3", "e", "\u00E9", "1.5", "15"}}, csv("")).empty());
+}
+
 TEST_CASE("the weights of one agent may spell its name in two forms") {
   const auto weights = read_weights(csv("agent,feature,weight\nA\u030A,0,1\n\u00C5,1,2\n"));
   REQUIRE(weights.size() == 1);

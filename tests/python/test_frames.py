@@ -64,6 +64,19 @@ def test_transitions_are_read_by_their_column_names():
     assert solved({"type": "table", "transitions": unnamed}) == close(solved((P, R)))
 
 
+def test_a_log_may_have_odd_labels_and_no_state_after_termination():
+    columns = ["state", "action", "reward", "next_state", "terminated"]
+    rows = [["# 1", "go", 1, "NA", False], ["NA", "go", 2, None, True]]
+    for log in (pd.DataFrame(rows, columns=columns), pl.DataFrame(rows, columns, orient="row")):
+        assert solved(None, sampling={"type": "dataset", "file": log})[1:] == close([2, 2])
+
+
+def test_a_log_with_labels_that_are_nearly_the_same_gets_a_warning():
+    rows = [["a", "go", 1, "a", False], ["a", "Go", 2, "a", False]]
+    with pytest.warns(UserWarning, match="'go' and 'Go' are read as two actions"):
+        solved(None, sampling={"type": "dataset", "file": rows})
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_features_are_read_by_state_and_action(seed):
     frame = shuffled(pd.DataFrame(PHI, BY_PAIR, ["x", "bias"]), seed)

@@ -63,8 +63,9 @@ def labelled_table(value: Any, key: str) -> Any:
 
 
 def as_table(frame: Any, key: str) -> _core.Table:
-    if _has_index(frame):
-        return _core.Table.from_csv(key, frame.to_csv(index=False))
+    # pandas is quicker at this, but it leaves a label such as "# 1" to be taken for a comment.
+    if _has_index(frame) and "\n# " not in (written := frame.to_csv(index=False)):
+        return _core.Table.from_csv(key, written)
     text = io.StringIO()
     # With quotes, a label such as NA is a name, and a missing value is still an empty cell.
     csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(as_rows(frame))
@@ -224,7 +225,7 @@ def _column_names(frame: Any) -> list[Any]:
 
 def _columns(frame: Any) -> list[list[Any]]:
     if _has_index(frame):
-        return [column.tolist() for _, column in frame.items()]
+        return [x.astype(object).where(x.notna(), None).tolist() for _, x in frame.items()]
     if _is_arrow(frame):
         return list(frame.to_pydict().values())
     if isinstance(frame, np.ndarray):
