@@ -106,6 +106,20 @@ def test_an_ezpickle_environment_keeps_what_was_changed_after_making_it():
     assert learnt(till) == (3, 0)
 
 
+@pytest.mark.filterwarnings("error:.*each run's copy")
+def test_attributes_that_were_added_later_are_copied_with_what_they_share():
+    till = Till()
+    till.shared = [1]
+    for k in range(20):
+        setattr(till, f"part_{k}", (np.random.default_rng(k), till.shared))
+    copy = copy_of(till)
+    assert copy.shared is not till.shared
+    for k in range(20):
+        generator, shared = getattr(copy, f"part_{k}")
+        assert generator.random() == np.random.default_rng(k).random()
+        assert shared is copy.shared
+
+
 def test_what_cannot_be_copied_is_made_anew_and_named():
     till = NativeTill()
     till.pay = 7.0

@@ -68,13 +68,13 @@ def _rebuild(original: Any, memo: Memo) -> None:
             if not isinstance(value, np.random.Generator):
                 left.append(name)
             continue
-        trial = dict(memo)  # A copy that fails leaves its unfinished parts in the memo.
+        finished = len(memo)
         try:
-            vars(rebuilt)[name] = copy.deepcopy(value, trial)
+            vars(rebuilt)[name] = copy.deepcopy(value, memo)
         except Exception:
             left.append(name)
-        else:
-            memo.update(trial)
+            while len(memo) > finished:  # A copy that fails leaves its unfinished parts there.
+                memo.popitem()
     if left:
         warnings.warn(
             f"environment: each run's copy of {type(original).__name__} has {', '.join(left)} as "
