@@ -30,8 +30,11 @@ struct SymmetricEigen {
   Vector values;   ///< Ascending.
   Matrix vectors;  ///< Orthonormal columns.
 };
-/// Reads the lower triangle.
+/// Reads the lower triangle. If an entry is not finite, every entry of the result is NaN.
 SymmetricEigen symmetric_eigen(const Matrix& a);
+/// The same for finite entries, by Jacobi's rotations. They are slow, but always converge, and so
+/// `symmetric_eigen` falls back on them.
+SymmetricEigen jacobi_eigen(const Matrix& a);
 
 /// Solves a·x = b by LU, or gives nothing where `a` is singular to working precision.
 std::optional<Matrix> solve_linear(const Matrix& a, const Matrix& b);

@@ -53,7 +53,8 @@ FixedPoint summarise_goal(const Study& study, const Ledger& ledger, const Goal& 
   }
   for (std::size_t k = 0; k < ledger.forecasts.size(); ++k) {
     const Agent& agent = study.experiment.agents[k];
-    if (summary.status == FixedPointStatus::found && study.goal_of(agent) == &goal &&
+    if (summary.status == FixedPointStatus::found && found.resolved &&
+        study.goal_of(agent) == &goal &&
         ledger.forecasts[k].certificates.certificate.verdict == Verdict::stable) {
       summary.status = FixedPointStatus::unique;
       summary.method += fmt::format("; unique, since {} is certified stable", agent.common().name);

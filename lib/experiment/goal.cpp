@@ -27,11 +27,21 @@ std::span<const double> Goal::only() const {
   return weights_.size() == 1 ? span_of(weights_.front()) : std::span<const double>();
 }
 
-double Goal::squared_error(const Vector& z) const { return nearest(found_.points, span_of(z)); }
+double Goal::squared_error(const Vector& z) const {
+  if (found_.continua.empty()) return nearest(found_.points, span_of(z));
+  return (z - *found_.nearest(z)).squaredNorm();
+}
+
+double Goal::twin_error(const Vector& z) const {
+  const auto point = found_.nearest_or_fitted(z);
+  return point ? (z - *point).norm() : unknown;
+}
 
 double Goal::squared_error(std::span<const double> theta) const {
   // A trajectory's first steps, through states that it never sees again, can leave the range.
-  if (projection_.rank() == std::ssize(theta)) return nearest(weights_, theta);
+  if (projection_.rank() == std::ssize(theta) && found_.continua.empty()) {
+    return nearest(weights_, theta);
+  }
   return squared_error(projection_.gram().coordinates(theta));
 }
 

@@ -19,9 +19,13 @@ class Goal {
   /// The weights of the only one, with the held part in them, or nothing.
   std::span<const double> only() const;
 
-  /// The squared distance to the nearest, on the range of G. NaN where there is none.
+  /// The squared distance to the nearest, listed or in a continuum, on the range of G. NaN where
+  /// there is none.
   double squared_error(const Vector& z) const;
   double squared_error(std::span<const double> theta) const;
+  /// The distance itself. It also allows for the continuum of a table with γ = 1, which would cost
+  /// too much at every record of every seed.
+  double twin_error(const Vector& z) const;
 
  private:
   const Projection& projection_;

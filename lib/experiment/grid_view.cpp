@@ -5,19 +5,19 @@ namespace {
 
 constexpr Index most_states = 2500;
 
-GridView::Layer layer_of(std::string name, const FeatureTable& features,
-                         std::span<const double> theta) {
-  Greedy best = greedy(features, theta);
-  best.values.pop_back();
-  return {std::move(name), std::move(best.values), {best.policy.begin(), best.policy.end()}};
+GridView::Layer layer_of(std::string name, const Study& study, std::span<const double> theta) {
+  std::vector<double> values = greedy(*study.problem.features, theta).values;
+  values.pop_back();
+  const Policy policy = study.judge->policy(theta);
+  return {std::move(name), std::move(values), {policy.begin(), policy.end()}};
 }
 
-GridView::Layer optimal_layer(std::span<const double> q, Index actions) {
-  GridView::Layer layer{.name = "optimal"};
+GridView::Layer optimal_layer(const Judge& judge, Index actions) {
+  const Policy policy = judge.optimal_policy();
+  GridView::Layer layer{.name = "optimal", .actions = {policy.begin(), policy.end()}};
+  const std::span<const double> q = judge.optimal_q();
   for (auto row = q.begin(); row != q.end(); row += actions) {
-    const auto best = std::max_element(row, row + actions);
-    layer.values.push_back(*best);
-    layer.actions.push_back(best - row);
+    layer.values.push_back(*std::max_element(row, row + actions));
   }
   return layer;
 }
@@ -37,11 +37,11 @@ std::optional<GridView> grid_view(const Study& study, const Result& result) {
     view.rows.push_back(static_cast<Count>(place[0]));
     view.columns.push_back(static_cast<Count>(place[1]));
   }
-  if (const auto q = study.judge->optimal_q(); !q.empty()) {
-    view.layers.push_back(optimal_layer(q, spaces.actions));
+  if (!study.judge->optimal_q().empty()) {
+    view.layers.push_back(optimal_layer(*study.judge, spaces.actions));
   }
   const auto add = [&](const std::string& name, const std::vector<double>& theta) {
-    if (!theta.empty()) view.layers.push_back(layer_of(name, *study.problem.features, theta));
+    if (!theta.empty()) view.layers.push_back(layer_of(name, study, theta));
   };
   if (result.fixed_point) add("fixed point", result.fixed_point->theta);
   for (const AgentResult& agent : result.agents) {

@@ -4,9 +4,20 @@
 
 namespace qtarget::detail {
 
+const FixedPoints* Groundwork::reusable(double ridge, double gamma) const {
+  const auto saved = fixed_points.find(ridge);
+  if (saved == fixed_points.end()) return nullptr;
+  const FixedPointStatus status = saved->second.status;
+  const bool may_be_continuum =
+      status == FixedPointStatus::several || (status == FixedPointStatus::found && gamma == 1);
+  return may_be_continuum ? nullptr : &saved->second;
+}
+
 bool Groundwork::gather(const Study& study) {
   const std::size_t before = fixed_points.size() + optimal_q.size();
-  for (const Goal& goal : study.goals) fixed_points.try_emplace(goal.ridge(), goal.found());
+  for (const Goal& goal : study.goals) {
+    if (goal.found().resolved) fixed_points.try_emplace(goal.ridge(), goal.found());
+  }
   if (study.judge && optimal_q.empty()) {
     optimal_q.assign(study.judge->optimal_q().begin(), study.judge->optimal_q().end());
   }

@@ -15,6 +15,10 @@ struct Groundwork {
   std::map<double, FixedPoints> fixed_points{};  ///< By ridge.
   std::vector<double> optimal_q{};
 
+  /// The saved fixed points for a ridge, or null where they must be found again. A checkpoint holds
+  /// points alone, and so would lose a continuum.
+  const FixedPoints* reusable(double ridge, double gamma) const;
+
   /// Takes in what a study has solved so far. Returns whether any of it was new.
   bool gather(const Study& study);
   void archive(Archive& archive);

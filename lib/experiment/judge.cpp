@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "core/streams.hpp"
+#include "reference/decisions.hpp"
 #include "reference/exact.hpp"
+#include "reference/scored_policy.hpp"
 #include "sampling/plan.hpp"
 #include "sampling/rollouts.hpp"
 
@@ -75,17 +77,35 @@ Judge::Distance Judge::distance(std::span<const double> theta) const {
   return {std::sqrt(squares / static_cast<double>(q.size())), largest};
 }
 
+Policy Judge::policy(std::span<const double> theta) const {
+  const Problem& problem = parts_->problem;
+  if (problem.model == nullptr) return greedy(*problem.features, theta).policy;
+  return scored_policy(*problem.model, problem.gamma, *problem.features, theta);
+}
+
+Policy Judge::optimal_policy() const {
+  return scored_policy(*parts_->problem.model, parts_->problem.gamma, optimal_q());
+}
+
 Quality Judge::quality(std::span<const double> theta, Count index) const {
   const Problem& problem = parts_->problem;
   if (problem.model == nullptr) return rollouts(theta, index);
   if (!finite(theta)) return {};
-  return {start_value(*problem.model, problem.gamma, greedy(*problem.features, theta).policy)};
+  // In a slow chain the best action may lead by less than a double can hold. Weights that are Q* to
+  // rounding have an optimal policy among their tied actions, and are scored by that one.
+  if (has_long_horizon(problem.gamma) && !optimal_q().empty() &&
+      equals_to_rounding(*problem.model, problem.gamma, *problem.features, theta, optimal_q())) {
+    return {optimal_value()};
+  }
+  return {start_value(*problem.model, problem.gamma, policy(theta))};
 }
 
 Quality Judge::rollouts(std::span<const double> theta, Count index) const {
   if (!finite(theta)) return {};
-  const auto [value, total, steps] = parts_->rollouts.run(
-      parts_->problem.world(), theta, stream(Purpose::rollouts, parts_->seed, index));
+  const Problem& problem = parts_->problem;
+  const auto [value, total, steps] =
+      parts_->rollouts.run(problem.world(), theta, stream(Purpose::rollouts, parts_->seed, index),
+                           problem.model != nullptr ? policy(theta) : Policy());
   return {value, total, steps};
 }
 

@@ -33,6 +33,11 @@ class Judge {
   /// Of Φθ from Q*, over all the pairs, in one pass.
   Distance distance(std::span<const double> theta) const;
 
+  /// The greedy policy that is scored, for finite states. A model lets it break ties towards
+  /// termination.
+  Policy policy(std::span<const double> theta) const;
+  Policy optimal_policy() const;  ///< That of Q*, which must be known.
+
   /// Of the greedy policy. Rollouts take their chance from run number `index`.
   Quality quality(std::span<const double> theta, Count index) const;
   /// The same from rollouts, even where there is a model.

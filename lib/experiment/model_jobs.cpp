@@ -41,7 +41,7 @@ class TwinJob final : public Job {
   void take_record(bool judged) {
     const Vector z = twin_.reported();
     const Vector theta = projection_.weights(z);
-    Record point{.twin_error = std::sqrt(goal_.squared_error(z)), .twin_norm = theta.norm()};
+    Record point{.twin_error = goal_.twin_error(z), .twin_norm = theta.norm()};
     if (judged) point.twin_policy_value = study_.judge->quality(span_of(theta), 0).value;
     outcome_.curve.push_back(point);
     if (study_.keeps_paths) outcome_.path.insert(outcome_.path.end(), theta.begin(), theta.end());
@@ -50,10 +50,10 @@ class TwinJob final : public Job {
   void conclude() {
     const Vector z = twin_.reported();
     Reference& reference = outcome_.reference;
-    reference = {.status = twin_.status(),
+    reference = {.status = twin_.status(goal_.found()),
                  .boundaries = twin_.boundaries(),
                  .theta = to_std(projection_.weights(z)),
-                 .error = std::sqrt(goal_.squared_error(z))};
+                 .error = goal_.twin_error(z)};
     if (twin_.diverged()) return;
     reference.residual = residual_in_q(projection_, z, goal_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == study_.timeline.records()

@@ -101,11 +101,9 @@ void Study::prepare(const Poll& poll, const Groundwork& known) {
 
 void Study::seek_goals(const Poll& poll, const Groundwork& known) {
   const auto seek = [&](double ridge) {
-    const auto saved = known.fixed_points.find(ridge);
+    const FixedPoints* saved = known.reusable(ridge, problem.gamma);
     goals.emplace_back(*problem.projection, ridge,
-                       saved != known.fixed_points.end()
-                           ? saved->second
-                           : find_fixed_points(*problem.projection, ridge, poll));
+                       saved ? *saved : find_fixed_points(*problem.projection, ridge, poll));
   };
   seek(0);
   for (const Agent& agent : experiment.agents) {

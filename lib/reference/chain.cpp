@@ -128,6 +128,16 @@ Classes classify(const Chain& chain, std::span<const double> start) {
   return classes;
 }
 
+std::vector<Index> component_numbers(const Chain& chain) {
+  Components components(chain);
+  std::vector<Index> numbers(chain.size());
+  for (Index state = 0; state < chain.size(); ++state) {
+    components.explore(state);
+    numbers[state] = components.of(state);
+  }
+  return numbers;
+}
+
 std::vector<double> gather(std::span<const double> x, std::span<const Index> states) {
   std::vector<double> part(states.size());
   for (std::size_t k = 0; k < states.size(); ++k) part[k] = x[states[k]];

@@ -57,6 +57,9 @@ struct Classes {
 /// It starts where `start` is positive, or anywhere if that is empty.
 Classes classify(const Chain& chain, std::span<const double> start = {});
 
+/// For each state, the number of its strongly connected component.
+std::vector<Index> component_numbers(const Chain& chain);
+
 /// The entries of x at some states.
 std::vector<double> gather(std::span<const double> x, std::span<const Index> states);
 

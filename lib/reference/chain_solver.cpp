@@ -5,9 +5,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/algebra.hpp"
 #include "reference/elimination.hpp"
-#include "reference/krylov.hpp"
-#include "reference/prefetch.hpp"
+#include "reference/refinement.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -15,127 +15,38 @@ namespace {
 /// Up to this many states, elimination is cheap whatever fills in.
 constexpr Index few_states = 64;
 
-/// How often the last resort may pass over a chain.
-int most_passes(const Chain& chain) {
-  return static_cast<int>(std::clamp(2e10 / static_cast<double>(chain.edges() + 1), 2e3, 1e6));
+/// The most that the shares from power iteration may be in error, summed over the states.
+constexpr double occupancy_tolerance = 1e-7;
+
+/// The chain in which all that leaks starts afresh from `source`, and which ends at `target`.
+Chain chain_until(Index target, const Chain& chain, std::span<const double> source) {
+  Chain until;
+  for (Index state = 0; state < chain.size(); ++state) {
+    if (state != target) {
+      chain.for_each(state, [&](Index next, double p) { until.add(next, p); });
+      until.add(chain.size(), chain.leak(state));
+    }
+    until.end_row(state == target ? 1 : 0);
+  }
+  for (Index state = 0; state < chain.size(); ++state) until.add(state, source[state]);
+  until.end_row(0);
+  return until;
 }
 
-/// Elimination's method in a full matrix, which for a few states is many times as fast. Each
-/// state's column holds its probabilities, and then its leak and its reward.
-std::vector<double> eliminate_densely(const Chain& chain, std::span<const double> rewards) {
-  const Index size = chain.size(), leak = size, reward = size + 1;
-  Matrix ways = Matrix::Zero(size + 2, size);
-  for (Index state = 0; state < size; ++state) {
-    chain.for_each(state, [&](Index next, double p) { ways(next, state) += p; });
-    ways(leak, state) = chain.leak(state);
-    ways(reward, state) = rewards[state];
-  }
-  for (Index state = 0; state < size; ++state) {
-    const Index later = size - state - 1;
-    auto onward = ways.col(state).tail(later + 2);
-    onward /= onward.head(later + 1).sum();
-    for (Index from = state + 1; from < size; ++from) {
-      if (ways(state, from) > 0) ways.col(from).tail(later + 2) += ways(state, from) * onward;
-    }
-  }
-  std::vector<double> x(size);
-  for (Index state = size - 1; state >= 0; --state) {
-    x[state] = ways(reward, state);
-    for (Index next = state + 1; next < size; ++next) x[state] += ways(next, state) * x[next];
-  }
-  return x;
-}
-
-/// Iterative refinement of x = rewards + Px, with each row divided by its outflow.
-class Refinement {
- public:
-  Refinement(const Chain& chain, std::span<const double> rewards, std::span<const double> guess,
-             const std::function<void()>& poll)
-      : chain_(chain), poll_(poll), stay_(chain.size()), x_(view_of(guess)) {
-    for (Index state = 0; state < chain.size(); ++state) stay_[state] = 1 / chain.outflow(state);
-    rewards_ = stay_.cwiseProduct(view_of(rewards));
-    measure();
-  }
-
-  const Vector& x() const { return x_; }
-  double error() const { return error_; }
-  double rounding() const { return 4 * DBL_EPSILON * largest_magnitude(span_of(x_)); }
-
-  void krylov(double goal, int iterations) {
-    const double reduction = std::clamp(0.5 * goal / error_, 1e-10, 0.1);
-    x_ += approach_solution([this](const Vector& x, Vector& y) { apply(x, y); }, residual_,
-                            reduction, iterations);
-    measure();
-  }
-
-  /// Gauss–Seidel, to and fro, which converges on every chain.
-  void sweep(int sweeps) {
-    for (int k = 0; k < sweeps; ++k) {
-      if (poll_) poll_();
-      for (Index i = 0; i < chain_.size(); ++i) {
-        const Index state = k % 2 == 0 ? i : chain_.size() - 1 - i;
-        x_[state] += rewards_[state] - row(state, x_);
-      }
-    }
-    measure();
-  }
-
- private:
-  /// Differences of neighbours stay accurate where γ near 1 makes the values large and alike.
-  double row(Index state, const Vector& x) const {
-    const double own = x[state];
-    double sum = chain_.leak(state) * own;
-    chain_.for_each(state, [&](Index next, double p) { sum += p * (own - x[next]); });
-    return stay_[state] * sum;
-  }
-
-  void apply(const Vector& x, Vector& y) const {
-    if (poll_) poll_();
-    const Index prefetched = span_of(x).size() > cached_values ? chain_.size() - 16 : 0;
-    for (Index state = 0; state < chain_.size(); ++state) {
-      if (state < prefetched) {
-        for (const Index next : chain_.successors(state + 16)) __builtin_prefetch(&x[next]);
-      }
-      y[state] = row(state, x);
-    }
-  }
-
-  void measure() {
-    residual_.resize(chain_.size());
-    apply(x_, residual_);
-    residual_ = rewards_ - residual_;
-    error_ = largest_magnitude(span_of(residual_));
-  }
-
-  const Chain& chain_;
-  const std::function<void()>& poll_;
-  Vector stay_;  ///< The mean length of a visit.
-  Vector x_;
-  Vector rewards_;
-  Vector residual_;
-  double error_ = 0;
-};
-
-/// Refines while that is quick or, with `patient`, while any work is allowed.
-bool iterate(Refinement& refinement, double reduction, bool patient, int passes) {
-  const double wanted = reduction * refinement.error();
-  const int iterations = patient ? 500 : 50;
-  for (; passes > 0; passes -= 2 * iterations) {
-    const double before = refinement.error();
-    const double goal = std::max(wanted, refinement.rounding());
-    if (before <= goal) return true;
-    refinement.krylov(goal, iterations);
-    if (refinement.error() < 0.02 * before) continue;
-    if (refinement.error() <= std::max(wanted, 16 * refinement.rounding())) return true;
-    if (!patient) return false;
-    refinement.sweep(iterations);
-  }
-  return false;
+/// Whether a distribution over moves, whose residuals sum to `residual`, is near the stationary
+/// one. Its error is at most twice that sum times the longest expected wait for any one state.
+/// Parts of a chain that rarely exchange mass have a small residual under any split of it.
+bool is_resolved(const Chain& chain, std::span<const double> source, std::span<const double> jumps,
+                 double residual, Effort effort, const std::function<void()>& poll) {
+  const auto likeliest = std::max_element(jumps.begin(), jumps.end()) - jumps.begin();
+  const auto wait =
+      bound_on_moves(chain_until(static_cast<Index>(likeliest), chain, source), effort, poll);
+  return wait && 2 * (residual + DBL_EPSILON) * *wait <= occupancy_tolerance;
 }
 
 /// Power iteration on the chain of jumps, made lazy against periods. It converges entry by entry.
 std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
-                                                     std::span<const double> source, int passes,
+                                                     std::span<const double> source, Effort effort,
                                                      const std::function<void()>& poll) {
   const Index size = chain.size();
   std::vector<double> stay(size);
@@ -143,6 +54,7 @@ std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
   std::vector<double> jumps(size, 1.0 / size);
   std::vector<double> arrivals(size);
   double previous = infinity;
+  const int passes = effort == Effort::quick ? 500 : most_passes(chain);
   for (int pass = 0; pass < passes; ++pass) {
     if (poll) poll();
     double leaked = 0;
@@ -152,12 +64,15 @@ std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
       chain.for_each(state, [&](Index next, double p) { arrivals[next] += time * p; });
     }
     double change = 0;
+    double residual = 0;
     for (Index state = 0; state < size; ++state) {
       const double step = std::exchange(arrivals[state], 0) + leaked * source[state] - jumps[state];
       change = std::max(change, std::abs(step) / (jumps[state] + 1e-280));
+      residual += std::abs(step);
       jumps[state] += 0.8 * step;
     }
     if (change <= 8 * DBL_EPSILON || (change <= 1e-12 && change >= previous)) {
+      if (!is_resolved(chain, source, jumps, residual, effort, poll)) break;
       for (Index state = 0; state < size; ++state) jumps[state] *= stay[state];
       return jumps;
     }
@@ -170,41 +85,41 @@ std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
 
 bool ValueSolver::solve(const Chain& chain, const std::vector<double>& rewards,
                         std::vector<double>& x, double reduction) {
-  const auto refine = [&](bool patient) {
-    Refinement refinement(chain, rewards, x, poll_);
-    if (!iterate(refinement, reduction, patient, most_passes(chain))) return false;
-    x = to_std(refinement.x());
-    return true;
+  const auto take = [&](std::optional<RefinedValues> refined) {
+    if (refined) x = std::move(refined->high);
+    return refined.has_value();
   };
-  if (chain.size() <= few_states) {
-    method_ = Method::elimination;
-    x = eliminate_densely(chain, rewards);
-    return std::isfinite(largest_magnitude(x));
-  }
+  if (chain.size() <= few_states) method_ = Method::elimination;
   if (method_ == Method::iteration) {
-    if (refine(false)) return true;
+    if (take(reduction > 0 ? improve_values(chain, rewards, x, reduction, poll_)
+                           : refine_values(chain, rewards, x, Effort::quick, poll_))) {
+      return true;
+    }
     method_ = Method::elimination;
   }
   if (method_ == Method::elimination) {
-    if (const auto factors = Elimination::of(chain, poll_)) {
-      x = factors->values(rewards);
+    if (auto values = eliminate_for_values(chain, rewards, poll_)) {
+      x = std::move(*values);
       return std::isfinite(largest_magnitude(x));
     }
     method_ = Method::long_iteration;
   }
-  return refine(true);
+  return take(refine_values(chain, rewards, x, Effort::patient, poll_));
 }
 
 std::optional<std::vector<double>> occupancy(const Chain& chain, std::vector<double> source,
-                                             const std::function<void()>& poll) {
+                                             const std::function<void()>& poll,
+                                             std::span<const double> weights) {
   normalise(source);
+  const auto iterate = [&](Effort effort) {
+    auto shares = iterate_occupancy(chain, source, effort, poll);
+    for (std::size_t k = 0; shares && k < weights.size(); ++k) (*shares)[k] *= weights[k];
+    return shares;
+  };
   std::optional<std::vector<double>> shares;
-  if (chain.size() > 4 * few_states) shares = iterate_occupancy(chain, source, 500, poll);
-  if (!shares) {
-    const auto factors = Elimination::of(chain, poll);
-    shares = factors ? factors->visits(source)
-                     : iterate_occupancy(chain, source, most_passes(chain), poll);
-  }
+  if (chain.size() > 4 * few_states) shares = iterate(Effort::quick);
+  if (!shares) shares = eliminate_for_visits(chain, source, weights, poll);
+  if (!shares) shares = iterate(Effort::patient);
   if (shares) normalise(*shares);
   return shares;
 }

@@ -17,8 +17,9 @@ class ValueSolver {
  public:
   explicit ValueSolver(std::function<void()> poll = {}) : poll_(std::move(poll)) {}
 
-  /// Improves the guess x until its residual has fallen by `reduction`, or else to rounding. False
-  /// where bounded work cannot. Every state must lead to a leak.
+  /// Replaces the guess x by the solution, with each value resolved on its own scale. False where
+  /// bounded work cannot. Every state must lead to a leak. A positive `reduction` asks only for a
+  /// rough solution, whose residual has fallen by that factor.
   bool solve(const Chain& chain, const std::vector<double>& rewards, std::vector<double>& x,
              double reduction = 0);
 
@@ -34,9 +35,11 @@ class ValueSolver {
 
 /// The share of its time that a chain spends in each state, when all that leaks starts afresh from
 /// `source`. Either every state leads to a leak and can be reached from the source, or the chain is
-/// one closed class. Nothing where bounded work cannot find it.
+/// one closed class. Nothing where bounded work cannot find it. With `weights`, the time in each
+/// state counts in proportion to its weight.
 std::optional<std::vector<double>> occupancy(const Chain& chain, std::vector<double> source,
-                                             const std::function<void()>& poll = {});
+                                             const std::function<void()>& poll = {},
+                                             std::span<const double> weights = {});
 
 /// The stationary distribution on one closed class of a chain, likewise.
 std::optional<std::vector<double>> class_occupancy(const Chain& chain,

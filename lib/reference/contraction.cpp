@@ -55,7 +55,7 @@ class OuterSum {
 };
 
 double largest_eigenvalue(const Matrix& a) {
-  return std::max(0.0, symmetric_eigen(a).values[a.rows() - 1]);
+  return std::max(symmetric_eigen(a).values[a.rows() - 1], 0.0);  // This order keeps a NaN.
 }
 
 /// In coordinates K^(−1/2)z every mode is Ā + Σ u_s δ(s,π(s))ᵀ, with δ the features less their mean

@@ -11,12 +11,14 @@ namespace {
 
 /// The action that is likeliest to leak or to reach a state that has one already. Any that can
 /// would do, but an unlikely one may take exponentially long.
-Index likeliest_way_out(const Decisions& decisions, Index state, std::span<const Index> policy) {
+Index likeliest_way_out(const Decisions& decisions, Index state, std::span<const Index> policy,
+                        const std::vector<bool>& allowed) {
   const Model& model = decisions.model;
   Index best = 0;
   double best_chance = 0;
   for (Index action = 0; action < model.actions(); ++action) {
     const Index pair = state * model.actions() + action;
+    if (!allowed[pair]) continue;
     double chance = 1 - decisions.discount(pair);
     for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
       if (model.terminates(k) || policy[model.next(k)] != Decisions::idle) {
@@ -40,6 +42,12 @@ bool Decisions::leaks(Index pair) const {
   return discount(pair) < 1;
 }
 
+double Decisions::size(Index pair, std::span<const double> values) const {
+  double sum = std::abs(reward(pair));
+  split(pair, [&](Index next, double p) { sum += p * std::abs(values[next]); });
+  return sum;
+}
+
 void Decisions::follow(std::span<const Index> policy, Chain& chain,
                        std::vector<double>& rewards) const {
   chain.clear();
@@ -47,19 +55,11 @@ void Decisions::follow(std::span<const Index> policy, Chain& chain,
   for (Index state = 0; state < model.states(); ++state) {
     if (policy[state] == idle) {
       chain.end_row(1);
+      rewards[state] = payoff(state);
       continue;
     }
     const Index pair = state * model.actions() + policy[state];
-    const double kept = discount(pair);
-    double leak = 1 - kept;
-    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
-      if (model.terminates(k)) {
-        leak += kept * model.probability(k);
-      } else {
-        chain.add(model.next(k), kept * model.probability(k));
-      }
-    }
-    chain.end_row(leak);
+    chain.end_row(split(pair, [&](Index next, double p) { chain.add(next, p); }));
     rewards[state] = reward(pair);
   }
 }
@@ -79,24 +79,34 @@ Reachability::Reachability(const Decisions& decisions)
 }
 
 std::vector<Index> Reachability::way_out() const {
+  std::vector<Index> policy(decisions_.model.states(), Decisions::idle);
+  extend_way_out(policy, std::vector<bool>(decisions_.model.pairs(), true));
+  return policy;
+}
+
+void Reachability::extend_way_out(std::vector<Index>& policy,
+                                  const std::vector<bool>& allowed) const {
   const Model& model = decisions_.model;
-  std::vector<Index> policy(model.states(), Decisions::idle);
   std::vector<bool> queued(model.states());
   std::vector<Index> queue;
   const auto reach = [&](Index pair) {
     const Index state = pair / model.actions();
-    if (!queued[state]) queue.push_back(state);
+    if (!allowed[pair] || queued[state] || policy[state] != Decisions::idle) return;
+    queue.push_back(state);
     queued[state] = true;
   };
   for (Index pair = 0; pair < model.pairs(); ++pair) {
     if (decisions_.leaks(pair)) reach(pair);
   }
-  for (std::size_t done = 0; done < queue.size();) {
-    const Index state = queue[done++];
-    policy[state] = likeliest_way_out(decisions_, state, policy);
+  for (Index state = 0; state < model.states(); ++state) {
+    if (policy[state] == Decisions::idle) continue;
     for (const Index pair : pairs_into(state)) reach(pair);
   }
-  return policy;
+  for (std::size_t done = 0; done < queue.size();) {
+    const Index state = queue[done++];
+    policy[state] = likeliest_way_out(decisions_, state, policy, allowed);
+    for (const Index pair : pairs_into(state)) reach(pair);
+  }
 }
 
 std::vector<bool> Reachability::endless(std::vector<bool> allowed) const {
@@ -120,6 +130,45 @@ std::vector<bool> Reachability::endless(std::vector<bool> allowed) const {
     }
   }
   return stays;
+}
+
+// Pairs that can leave their strongly connected component are dropped until there are none.
+std::vector<std::vector<Index>> Reachability::end_components(std::vector<bool> allowed) const {
+  const Model& model = decisions_.model;
+  for (;;) {
+    const std::vector<bool> stays = endless(allowed);
+    Chain graph;
+    for (Index state = 0; state < model.states(); ++state) {
+      for (Index pair = state * model.actions(); pair < (state + 1) * model.actions(); ++pair) {
+        allowed[pair] = allowed[pair] && stays[state] && !decisions_.leaks(pair);
+        if (allowed[pair]) decisions_.split(pair, [&](Index to, double p) { graph.add(to, p); });
+      }
+      graph.end_row(stays[state] ? 0 : 1);
+    }
+    const std::vector<Index> component = component_numbers(graph);
+    bool dropped = false;
+    for (Index pair = 0; pair < model.pairs(); ++pair) {
+      if (!allowed[pair]) continue;
+      decisions_.split(pair, [&](Index next, double) {
+        if (component[next] != component[pair / model.actions()]) allowed[pair] = false;
+      });
+      dropped |= !allowed[pair];
+    }
+    if (!dropped) return classify(graph).closed;
+  }
+}
+
+bool keep_leaking(const Decisions& decisions, std::span<const Index> previous,
+                  std::vector<Index>& policy, Chain& chain, std::vector<double>& rewards) {
+  for (;;) {
+    decisions.follow(policy, chain, rewards);
+    const auto closed = classify(chain).closed;
+    if (closed.empty()) return true;
+    for (const auto& states : closed) {
+      if (endless_reward(chain, rewards, states) > 0) return false;
+      for (const Index state : states) policy[state] = previous[state];
+    }
+  }
 }
 
 double endless_reward(const Chain& chain, std::span<const double> rewards,

@@ -1,164 +1,106 @@
 #include "reference/elimination.hpp"
 
 #include <algorithm>
-#include <queue>
-#include <utility>
+#include <cmath>
+
+#include "core/algebra.hpp"
+#include "reference/big_float.hpp"
+#include "reference/chain_factors.hpp"
 
 namespace qtarget::detail {
 namespace {
 
-constexpr double most_work = 3e9;
-constexpr double most_fill = 2e7;
+using WideFloat = BigFloat<256>;
 
-/// The last state of a closed class has no way out. With this one its visits dwarf the source.
-constexpr double least_outflow = 1e-280;
+/// The entries that one elimination may update, which take a few seconds.
+constexpr double most_work = 3e9;
+constexpr double most_wide_work = 1e8;
+
+/// Up to this many states, a full matrix is many times as fast as sparse rows.
+constexpr Index most_dense_states = 64;
+
+/// An underflow misplaces less than 10⁻³⁰⁷ of a state's mass at each visit. That cannot matter in
+/// a chain that is expected to take fewer steps than this.
+constexpr double most_steps_in_doubles = 1e200;
+
+/// Each state's column holds its probabilities, and then its leak, its reward and its steps. Gives
+/// nothing where an underflow may matter.
+std::optional<std::vector<double>> eliminate_densely(const Chain& chain,
+                                                     std::span<const double> rewards) {
+  const Index size = chain.size(), leak = size, reward = size + 1, steps = size + 2;
+  Matrix ways = Matrix::Zero(size + 3, size);
+  for (Index state = 0; state < size; ++state) {
+    chain.for_each(state, [&](Index next, double p) { ways(next, state) += p; });
+    ways(leak, state) = chain.leak(state);
+    ways(reward, state) = rewards[state];
+    ways(steps, state) = 1;
+  }
+  for (Index state = 0; state < size; ++state) {
+    const Index later = size - state - 1;
+    auto onward = ways.col(state).tail(later + 3);
+    onward /= onward.head(later + 1).sum();
+    if (!(ways(steps, state) < most_steps_in_doubles)) return std::nullopt;
+    for (Index from = state + 1; from < size; ++from) {
+      if (ways(state, from) > 0) ways.col(from).tail(later + 3) += ways(state, from) * onward;
+    }
+  }
+  std::vector<double> x(size);
+  for (Index state = size - 1; state >= 0; --state) {
+    x[state] = ways(reward, state);
+    for (Index next = state + 1; next < size; ++next) x[state] += ways(next, state) * x[next];
+  }
+  return x;
+}
+
+/// Applies `solve` to the factors in doubles or, where an underflow may matter, in wider numbers.
+template <class Solve>
+std::optional<std::vector<double>> with_factors(const Chain& chain,
+                                                const std::function<void()>& poll, Solve solve) {
+  double budget = most_work;
+  if (const auto factors = ChainFactors<double>::of(chain, budget, poll)) {
+    const std::vector<double> steps = factors->values(std::vector<double>(chain.size(), 1));
+    if (largest_magnitude(steps) < most_steps_in_doubles) return solve(*factors);
+  } else {
+    return std::nullopt;
+  }
+  budget = most_wide_work;
+  const auto factors = ChainFactors<WideFloat>::of(chain, budget, poll);
+  if (!factors) return std::nullopt;
+  return solve(*factors);
+}
+
+template <class Real>
+std::vector<double> rounded(const std::vector<Real>& x) {
+  std::vector<double> result(x.size());
+  for (std::size_t k = 0; k < x.size(); ++k) result[k] = static_cast<double>(x[k]);
+  return result;
+}
 
 }  // namespace
 
-/// The chain as seen on the states that are not yet censored.
-class Elimination::Remainder {
- public:
-  explicit Remainder(const Chain& chain)
-      : out_(chain.size()),
-        in_(chain.size()),
-        in_degree_(chain.size()),
-        leak_(chain.size()),
-        place_(chain.size(), absent),
-        censored_(chain.size()) {
-    for (Index state = 0; state < chain.size(); ++state) {
-      leak_[state] = chain.leak(state);
-      out_[state].reserve(chain.successors(state).size());
-      chain.for_each(state, [&](Index next, double probability) { add(state, next, probability); });
-      close_row(state);
-    }
-    for (Index state = 0; state < chain.size(); ++state) queue_.emplace(fill_of(state), state);
+std::optional<std::vector<double>> eliminate_for_values(const Chain& chain,
+                                                        std::span<const double> rewards,
+                                                        const std::function<void()>& poll) {
+  if (chain.size() <= most_dense_states) {
+    if (auto x = eliminate_densely(chain, rewards)) return x;
   }
-
-  double work() const { return work_; }
-  double fill() const { return fill_; }
-
-  /// Censors the state that can add the fewest edges (Markowitz's rule).
-  Pivot censor_next() {
-    const Index state = cheapest();
-    censored_[state] = true;
-    Pivot pivot{state, leak_[state], {}, std::move(out_[state])};
-    for (const Edge& edge : pivot.out) pivot.outflow += edge.probability;
-    pivot.outflow = std::max(pivot.outflow, least_outflow);
-    for (Edge& edge : pivot.out) {
-      edge.probability /= pivot.outflow;
-      --in_degree_[edge.state];
-    }
-    pivot.in.reserve(in_degree_[state]);
-    for (const Index from : std::exchange(in_[state], {})) {
-      if (!censored_[from]) pivot.in.push_back({from, bypass(from, pivot)});
-    }
-    for (const Edge& edge : pivot.in) queue_.emplace(fill_of(edge.state), edge.state);
-    for (const Edge& edge : pivot.out) queue_.emplace(fill_of(edge.state), edge.state);
-    return pivot;
-  }
-
- private:
-  static constexpr Index absent = -1;
-  using Candidate = std::pair<Count, Index>;
-
-  Count fill_of(Index state) const { return in_degree_[state] * std::ssize(out_[state]); }
-
-  Index cheapest() {
-    for (;;) {
-      const auto [fill, state] = queue_.top();
-      queue_.pop();
-      if (!censored_[state] && fill == fill_of(state)) return state;
-    }
-  }
-
-  /// Adds to the one row whose edges are entered in `place_`.
-  void add(Index from, Index to, double probability) {
-    if (place_[to] == absent) {
-      place_[to] = static_cast<Index>(out_[from].size());
-      out_[from].push_back({to, 0});
-      in_[to].push_back(from);
-      ++in_degree_[to];
-      ++fill_;
-    }
-    out_[from][place_[to]].probability += probability;
-  }
-
-  void close_row(Index from) {
-    for (const Edge& edge : out_[from]) place_[edge.state] = absent;
-  }
-
-  /// Sends the step from a state into the pivot straight on, and returns its probability.
-  double bypass(Index from, const Pivot& pivot) {
-    auto& row = out_[from];
-    const auto into_pivot = [&](const Edge& edge) { return edge.state == pivot.state; };
-    const double entering =
-        std::exchange(*std::find_if(row.begin(), row.end(), into_pivot), row.back()).probability;
-    row.pop_back();
-    for (Index k = 0; k < std::ssize(row); ++k) place_[row[k].state] = k;
-    for (const Edge& edge : pivot.out) {
-      if (edge.state != from) add(from, edge.state, entering * edge.probability);
-    }
-    close_row(from);
-    leak_[from] += entering * (leak_[pivot.state] / pivot.outflow);
-    work_ += static_cast<double>(row.size() + pivot.out.size());
-    return entering;
-  }
-
-  std::vector<std::vector<Edge>> out_;
-  std::vector<std::vector<Index>> in_;  ///< With censored states left in.
-  std::vector<Count> in_degree_;
-  std::vector<double> leak_;
-  std::vector<Index> place_;
-  std::vector<bool> censored_;
-  std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
-  double work_ = 0;
-  double fill_ = 0;
-};
-
-std::optional<Elimination> Elimination::of(const Chain& chain, const std::function<void()>& poll) {
-  if (static_cast<double>(chain.edges()) > most_fill) return std::nullopt;
-  Remainder remainder(chain);
-  Elimination factors;
-  factors.pivots_.reserve(chain.size());
-  for (Index k = 0; k < chain.size(); ++k) {
-    if (remainder.work() > most_work || remainder.fill() > most_fill) return std::nullopt;
-    if (poll && k % 64 == 63) poll();
-    factors.pivots_.push_back(remainder.censor_next());
-  }
-  return factors;
+  return with_factors(chain, poll,
+                      [&](const auto& factors) { return rounded(factors.values(rewards)); });
 }
 
-std::vector<double> Elimination::values(std::vector<double> rewards) const {
-  std::vector<double> x = std::move(rewards);
-  for (const Pivot& pivot : pivots_) {
-    x[pivot.state] /= pivot.outflow;
-    for (const Edge& edge : pivot.in) x[edge.state] += edge.probability * x[pivot.state];
-  }
-  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
-    for (const Edge& edge : pivot->out) x[pivot->state] += edge.probability * x[edge.state];
-  }
-  return x;
-}
-
-std::vector<double> Elimination::visits(std::vector<double> source) const {
-  for (const Pivot& pivot : pivots_) {
-    for (const Edge& edge : pivot.out) source[edge.state] += edge.probability * source[pivot.state];
-  }
-  // Under a drift the visits span more than a double's range, so they are scaled down on the way.
-  std::vector<double> x(source.size());
-  std::vector<Index> positive;
-  double scale = 1;
-  for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
-    double inflow = scale * source[pivot->state];
-    for (const Edge& edge : pivot->in) inflow += x[edge.state] * edge.probability;
-    const double count = x[pivot->state] = inflow / pivot->outflow;
-    positive.push_back(pivot->state);
-    if (count < 1e15) continue;
-    scale /= count;
-    for (const Index state : positive) x[state] /= count;
-    std::erase_if(positive, [&](Index state) { return x[state] == 0; });
-  }
-  return x;
+std::optional<std::vector<double>> eliminate_for_visits(const Chain& chain,
+                                                        std::span<const double> source,
+                                                        std::span<const double> weights,
+                                                        const std::function<void()>& poll) {
+  return with_factors(chain, poll, [&](const auto& factors) {
+    auto x = factors.visits(source);
+    for (std::size_t k = 0; k < weights.size(); ++k) x[k] *= weights[k];
+    const auto most = *std::max_element(x.begin(), x.end());
+    if (most > 0) {
+      for (auto& entry : x) entry /= most;
+    }
+    return rounded(x);
+  });
 }
 
 }  // namespace qtarget::detail

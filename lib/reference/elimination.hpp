@@ -1,3 +1,10 @@
+// The two linear systems of a chain, solved by the elimination of Grassmann, Taksar and Heyman
+// (1985). It never subtracts, so each factor is accurate to its own last digits, however slowly the
+// chain mixes or leaks. A general sparse LU loses the small probabilities. Where those would
+// underflow a double, the elimination is repeated in numbers with a wider exponent.
+//
+// Each function gives nothing where the factors fill in past a few seconds' work. `poll` may throw
+// Cancelled.
 #pragma once
 
 #include <functional>
@@ -9,35 +16,16 @@
 
 namespace qtarget::detail {
 
-/// I − P factored by censoring one state after another (Grassmann, Taksar and Heyman, 1985). It
-/// never subtracts, so each factor is accurate to its own last digits, however slowly the chain
-/// mixes or leaks. A general sparse LU loses the small probabilities.
-class Elimination {
- public:
-  /// Nothing where the factors fill in past a few seconds' work. `poll` may throw Cancelled.
-  static std::optional<Elimination> of(const Chain& chain, const std::function<void()>& poll);
+/// Solves x = rewards + Px. Every state must lead to a leak.
+std::optional<std::vector<double>> eliminate_for_values(const Chain& chain,
+                                                        std::span<const double> rewards,
+                                                        const std::function<void()>& poll);
 
-  /// Solves x = rewards + Px. Every state must lead to a leak.
-  std::vector<double> values(std::vector<double> rewards) const;
-  /// Proportional to sourceᵀ(I − P)⁻¹, or on an irreducible chain with no leak to its stationary
-  /// distribution.
-  std::vector<double> visits(std::vector<double> source) const;
-
- private:
-  class Remainder;
-  struct Edge {
-    Index state;
-    double probability;
-  };
-  /// A state as it was censored: the ways in and out, to and from those that were left.
-  struct Pivot {
-    Index state;
-    double outflow;
-    std::vector<Edge> in;
-    std::vector<Edge> out;  ///< As shares of the outflow.
-  };
-
-  std::vector<Pivot> pivots_;
-};
+/// Proportional to sourceᵀ(I − P)⁻¹, or on an irreducible chain with no leak to its stationary
+/// distribution. Each entry is multiplied by its weight, unless `weights` is empty.
+std::optional<std::vector<double>> eliminate_for_visits(const Chain& chain,
+                                                        std::span<const double> source,
+                                                        std::span<const double> weights,
+                                                        const std::function<void()>& poll);
 
 }  // namespace qtarget::detail

@@ -4,10 +4,24 @@
 #include <cmath>
 #include <utility>
 
+#include "reference/exact.hpp"
+#include "reference/value_size.hpp"
+
 namespace qtarget::detail {
 namespace {
 
 constexpr double enumeration_work = 1.5e9;
+
+/// Each continuum that is kept adds to the cost of measuring an error.
+constexpr std::size_t most_continua = 256;
+
+/// A lead this small, relative to the rounding sizes of its two pairs, is a tie. It allows for the
+/// error of a linear solve.
+constexpr double lead_tolerance = 1e-10;
+
+/// A system is singular, and not just nearly so, if it maps a unit vector this near to 0, relative
+/// to its own norm.
+constexpr double singular_tolerance = 1e-13;
 
 /// A state that is bootstrapped from, and those of its actions whose features differ.
 struct Choice {
@@ -65,7 +79,10 @@ class Enumerator {
   void solve() {
     const Equation::Linear system = equation_.under(policy_);
     if (const auto y = solve_regular(system.matrix, system.right)) {
-      offer(y->cwiseQuotient(equation_.units()));
+      if (!may_be_greedy(y->cwiseQuotient(equation_.units()))) return;
+      // One step of refinement takes the rounding of the large weights out of the small ones.
+      const auto change = solve_regular(system.matrix, system.right - product(system.matrix, *y));
+      offer((change ? Vector(*y + *change) : *y).cwiseQuotient(equation_.units()));
     } else {
       solve_singular(system);
     }
@@ -89,65 +106,120 @@ class Enumerator {
     return features.dot(chosen, span_of(theta)) - features.dot(other, span_of(theta));
   }
 
-  /// Keeps a solution under the policy if the policy is greedy for it, ties allowed.
-  bool offer(const Vector& z) {
+  /// A quick test, on the scale of the largest value, that most policies fail.
+  bool may_be_greedy(const Vector& z) const {
     const Vector theta = projection_.weights(z);
     double regret = 0;
     for_each_rival([&](Index a, Index b) { regret = std::max(regret, -lead(a, b, theta)); });
-    if (!(regret <= 1e-10 * projection_.largest_sampled_q(theta))) return false;
-    const Equation::Point point = equation_.at(z);
-    if (!point.within(1e-6)) return false;
-    solutions_.add(equation_.polish(point));
+    return regret <=
+           lead_tolerance * (projection_.largest_sampled_q(theta) + projection_.least_value());
+  }
+
+  /// Keeps a solution under the policy if the policy is greedy for it, ties allowed.
+  bool offer(const Vector& z) {
+    const Vector theta = projection_.weights(z);
+    Equation::Point point = equation_.at(z);
+    const Vector sizes = rounding_sizes(projection_, z, point.greedy.values);
+    bool is_greedy = true;
+    for_each_rival([&](Index a, Index b) {
+      is_greedy &= lead(a, b, theta) >= -lead_tolerance * (sizes[a] + sizes[b]);
+    });
+    if (!is_greedy || !(equation_.relative_residual(point) <= agreement_tolerance)) return false;
+    solutions_.add(equation_.polish(std::move(point)));
     return true;
   }
 
-  /// The solutions are none, or an affine space. A line is searched whole, a larger space in part.
+  /// The solutions are none, or an affine space, in which the policy is greedy on a polyhedron.
   void solve_singular(const Equation::Linear& system) {
-    const auto [squares, vectors] =
-        symmetric_eigen(transposed_product(system.matrix, system.matrix));
-    const auto nullity = std::max<Eigen::Index>(
-        1, (squares.array() <= 1e-14 * std::max(1.0, squares[squares.size() - 1])).count());
-    Vector y = Vector::Zero(squares.size());
-    Vector unmet = system.right;
-    for (int refinement = 0; refinement < 3; ++refinement) {
-      const Vector pull = transposed_product(system.matrix, unmet);
-      for (Eigen::Index k = nullity; k < squares.size(); ++k) {
-        y += vectors.col(k).dot(pull) / squares[k] * vectors.col(k);
+    if (leaks_too_slowly(projection_.model(), projection_.gamma(), policy_)) {
+      result_.complete = false;
+      return;
+    }
+    const Matrix& matrix = system.matrix;
+    const SymmetricEigen squares = symmetric_eigen(transposed_product(matrix, matrix));
+    const double norm = std::sqrt(std::max(1.0, squares.values.maxCoeff()));
+    const auto nullity =
+        std::max<Eigen::Index>(1, (squares.values.array() <= 1e-14 * norm * norm).count());
+    // Moves y, across the null space, to where matrix·y is nearest to `right`.
+    const auto fit = [&](Vector y, const Vector& right) {
+      for (int refinement = 0; refinement < 3; ++refinement) {
+        const Vector pull = transposed_product(matrix, right - product(matrix, y));
+        for (Eigen::Index k = nullity; k < y.size(); ++k) {
+          y += squares.vectors.col(k).dot(pull) / squares.values[k] * squares.vectors.col(k);
+        }
       }
-      unmet = system.right - product(system.matrix, y);
-    }
-    result_.complete &= nullity == 1 || exactly_singular(system.matrix, vectors.leftCols(nullity));
-    if (unmet.norm() > 1e-9 * (system.right.norm() + y.norm())) return;
-    result_.complete &= nullity == 1;
-    const Vector& units = equation_.units();
+      return y;
+    };
+    const Vector zero = Vector::Zero(matrix.rows());
+    Matrix directions(matrix.rows(), nullity);
+    bool singular = true;
     for (Eigen::Index k = 0; k < nullity; ++k) {
-      search_line(y.cwiseQuotient(units), vectors.col(k).cwiseQuotient(units));
+      const Vector direction = fit(squares.vectors.col(k), zero);
+      singular &= product(matrix, direction).norm() <= singular_tolerance * norm;
+      directions.col(k) = direction.cwiseQuotient(equation_.units());
     }
+    result_.complete &= singular;
+    const Vector y = fit(zero, system.right);
+    const Vector unmet = system.right - product(matrix, y);
+    if (unmet.norm() > 1e-9 * (system.right.norm() + y.norm())) return;
+    Polyhedron set = where_greedy(y.cwiseQuotient(equation_.units()), std::move(directions));
+    const auto least = set.nearest(zero);
+    if (least && offer(*least) && singular) keep_if_continuum(std::move(set), *least);
   }
 
-  static bool exactly_singular(const Matrix& matrix, const Matrix& null_space) {
-    return product(matrix, null_space).norm() <= 1e-11;
-  }
-
-  /// The policy is greedy on an interval of z + t·direction. Offers its point of least norm, and
-  /// one more if it has any length.
-  void search_line(const Vector& z, const Vector& direction) {
-    const Vector theta = projection_.weights(z);
-    const Vector slope = projection_.gram().expand(direction);
-    const double rate = projection_.largest_sampled_q(slope);
-    double low = -infinity;
-    double high = infinity;
+  /// The part of origin + span(directions) on which the policy is greedy. Leads that are the same
+  /// all over it are left out, for `offer` to check.
+  Polyhedron where_greedy(const Vector& origin, Matrix directions) const {
+    Matrix slopes(projection_.gram().size(), directions.cols());
+    for (Eigen::Index k = 0; k < directions.cols(); ++k) {
+      for (int pass = 0; pass < 2; ++pass) {  // Gram–Schmidt is accurate when it is repeated.
+        for (Eigen::Index j = 0; j < k; ++j) {
+          directions.col(k) -= directions.col(j).dot(directions.col(k)) * directions.col(j);
+        }
+      }
+      directions.col(k).normalize();
+      slopes.col(k) = projection_.gram().expand(directions.col(k));
+    }
+    Vector rates(directions.cols());
+    for (Eigen::Index k = 0; k < rates.size(); ++k) {
+      rates[k] = projection_.largest_sampled_q(slopes.col(k));
+    }
+    const Vector theta = projection_.weights(origin);
+    std::vector<double> normals, bounds;
     for_each_rival([&](Index a, Index b) {
-      const double change = lead(a, b, slope);
-      if (change > 1e-10 * rate) low = std::max(low, -lead(a, b, theta) / change);
-      if (change < -1e-10 * rate) high = std::min(high, -lead(a, b, theta) / change);
+      Vector normal(rates.size());
+      for (Eigen::Index k = 0; k < rates.size(); ++k) {
+        const double change = lead(a, b, slopes.col(k));
+        normal[k] = std::abs(change) > lead_tolerance * rates[k] ? change : 0;
+      }
+      const double length = normal.norm();
+      if (length == 0) return;
+      for (const double entry : normal) normals.push_back(entry / length);
+      bounds.push_back(-lead(a, b, theta) / length);
     });
-    const auto inside = [&](double t) { return std::min(std::max(t, low), high); };
-    const double least = inside(-z.dot(direction) / direction.squaredNorm());
-    if (!offer(z + least * direction) || result_.continuum) return;
-    const double stride = (1 + projection_.largest_sampled_q(theta)) / rate;
-    const double other = inside(high - least >= least - low ? least + stride : least - stride);
-    if (std::abs(other - least) > 1e-6 * stride) result_.continuum = offer(z + other * direction);
+    const Eigen::Map<const Matrix> columns(normals.data(), rates.size(), std::ssize(bounds));
+    return {origin, std::move(directions), columns.transpose(), view_of(bounds)};
+  }
+
+  /// A polyhedron is a single point if every step from that point is projected back onto it. The
+  /// first continuum also gives a second point to list.
+  void keep_if_continuum(Polyhedron set, const Vector& least) {
+    if (result_.continua.size() == most_continua) return;
+    const Equation::Point point = equation_.at(least);
+    const double size = point.size > 0 ? point.size : 1;
+    for (Eigen::Index k = 0; k < set.basis.cols(); ++k) {
+      const double rate =
+          projection_.largest_sampled_q(projection_.gram().expand(set.basis.col(k)));
+      for (const double stride : {size / rate, -size / rate}) {
+        const auto other = set.nearest(least + stride * set.basis.col(k));
+        if (!other || (*other - least).norm() <= lead_tolerance * std::abs(stride) ||
+            solutions_.same(point, *other)) {
+          continue;
+        }
+        if (!result_.continua.empty() || offer(*other)) result_.continua.push_back(std::move(set));
+        return;
+      }
+    }
   }
 
   Equation& equation_;

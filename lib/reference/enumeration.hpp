@@ -3,13 +3,15 @@
 #include <optional>
 
 #include "reference/equation.hpp"
+#include "reference/polyhedron.hpp"
 
 namespace qtarget::detail {
 
 struct Enumeration {
   Count policies = 0;
-  bool complete = true;    ///< Whether every fixed point is listed, or lies on a listed segment.
-  bool continuum = false;  ///< Whether a singular policy has a whole segment of them.
+  bool complete = true;  ///< Whether every fixed point is listed, or lies in a continuum.
+  /// The sets that singular policies fill with fixed points, up to a few hundred of them.
+  std::vector<Polyhedron> continua{};
 };
 
 /// Solves under every policy, and keeps the solutions for which that policy is greedy. Nothing

@@ -1,17 +1,24 @@
 #include "reference/equation.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <utility>
 
 #include "qtarget/random.hpp"
+#include "reference/exact.hpp"
 #include "reference/krylov.hpp"
+#include "reference/value_size.hpp"
 
 namespace qtarget::detail {
 namespace {
 
 /// What the allocations of one call cost on a tiny problem, as multiplications.
 constexpr double call_overhead = 2000;
+
+/// Relative residuals: one that no step can improve, and one that a long sum's rounding explains.
+constexpr double polished_residual = 1e-15;
+constexpr double rounding_residual = 1e-13;
 
 /// A weight of a diagonal G is as large as the Q-values that it makes, however rarely it is
 /// sampled. Along other eigenvectors, their root mean square is all that is known.
@@ -79,34 +86,84 @@ double Equation::linear_cost() const {
   return forming + width * width * width / 3 + 2 * call_overhead;
 }
 
-std::optional<Vector> Equation::newton_step(const Point& point) {
-  const bool large = projection_.gram().support().size() > Gram::largest_block ||
-                     linear_cost() > std::max(5e7, 200 * projection_.backup_cost());
-  const auto step =
-      large ? iterative_step(point)
-            : solve_regular(under(point.greedy.policy).matrix, units_.cwiseProduct(point.step));
-  if (!step) return std::nullopt;
-  return Vector(step->cwiseQuotient(units_));
+bool Equation::solves_iteratively() const {
+  return projection_.gram().support().size() > Gram::largest_block ||
+         linear_cost() > std::max(5e7, 200 * projection_.backup_cost());
 }
 
+std::optional<Vector> Equation::correction(const Policy& policy, const Vector& step) {
+  const Vector right = units_.cwiseProduct(step);
+  const auto y = solves_iteratively() ? iterative_correction(policy, right)
+                                      : solve_regular(under(policy).matrix, right);
+  if (!y) return std::nullopt;
+  return Vector(y->cwiseQuotient(units_));
+}
+
+std::optional<Vector> Equation::newton_step(const Point& point) {
+  // The rounding left in large weights would hide the residual of the small ones from the solver.
+  const auto rounding = 2 * DBL_EPSILON * point.z.array().abs();
+  const Vector step = (point.step.array().abs() <= rounding).select(0, point.step);
+  return correction(point.greedy.policy, step);
+}
+
+double Equation::relative_residual(const Point& point) {
+  spend(projection_.backup_cost() + call_overhead);
+  return relative_change(projection_, point.step,
+                         rounding_sizes(projection_, point.z, point.greedy.values));
+}
+
+// A search ends once the largest values are solved. The policy among the small ones may then still
+// have to change several times, during which their residual need not fall.
 Equation::Point Equation::polish(Point point) {
-  while (!point.within(1e-15)) {
+  constexpr int patience = 8;
+  Point best = point;
+  double least = relative_residual(point);
+  for (int idle = 0; least > polished_residual && idle < patience; ++idle) {
     const auto step = newton_step(point);
     if (!step) break;
     Point next = at(point.z + *step);
-    if (!(next.residual < 0.5 * point.residual)) break;
+    const double residual = relative_residual(next);
+    if (residual < 0.5 * least) {
+      best = next;
+      least = residual;
+      idle = -1;
+    } else if (least <= rounding_residual || next.greedy.policy == point.greedy.policy) {
+      break;
+    }
     point = std::move(next);
   }
-  return point;
+  return best;
 }
 
-std::optional<Vector> Equation::iterative_step(const Point& point) {
+double Equation::relative_error(const Point& point) {
+  const Vector sizes = value_sizes(projection_, point.z);
+  // Each weight is moved away from 0. That is along the slowest direction where the values are
+  // large and alike, which is where the system amplifies most.
+  Vector doubt = point.step.cwiseAbs() + DBL_EPSILON * point.z.cwiseAbs();
+  for (Eigen::Index i = 0; i < doubt.size(); ++i) doubt[i] = std::copysign(doubt[i], point.z[i]);
+  if (largest_magnitude(span_of(doubt)) == 0) return 0;
+  if (const auto change = correction(point.greedy.policy, doubt)) {
+    const Vector rounding = rounding_sizes(projection_, point.z, point.greedy.values);
+    double cancellation = 0;
+    for (Index pair = 0; pair < sizes.size(); ++pair) {
+      if (projection_.distribution()[pair] == 0) continue;
+      cancellation = std::max(cancellation, DBL_EPSILON * rounding[pair] / sizes[pair]);
+    }
+    return relative_change(projection_, *change, sizes) + cancellation;
+  }
+  // A singular system has a whole set of solutions, and a residual of rounding puts z in it.
+  const bool solved =
+      relative_residual(point) <= rounding_residual &&
+      !leaks_too_slowly(projection_.model(), projection_.gamma(), point.greedy.policy);
+  return solved ? relative_change(projection_, point.step, sizes) : infinity;
+}
+
+std::optional<Vector> Equation::iterative_correction(const Policy& policy, const Vector& right) {
   const LinearMap matrix = [&](const Vector& y, Vector& image) {
     spend(projection_.backup_cost());
-    projection_.apply_slope(point.greedy.policy, y.cwiseQuotient(units_), pass_, image);
+    projection_.apply_slope(policy, y.cwiseQuotient(units_), pass_, image);
     image = y - units_.cwiseProduct(gain_).cwiseProduct(image);
   };
-  const Vector right = units_.cwiseProduct(point.step);
   Vector y = approach_solution(matrix, right, 1e-6, 400);
   const double growth = largest_magnitude(span_of(y)) / largest_magnitude(span_of(right));
   if (!(growth > 0 && growth < 1e10)) return std::nullopt;
@@ -126,12 +183,23 @@ std::optional<Vector> solve_regular(const Matrix& matrix, const Vector& right) {
   return Vector(solved->col(0));
 }
 
+Vector Solutions::noise_at(const Equation::Point& point) const {
+  // The error of a solution is taken to be up to a thousand times its residual.
+  const Vector rounding = rounding_sizes(projection_, point.z, point.greedy.values);
+  const double residual = std::max(relative_change(projection_, point.step, rounding), DBL_EPSILON);
+  return 1e-7 * value_sizes(projection_, point.z) + 1e3 * residual * rounding;
+}
+
+bool Solutions::same(const Equation::Point& point, const Vector& z) const {
+  return relative_change(projection_, z - point.z, noise_at(point)) <= 1;
+}
+
 void Solutions::add(const Equation::Point& point) {
-  const double noise = std::max(1e-7 * point.size, 1e3 * point.residual);
-  const auto same = [&](const Vector& z) {
-    return projection_.largest_sampled_q(projection_.gram().expand(z - point.z)) <= noise;
+  const Vector noise = noise_at(point);
+  const auto is_it = [&](const Vector& z) {
+    return relative_change(projection_, z - point.z, noise) <= 1;
   };
-  if (std::none_of(points_.begin(), points_.end(), same)) points_.push_back(point.z);
+  if (std::none_of(points_.begin(), points_.end(), is_it)) points_.push_back(point.z);
 }
 
 std::vector<Vector> Solutions::by_norm() const {

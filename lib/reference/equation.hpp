@@ -42,12 +42,21 @@ class Equation {
 
   /// What takes a point to the solution under its greedy policy, or nothing where that is singular.
   std::optional<Vector> newton_step(const Point& point);
-  /// Refines a solution down to rounding, by further such steps.
+  /// Refines a solution by further such steps, until each value is at its own rounding.
   Point polish(Point point);
+
+  /// The largest residual of a sampled pair, relative to the scale of that pair's rounding.
+  double relative_residual(const Point& point);
+  /// An estimate of the largest error of a sampled Q-value, relative to its own size: how far the
+  /// solution moves under the residual and one rounding of each weight.
+  double relative_error(const Point& point);
 
  private:
   void spend(double work);
-  std::optional<Vector> iterative_step(const Point& point);
+  bool solves_iteratively() const;
+  /// The change in z that removes a residual `step` under a policy.
+  std::optional<Vector> correction(const Policy& policy, const Vector& step);
+  std::optional<Vector> iterative_correction(const Policy& policy, const Vector& right);
 
   const Projection& projection_;
   std::function<void()> poll_;
@@ -69,10 +78,15 @@ class Solutions {
   explicit Solutions(const Projection& projection) : projection_(projection) {}
 
   void add(const Equation::Point& point);
+  /// Whether z is the same solution as a point, but for rounding.
+  bool same(const Equation::Point& point, const Vector& z) const;
   std::size_t size() const { return points_.size(); }
   std::vector<Vector> by_norm() const;
 
  private:
+  /// For each pair, how far another solution's Q-value may lie from the point's by rounding.
+  Vector noise_at(const Equation::Point& point) const;
+
   const Projection& projection_;
   std::vector<Vector> points_;
 };

@@ -54,4 +54,16 @@ double start_value(const Model& model, double gamma, const Policy& policy) {
                     gather(start, transient));
 }
 
+bool leaks_too_slowly(const Model& model, double gamma, const Policy& policy) {
+  constexpr double most_steps = 1e9;
+  if (!has_long_horizon(gamma)) return false;
+  Chain chain;
+  std::vector<double> steps;
+  Decisions{model, gamma}.follow(policy, chain, steps);
+  chain = chain.restricted(classify(chain).transient);
+  steps.assign(chain.size(), 0);
+  return !ValueSolver().solve(chain, std::vector<double>(chain.size(), 1), steps) ||
+         largest_magnitude(steps) > most_steps;
+}
+
 }  // namespace qtarget::detail

@@ -21,4 +21,8 @@ std::optional<std::vector<double>> optimal_q(const Model& model, double gamma,
 /// that is an infinity or NaN, unless the endless part earns nothing.
 double start_value(const Model& model, double gamma, const Policy& policy);
 
+/// Whether a policy's chain leaks from some states, but so slowly that a linear system in doubles
+/// cannot tell it from one that never does.
+bool leaks_too_slowly(const Model& model, double gamma, const Policy& policy);
+
 }  // namespace qtarget::detail

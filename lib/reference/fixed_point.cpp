@@ -2,10 +2,12 @@
 
 #include <utility>
 
+#include "reference/bellman_form.hpp"
 #include "reference/contraction.hpp"
 #include "reference/enumeration.hpp"
-#include "reference/policy_iteration.hpp"
+#include "reference/exact.hpp"
 #include "reference/search.hpp"
+#include "reference/value_size.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -19,43 +21,19 @@ Vector residual_at(const Projection& projection, const Vector& z, double ridge) 
   return g;
 }
 
-/// With a weight for each pair, the equation is the Bellman equation of a decision process.
-Decisions tabular_decisions(const Projection& projection, double ridge) {
-  Decisions decisions{projection.model(), projection.gamma()};
-  const Gram& gram = projection.gram();
-  if (ridge == 0 && gram.rank() == gram.size()) return decisions;
-  const Vector& d = gram.eigenvalues();
-  decisions.trust = to_std(gram.expand(d.array() / (d.array() + ridge)));
-  decisions.held = to_std(projection.held());
-  return decisions;
-}
-
-std::optional<FixedPoints> solve_tabular(const Projection& projection, double ridge,
-                                         const std::function<void()>& poll) {
-  const Optimum optimum = optimise(tabular_decisions(projection, ridge), poll);
-  if (optimum.status == Optimum::Status::not_found) return std::nullopt;
-  if (optimum.status == Optimum::Status::unbounded) {
-    return FixedPoints{Status::none, "policy iteration; a policy that never ends gains for ever"};
-  }
-  FixedPoints found{Status::unique, "policy iteration; the Bellman equation has one solution"};
-  if (optimum.status == Optimum::Status::one_of_many) {
-    found = {Status::found,
-             "policy iteration, for the best total reward; other values solve the equation too, "
-             "as a policy that never ends ties with the best"};
-    found.continuum = true;
-  }
-  found.points.push_back(projection.gram().coordinates(optimum.q));
-  return found;
-}
-
 FixedPoints summarise(const Enumeration& enumeration, const Solutions& solutions) {
   std::string method =
       enumeration.policies == 1
           ? "solving under the only policy"
           : "solving under all " + std::to_string(enumeration.policies) + " policies";
-  if (enumeration.continuum) method += "; a singular one has a whole segment of solutions";
+  const bool continuum = !enumeration.continua.empty();
+  if (continuum) method += "; a singular one has a whole continuum of solutions";
   if (solutions.size() > 1) {
-    return {Status::several, method, solutions.by_norm(), unknown, enumeration.continuum};
+    return {.status = Status::several,
+            .method = method,
+            .points = solutions.by_norm(),
+            .continuum = continuum,
+            .continua = enumeration.continua};
   }
   const bool any = solutions.size() == 1;
   if (enumeration.complete)
@@ -85,17 +63,75 @@ FixedPoints solve(Equation& equation) {
           solutions.by_norm()};
 }
 
+/// Drops each point that lies within the errors of an earlier one: two policies may have given the
+/// same solution, rounded differently. Returns the relative error of the first.
+double drop_doubtful_points(Equation& equation, std::vector<Vector>& points) {
+  constexpr double margin = 10;  // The errors are only estimates.
+  const Projection& projection = equation.projection();
+  std::vector<Vector> kept;
+  std::vector<double> errors;
+  for (Vector& z : points) {
+    const double error = equation.relative_error(equation.at(z));
+    const Vector sizes = value_sizes(projection, z);
+    bool distinct = true;
+    for (std::size_t k = 0; k < kept.size() && distinct; ++k) {
+      distinct = relative_change(projection, z - kept[k], sizes) > margin * (error + errors[k]);
+    }
+    if (!distinct) continue;
+    kept.push_back(std::move(z));
+    errors.push_back(error);
+  }
+  points = std::move(kept);
+  return errors.front();
+}
+
+/// Withdraws what the status claims where rounding leaves the first point in doubt.
+void check_resolution(Equation& equation, FixedPoints& found) {
+  if (found.points.empty() || found.continuum) return;
+  const Projection& projection = equation.projection();
+  const double error = drop_doubtful_points(equation, found.points);
+  if (found.status == Status::several && found.points.size() == 1) found.status = Status::found;
+  if (error <= agreement_tolerance) return;
+  if (!(error < 1) && leaks_too_slowly(projection.model(), projection.gamma(),
+                                       equation.at(found.points.front()).greedy.policy)) {
+    found = {Status::not_found,
+             "the greedy policy terminates or discounts too slowly for its equation to be solved "
+             "with these features"};
+    return;
+  }
+  if (found.status == Status::unique) found.status = Status::found;
+  found.resolved = false;
+  found.method += "; not resolved: rounding may have changed the first six digits of some Q-values";
+}
+
+void keep_nearer(std::optional<Vector>& best, std::optional<Vector> other, const Vector& z) {
+  if (other && (!best || (*other - z).squaredNorm() < (*best - z).squaredNorm())) {
+    best = std::move(other);
+  }
+}
+
 }  // namespace
+
+std::optional<Vector> FixedPoints::nearest(const Vector& z) const {
+  std::optional<Vector> best;
+  for (const Vector& point : points) keep_nearer(best, point, z);
+  for (const Polyhedron& set : continua) keep_nearer(best, set.nearest(z), z);
+  return best;
+}
+
+std::optional<Vector> FixedPoints::nearest_or_fitted(const Vector& z) const {
+  std::optional<Vector> best = nearest(z);
+  if (fit && z.allFinite()) keep_nearer(best, fit(z), z);
+  return best;
+}
 
 FixedPoints find_fixed_points(const Projection& projection, double ridge,
                               const std::function<void()>& poll) {
-  std::optional<FixedPoints> found;
-  if (projection.features().layout() == Layout::tabular) {
-    found = solve_tabular(projection, ridge, poll);
-  }
+  std::optional<FixedPoints> found = solve_as_decisions(projection, ridge, poll);
   if (!found) {
     Equation equation(projection, ridge, poll);
     found = solve(equation);
+    check_resolution(equation, *found);
   }
   if (!found->points.empty()) {
     const Vector g = residual_at(projection, found->points.front(), ridge);

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "qtarget/result.hpp"
+#include "reference/polyhedron.hpp"
 #include "reference/projection.hpp"
 
 namespace qtarget::detail {
@@ -15,6 +17,16 @@ struct FixedPoints {
   std::vector<Vector> points{};  ///< In the projection's coordinates, the least norm first.
   double residual = unknown;     ///< max |g(θ) − ridge·θ| at the first.
   bool continuum = false;        ///< Whether the points are only some of infinitely many.
+  bool resolved = true;  ///< False where some Q-value of the first may be wrong on its own scale.
+  std::vector<Polyhedron> continua{};  ///< Sets that are filled with fixed points.
+  /// For a continuum that has no such description: a point of it that fits z, or nothing where the
+  /// first does. A call may cost as much as finding the first did.
+  std::function<std::optional<Vector>(const Vector& z)> fit{};
+
+  /// The nearest to z of the points and the continua, or nothing where there is none.
+  std::optional<Vector> nearest(const Vector& z) const;
+  /// The same, but `fit` is tried too.
+  std::optional<Vector> nearest_or_fitted(const Vector& z) const;
 };
 
 /// Solves g(θ) = ridge·θ. The work is bounded and reproducible. `poll` is called a few times a

@@ -190,6 +190,32 @@ Vector Gram::expand(const Vector& z) const {
   return theta;
 }
 
+Vector Gram::expand_magnitudes(const Vector& z) const {
+  Vector theta = Vector::Zero(size_);
+  for (Index k = 0; k < lone_; ++k) theta[support_[k]] = std::abs(z[k]);
+  Eigen::Index feature = lone_;
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    Vector part = Vector::Zero(block.rows());
+    for (Eigen::Index j = 0; j < block.cols(); ++j) {
+      part += std::abs(z[coordinate++]) * block.col(j).cwiseAbs();
+    }
+    for (const double entry : part) theta[support_[feature++]] = entry;
+  }
+  return theta;
+}
+
+Vector Gram::block_maxima(const Vector& z) const {
+  Vector maxima = z.cwiseAbs();
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    auto part = maxima.segment(coordinate, block.cols());
+    part.setConstant(part.maxCoeff());
+    coordinate += block.cols();
+  }
+  return maxima;
+}
+
 void Gram::project(std::span<const double> theta, Vector& z, Vector& scratch) const {
   z.resize(rank());
   for (Index k = 0; k < lone_; ++k) z[k] = theta[support_[k]];

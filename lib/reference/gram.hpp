@@ -66,7 +66,12 @@ class Gram {
   Vector coordinates(std::span<const double> theta) const;
   /// Uz.
   Vector expand(const Vector& z) const;
-  /// The same for a loop: z = Uᵀθ and θ += Uz. They allocate only to size z and `scratch`.
+  /// |U|·|z|, which is the scale of the rounding in each entry of Uz.
+  Vector expand_magnitudes(const Vector& z) const;
+  /// For each coordinate, the largest magnitude in its block. Rounding spreads within a block.
+  Vector block_maxima(const Vector& z) const;
+  /// `coordinates` and `expand` for a loop: z = Uᵀθ and θ += Uz. They allocate only to size z and
+  /// `scratch`.
   void project(std::span<const double> theta, Vector& z, Vector& scratch) const;
   void add_expanded(const Vector& z, Vector& theta, Vector& scratch) const;
   /// Multiplications in one of those.

@@ -11,6 +11,10 @@ namespace {
 
 constexpr std::size_t most_terms = 24;
 
+/// A leap is exact to one rounding of the largest Q-value, and to this many roundings of each
+/// Q-value itself. The second bound is the tighter only where the values differ greatly in size.
+constexpr double own_roundings = 1024;
+
 std::size_t affordable_terms(const Projection& projection) {
   const auto entries = std::max(projection.model().pairs(), projection.rank());
   return std::min<std::size_t>(most_terms, 4'000'000 / entries);
@@ -63,6 +67,11 @@ void Leap::append(Position difference, const Vector& weights) {
     }
   }
   const double values = largest_magnitude(span_of(leads));
+  if (terms_.empty()) {
+    scales_ =
+        own_roundings * leads.cwiseAbs().cwiseMax(std::max(projection_.least_value(), DBL_MIN));
+  }
+  const double share = (leads.array().abs() / scales_.array()).maxCoeff();
   for (Index state = 0; state < std::ssize(policy_); ++state) {
     const double chosen = leads[state * actions + policy_[state]];
     for (Index pair = state * actions; pair < (state + 1) * actions; ++pair) {
@@ -71,7 +80,7 @@ void Leap::append(Position difference, const Vector& weights) {
   }
   const double size = std::max(largest_magnitude(span_of(difference.target)),
                                largest_magnitude(span_of(difference.lag)));
-  terms_.push_back({std::move(difference), std::move(leads), values, size});
+  terms_.push_back({std::move(difference), std::move(leads), values, share, size});
 }
 
 template <class Holds>
@@ -103,17 +112,18 @@ bool Leap::is_exact(Count k) const {
     return choose[last] * terms_[last].*norm <=
            DBL_EPSILON * (terms_[0].*norm + choose[1] * terms_[1].*norm);
   };
-  return negligible(&Term::size) && negligible(&Term::values);
+  return negligible(&Term::size) && negligible(&Term::values) &&
+         choose[last] * terms_[last].share <= DBL_EPSILON;
 }
 
 // The policy is used at x₀ … x_(length−1). Dropping the higher terms that would add to a lead
 // leaves a concave bound on it, which holds throughout if it holds at the end.
 void Leap::end_before_policy_changes() {
   const Index actions = projection_.model().actions();
-  const double tie = DBL_EPSILON * terms_[0].values;
   Binomials at_end = binomials(length_ - 1);
   for (const Index state : projection_.reached()) {
     for (Index pair = state * actions; pair < (state + 1) * actions; ++pair) {
+      const double tie = DBL_EPSILON * std::min(terms_[0].values, scales_[pair]);
       const auto stands = [&](const Binomials& choose) {
         double lead = terms_[0].leads[pair] + choose[1] * terms_[1].leads[pair];
         for (std::size_t j = 2; j < terms_.size(); ++j) {

@@ -32,6 +32,7 @@ class Leap {
     Position difference;
     Vector leads;   ///< Of each state's chosen action over each of its actions.
     double values;  ///< The largest |Q| of the difference.
+    double share;   ///< The largest |Q| of the difference, relative to that pair's scale.
     double size;    ///< Its largest entry.
   };
 
@@ -45,6 +46,7 @@ class Leap {
 
   const Projection& projection_;
   Policy policy_;
+  Vector scales_;  ///< For each pair, the size against which its Q-value is rounded.
   std::vector<Term> terms_;
   Count length_;
 };

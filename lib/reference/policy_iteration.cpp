@@ -6,10 +6,17 @@
 #include <optional>
 
 #include "reference/chain_solver.hpp"
+#include "reference/precise_iteration.hpp"
 #include "reference/prefetch.hpp"
+#include "reference/refinement.hpp"
 
 namespace qtarget::detail {
 namespace {
+
+/// An action this close to its state's value, relative to the terms of both, ties with the best.
+constexpr double optimal_tie_tolerance = 1e-12;
+/// A value that rises by less than this share of itself has only been rounded differently.
+constexpr double least_rise = 16 * DBL_EPSILON;
 
 /// With γ = 1 it starts from a policy that leaks. An action changes only for a strict gain, and so
 /// the policy goes on leaking unless some endless one earns without bound.
@@ -27,10 +34,17 @@ class PolicyIteration {
   Optimum run() {
     if (!begin()) return {Optimum::Status::not_found};
     if (const auto failure = converge()) return {*failure};
-    std::vector<double> q(model_.pairs());
-    for (Index pair = 0; pair < model_.pairs(); ++pair) q[pair] = q_of(pair, true);
-    return {graph_ && endless_tie(q) ? Optimum::Status::one_of_many : Optimum::Status::unique,
-            std::move(q)};
+    const Resolution resolution =
+        decisions_.payoffs.empty()
+            ? resolve_near_ties(decisions_, may_idle_, policy_, values_, poll_)
+            : Resolution::unresolved;
+    if (resolution == Resolution::unbounded) return {Optimum::Status::unbounded};
+    Optimum optimum{Optimum::Status::unique, std::vector<double>(model_.pairs()),
+                    resolution == Resolution::resolved};
+    for (Index pair = 0; pair < model_.pairs(); ++pair) optimum.q[pair] = q_of(pair, true);
+    if (graph_) optimum.end_components = graph_->end_components(best_pairs(optimum.q));
+    if (!optimum.end_components.empty()) optimum.status = Optimum::Status::one_of_many;
+    return optimum;
   }
 
  private:
@@ -47,6 +61,9 @@ class PolicyIteration {
     std::vector<bool> free(model_.pairs());
     for (Index pair = 0; pair < model_.pairs(); ++pair) free[pair] = decisions_.reward(pair) == 0;
     may_idle_ = graph_->endless(std::move(free));
+    for (Index state = 0; state < std::ssize(decisions_.payoffs); ++state) {
+      may_idle_[state] = decisions_.payoffs[state] > -infinity;
+    }
     policy_ = graph_->way_out();
     return std::find(policy_.begin(), policy_.end(), Decisions::idle) == policy_.end();
   }
@@ -54,21 +71,33 @@ class PolicyIteration {
   /// Ends when no action changes, or when rounding alone changes them and the values stop rising.
   std::optional<Optimum::Status> converge() {
     std::vector<Index> previous = policy_;
-    long double best = -infinity;
+    std::vector<double> highest(model_.states(), -infinity);
     for (int round = 0, stalls = 0;; ++round) {
-      decisions_.follow(policy_, chain_, rewards_);
-      if (graph_ && !keep_leaking(previous)) return Optimum::Status::unbounded;
+      if (!graph_) {
+        decisions_.follow(policy_, chain_, rewards_);
+      } else if (!keep_leaking(decisions_, previous, policy_, chain_, rewards_)) {
+        return Optimum::Status::unbounded;
+      }
       if (!evaluate(0)) return Optimum::Status::not_found;
-      long double total = 0;
-      for (const double value : values_) total += value;
-      stalls += total > best ? 0 : 1;
-      best = std::max(best, total);
+      stalls += record_rise(highest) ? 0 : 1;
       previous = policy_;
       if (stalls == 3 || improve(round) == 0) return std::nullopt;
       // Where news has far to travel, sweeps carry it more cheaply than evaluations do.
       const int sweeps = solver_.iterates() ? 2 * round : 400;
       for (int sweep = 1; sweep <= sweeps && improve(round + sweep) > 0;) ++sweep;
     }
+  }
+
+  /// Whether any value has passed its highest so far, on its own scale.
+  bool record_rise(std::vector<double>& highest) const {
+    const double negligible = negligible_value(rewards_);
+    bool rose = false;
+    for (Index state = 0; state < model_.states(); ++state) {
+      const double value = values_[state];
+      rose |= value - highest[state] > least_rise * std::abs(value) + negligible;
+      highest[state] = std::max(highest[state], value);
+    }
+    return rose;
   }
 
   bool evaluate(double reduction) {
@@ -96,8 +125,8 @@ class PolicyIteration {
 
   bool improve_state(Index state, bool forwards) {
     Index choice = Decisions::idle;
-    double best = may_idle_[state] ? 0 : -infinity;
-    double current = 0;
+    double best = may_idle_[state] ? decisions_.payoff(state) : -infinity;
+    double current = best;
     for (Index action = 0; action < model_.actions(); ++action) {
       const double q = q_of(state * model_.actions() + action, forwards);
       current = action == policy_[state] ? q : current;
@@ -110,29 +139,15 @@ class PolicyIteration {
     return gains;
   }
 
-  /// Takes back the changes by which rounding closed a class. False if a closed class gains.
-  bool keep_leaking(const std::vector<Index>& previous) {
-    for (;;) {
-      const auto closed = classify(chain_).closed;
-      if (closed.empty()) return true;
-      for (const auto& states : closed) {
-        if (endless_reward(chain_, rewards_, states) > 0) return false;
-        for (const Index state : states) policy_[state] = previous[state];
-      }
-      decisions_.follow(policy_, chain_, rewards_);
-    }
-  }
-
-  /// Whether the best actions alone can go on for ever. Their values can then all be raised.
-  bool endless_tie(const std::vector<double>& q) const {
-    double size = 0;
-    for (const double value : values_) size = std::max(size, std::abs(value));
+  /// Where these pairs alone can go on for ever, the values on their way can all be raised.
+  std::vector<bool> best_pairs(const std::vector<double>& q) const {
     std::vector<bool> best(model_.pairs());
     for (Index pair = 0; pair < model_.pairs(); ++pair) {
-      best[pair] = q[pair] >= values_[pair / model_.actions()] - 1e-12 * size;
+      const double value = values_[pair / model_.actions()];
+      const double size = decisions_.size(pair, values_) + std::abs(value);
+      best[pair] = q[pair] >= value - optimal_tie_tolerance * size;
     }
-    const auto stays = graph_->endless(std::move(best));
-    return std::find(stays.begin(), stays.end(), true) != stays.end();
+    return best;
   }
 
   const Decisions& decisions_;

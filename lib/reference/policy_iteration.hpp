@@ -17,9 +17,15 @@ struct Optimum {
   };
   Status status;
   std::vector<double> q{};
+  /// False where some actions tie within the precision that could be afforded, and the chain is
+  /// slow enough for that to matter. `q` is then the value of a policy, and a lower bound.
+  bool resolved = true;
+  /// With `one_of_many`: the sets of states that the best actions can tour for ever.
+  std::vector<std::vector<Index>> end_components{};
 };
 
-/// Policy iteration, to rounding. `poll` may throw Cancelled.
+/// Policy iteration, to rounding. Near ties are resolved further, unless there are `payoffs`.
+/// `poll` may throw Cancelled.
 Optimum optimise(const Decisions& decisions, const std::function<void()>& poll);
 
 }  // namespace qtarget::detail

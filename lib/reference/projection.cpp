@@ -143,6 +143,22 @@ Projection::Projection(std::shared_ptr<const Model> model, double gamma,
     if (is_reached[state]) reached_.push_back(state);
   }
   reads_held_ = rank() < gram_.size() && bootstraps_outside_range();
+  least_value_ = find_least_value();
+}
+
+double Projection::find_least_value() const {
+  double least = infinity;
+  const auto offer = [&](double size) { least = size > 0 ? std::min(least, size) : least; };
+  offer(largest_sampled_q(weights(start_)));
+  for (Index pair = 0; pair < model_->pairs(); ++pair) {
+    if (distribution_[pair] == 0) continue;
+    double size = 0;
+    for (auto k = model_->first(pair); k < model_->first(pair + 1); ++k) {
+      size += model_->probability(k) * std::abs(model_->reward(k));
+    }
+    offer(size);
+  }
+  return least < infinity ? least : 0;
 }
 
 // A row lies in the range of G just where it is orthogonal to a generic vector of the null space.

@@ -80,6 +80,9 @@ class Projection {
 
   /// max |φᵀθ| over the pairs that are sampled.
   double largest_sampled_q(const Vector& theta) const;
+  /// The smallest scale that the problem sets: that of a sampled pair's rewards, or of the Q-values
+  /// at θ₀. It is 0 only if all of those are.
+  double least_value() const { return least_value_; }
 
  private:
   struct Shared;
@@ -89,6 +92,7 @@ class Projection {
     return features_->layout() == Layout::tabular && rank() == gram_.size();
   }
   bool bootstraps_outside_range() const;
+  double find_least_value() const;
   /// b = UᵀΦᵀD(share·R + γPV), for the values V in `pass`.
   void back_up_values(double reward_share, Pass& pass, Vector& b) const;
 
@@ -101,6 +105,7 @@ class Projection {
   Vector held_;
   std::vector<Index> reached_;
   bool reads_held_ = false;
+  double least_value_ = 0;
   std::shared_ptr<Shared> shared_;
 };
 

@@ -50,11 +50,23 @@ Shares absorption(Chain chain, std::span<const double> start, Classes classes,
   chain.end_row(0);
   Shares source(classes.transient.size());
   source.back() = 1;
-  const Shares visits = required(occupancy(chain.restricted(classes.transient), source, poll));
+  // The states next to a closed class may be visited too rarely for a double to hold their share of
+  // the time. Their share of the exits into the classes is never that small.
+  std::vector<bool> is_transient(chain.size());
+  for (const Index state : classes.transient) is_transient[state] = true;
+  Shares exit_chance(source.size());
+  for (std::size_t k = 0; k < source.size(); ++k) {
+    chain.for_each(classes.transient[k],
+                   [&](Index to, double p) { exit_chance[k] += is_transient[to] ? 0 : p; });
+  }
+  const Shares exits =
+      required(occupancy(chain.restricted(classes.transient), source, poll, exit_chance));
 
   Shares inflow(chain.size());
-  for (std::size_t k = 0; k < visits.size(); ++k) {
-    chain.for_each(classes.transient[k], [&](Index to, double p) { inflow[to] += visits[k] * p; });
+  for (std::size_t k = 0; k < exits.size(); ++k) {
+    chain.for_each(classes.transient[k], [&](Index to, double p) {
+      if (!is_transient[to]) inflow[to] += exits[k] * (p / exit_chance[k]);
+    });
   }
   Shares chances;
   for (const auto& states : classes.closed) {

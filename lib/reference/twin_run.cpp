@@ -4,7 +4,7 @@
 #include <cmath>
 #include <optional>
 
-#include "reference/fixed_point.hpp"
+#include "reference/convergence.hpp"
 #include "reference/leap.hpp"
 #include "reference/standing_backup.hpp"
 #include "reference/twin_watch.hpp"
@@ -26,7 +26,6 @@ class TwinRun::Parts {
       : projection_(projection),
         agent_(agent),
         length_(length),
-        value_scale_(value_scale),
         tail_start_(agent.common().tail > 0 ? length - tail_boundaries(agent.common().tail, length)
                                             : Schedule::never),
         schedule_(agent.common(), agent.clock()),
@@ -76,10 +75,11 @@ class TwinRun::Parts {
     return std::move(x.lag);
   }
 
-  Convergence status() const {
+  Convergence status(const FixedPoints& known) const {
     if (diverged_) return Convergence::diverged;
-    const double residual = residual_in_q(projection_, reported(), agent_.twin().ridge);
-    return residual <= 1e-6 * value_scale_ ? Convergence::converged : Convergence::unconverged;
+    return has_converged(projection_, agent_.twin().ridge, reported(), known)
+               ? Convergence::converged
+               : Convergence::unconverged;
   }
 
   void archive(Archive& archive) {
@@ -200,7 +200,6 @@ class TwinRun::Parts {
   const Projection& projection_;
   Agent agent_;
   Count length_;
-  double value_scale_;
   Count tail_start_;  ///< θ̄ is averaged over the boundaries after this one.
   Schedule schedule_;
   Schedule::Stage stage_;
@@ -237,7 +236,7 @@ Count TwinRun::boundaries() const { return parts_->boundaries(); }
 bool TwinRun::diverged() const { return parts_->diverged(); }
 Vector TwinRun::reported() const { return parts_->reported(); }
 Vector TwinRun::auxiliary() const { return parts_->auxiliary(); }
-Convergence TwinRun::status() const { return parts_->status(); }
+Convergence TwinRun::status(const FixedPoints& known) const { return parts_->status(known); }
 double TwinRun::expected_cost() const { return parts_->expected_cost(); }
 void TwinRun::archive(Archive& archive) { parts_->archive(archive); }
 

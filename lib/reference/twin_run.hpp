@@ -6,7 +6,7 @@
 #include "qtarget/detail/archive.hpp"
 #include "qtarget/detail/schedule.hpp"
 #include "qtarget/result.hpp"
-#include "reference/projection.hpp"
+#include "reference/fixed_point.hpp"
 
 namespace qtarget::detail {
 
@@ -27,8 +27,8 @@ class TwinRun {
   bool diverged() const;
   Vector reported() const;   ///< θ̄, or its tail average, in the projection's coordinates.
   Vector auxiliary() const;  ///< θ or w, or empty.
-  /// It has converged once the residual of what it reports is 10⁻⁶ · `value_scale` in units of Q.
-  Convergence status() const;
+  /// It has converged once what it reports agrees with a fixed point, `known` or not.
+  Convergence status(const FixedPoints& known = {}) const;
 
   /// A fixed, rough count of the multiplications in the whole run, for a warning and progress.
   double expected_cost() const;

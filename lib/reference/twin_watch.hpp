@@ -27,7 +27,8 @@ class DivergenceWatch {
   double safe_squares_;
 };
 
-/// Tells when a twin is at its limit to rounding. It looks ever more rarely, and so costs nothing.
+/// Tells when a twin is at its limit, with each coordinate at its own rounding. It looks ever more
+/// rarely, and so costs nothing.
 class LimitWatch {
  public:
   explicit LimitWatch(const Projection& projection);
@@ -39,8 +40,10 @@ class LimitWatch {
   void archive(Archive& archive) { archive(due_, looked_, seen_.target, seen_.lag); }
 
  private:
+  /// The scale of the rounding in each coordinate of z.
+  Vector sizes_at(const Vector& z) const;
   bool solves(const Recursion& recursion, const Position& x, const Vector& backup,
-              double size) const;
+              const Vector& sizes) const;
 
   const Projection& projection_;
   double least_size_;  ///< A twin that falls to 0 is there long before its weights underflow.

@@ -19,8 +19,8 @@ Index greedy_action(StateRows& rows, const State& state, std::span<const double>
 
 }  // namespace
 
-Rollouts::Means Rollouts::run(const World& world, std::span<const double> theta,
-                              Random random) const {
+Rollouts::Means Rollouts::run(const World& world, std::span<const double> theta, Random random,
+                              std::span<const Index> policy) const {
   if (episodes == 0) return {};
   const Simulator simulator(*world.environment);
   StateRows rows(world);
@@ -30,7 +30,9 @@ Rollouts::Means Rollouts::run(const World& world, std::span<const double> theta,
     Step step{simulator.reset(chance)};
     double discount = 1;
     for (Count k = 0; k < limit && !step.terminated && !step.truncated; ++k) {
-      step = simulator.step(step.next, greedy_action(rows, step.next, theta), chance);
+      const Index action =
+          policy.empty() ? greedy_action(rows, step.next, theta) : policy[step.next.index()];
+      step = simulator.step(step.next, action, chance);
       sums.value += discount * step.reward;
       sums.total += step.reward;
       ++sums.steps;

@@ -19,8 +19,10 @@ struct Rollouts {
   };
 
   /// Simulates the greedy policy of θ, with ties to the first action. Each episode has a stream of
-  /// its own from `random`, so that all policies meet the same starts.
-  Means run(const World& world, std::span<const double> theta, Random random) const;
+  /// its own from `random`, so that all policies meet the same starts. A `policy`, with an action
+  /// for each finite state, is followed instead if it is given.
+  Means run(const World& world, std::span<const double> theta, Random random,
+            std::span<const Index> policy = {}) const;
 };
 
 }  // namespace qtarget::detail

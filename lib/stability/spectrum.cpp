@@ -2,8 +2,11 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 #include "qtarget/numbers.hpp"
+#include "qtarget/random.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -25,17 +28,15 @@ Matrix hessenberg(Matrix a) {
   return a;
 }
 
-}  // namespace
-
-std::complex<double> dominant_eigenvalue(const Matrix& a) {
-  if (!a.allFinite()) return unknown;
-  const double scale = a.size() > 0 ? a.cwiseAbs().maxCoeff() : 0;
-  if (scale == 0) return 0;
+/// An eigenvalue of the largest modulus, or nothing where the QR iteration does not converge. It
+/// iterates on a + shift·I.
+std::optional<std::complex<double>> dominant_by_schur(Matrix a, double shift) {
+  a.diagonal().array() += shift;
   Eigen::RealSchur<Matrix> schur(a.rows());
-  schur.computeFromHessenberg(hessenberg(a / scale), Matrix(), false);
-  if (schur.info() != Eigen::Success) return unknown;
-
+  schur.computeFromHessenberg(hessenberg(std::move(a)), Matrix(), false);
   const Matrix& t = schur.matrixT();
+  if (schur.info() != Eigen::Success || !t.allFinite()) return std::nullopt;
+
   std::complex<double> best = 0;
   for (Eigen::Index i = 0; i < t.rows(); ++i) {
     std::complex<double> value = t(i, i);
@@ -44,9 +45,37 @@ std::complex<double> dominant_eigenvalue(const Matrix& a) {
       value = {t(i, i) - half, std::sqrt(std::abs(half * half + t(i + 1, i) * t(i, i + 1)))};
       ++i;
     }
-    if (std::norm(value) > std::norm(best)) best = value;
+    if (std::norm(value - shift) > std::norm(best)) best = value - shift;
   }
-  return best * scale;
+  return best;
+}
+
+/// HaH for a random reflection H, which has the same eigenvalues and none of the same pattern.
+Matrix reflected(const Matrix& a, Random& random) {
+  Vector normal(a.rows());
+  for (double& entry : normal) entry = random.normal();
+  normal.normalize();
+  const Matrix reflection =
+      Matrix::Identity(a.rows(), a.rows()) - 2 * product(normal, normal.transpose());
+  return product(reflection, product(a, reflection));
+}
+
+}  // namespace
+
+std::complex<double> dominant_eigenvalue(const Matrix& a) {
+  if (!a.allFinite()) return unknown;
+  const double scale = a.size() > 0 ? a.cwiseAbs().maxCoeff() : 0;
+  if (scale == 0) return 0;
+  auto value = dominant_by_schur(a / scale, 0);
+  // The iteration can cycle where the entries and the spectrum are symmetric in a way that its
+  // shifts preserve. A change of basis and of origin removes that symmetry.
+  constexpr int most_retries = 8;
+  for (int retry = 0; !value && retry < most_retries; ++retry) {
+    Random random(retry);
+    const Matrix similar = reflected(a / scale, random);
+    value = dominant_by_schur(similar, random.uniform(0.25, 1));
+  }
+  return value ? *value * scale : unknown;
 }
 
 double spectral_norm(const Matrix& a) {

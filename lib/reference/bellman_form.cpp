@@ -1,0 +1,172 @@
+#include "reference/bellman_form.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "reference/policy_iteration.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// The decision process whose Q-values hold the weights.
+class BellmanForm {
+ public:
+  BellmanForm(const Projection& projection, double ridge)
+      : projection_(projection),
+        aggregated_(projection.features().layout() == Layout::tabular
+                        ? std::nullopt
+                        : std::optional(aggregated_model(projection))),
+        decisions_(aggregated_ ? aggregated_decisions(ridge) : tabular_decisions(ridge)) {}
+  BellmanForm(const BellmanForm&) = delete;
+
+  const Decisions& decisions() const { return decisions_; }
+
+  Vector coordinates(std::span<const double> q) const {
+    if (!aggregated_) return projection_.gram().coordinates(q);
+    std::vector<double> theta(projection_.gram().size());
+    for (Index j = 0; j < std::ssize(theta); ++j) theta[j] = q[first_pair_of_weight(j)];
+    return projection_.gram().coordinates(theta);
+  }
+
+  /// The value of each of its states at z.
+  std::vector<double> values(const Vector& z) const {
+    const Vector theta = projection_.weights(z);
+    std::vector<double> all = greedy(projection_.features(), span_of(theta)).values;
+    all.pop_back();
+    if (aggregated_) all.insert(all.end(), theta.begin(), theta.end());
+    return all;
+  }
+
+ private:
+  /// The model's states, and then one for each weight. An action leads to its pair's weight. Every
+  /// action of a weight takes one step from a sampled pair that has that weight.
+  static Model aggregated_model(const Projection& projection) {
+    const Model& model = projection.model();
+    const Vector mass = projection.gram().expand(projection.gram().eigenvalues());
+    const Outcome end{.terminated = true};
+    std::vector<Outcome> choices(model.pairs(), end);
+    std::vector<std::vector<Outcome>> steps(mass.size());
+    for (Index pair = 0; pair < model.pairs(); ++pair) {
+      projection.features().for_each(pair, [&](Index j, double) {
+        choices[pair] = {.next = model.states() + j};
+        for (auto k = model.first(pair); k < model.first(pair + 1) && mass[j] > 0; ++k) {
+          const double share = projection.distribution()[pair] / mass[j] * model.probability(k);
+          steps[j].push_back({model.next(k), share, model.reward(k), model.terminates(k)});
+        }
+      });
+    }
+    return {model.states() + projection.gram().size(), model.actions(),
+            [&](Index state, Index action) {
+              if (state < model.states())
+                return std::vector{choices[state * model.actions() + action]};
+              const auto& outcomes = steps[state - model.states()];
+              return outcomes.empty() ? std::vector{end} : outcomes;
+            }};
+  }
+
+  Index first_pair_of_weight(Index j) const {
+    return projection_.model().pairs() + j * projection_.model().actions();
+  }
+
+  /// The share of its target that each weight keeps under the ridge, and 0 if it is never sampled.
+  Vector shrinkage(double ridge) const {
+    const Vector& d = projection_.gram().eigenvalues();
+    return projection_.gram().expand(d.array() / (d.array() + ridge));
+  }
+
+  Decisions tabular_decisions(double ridge) const {
+    Decisions decisions{projection_.model(), projection_.gamma()};
+    if (ridge == 0 && projection_.rank() == projection_.gram().size()) return decisions;
+    decisions.trust = to_std(shrinkage(ridge));
+    decisions.held = to_std(projection_.held());
+    return decisions;
+  }
+
+  /// Only a weight's step is discounted, so γ is part of its trust. Its reward is not discounted,
+  /// and `held` makes up the difference.
+  Decisions aggregated_decisions(double ridge) const {
+    const Model& model = *aggregated_;
+    Decisions decisions{model, 1, std::vector<double>(model.pairs(), 1),
+                        std::vector<double>(model.pairs())};
+    const Vector shares = shrinkage(ridge);
+    const double gamma = projection_.gamma();
+    for (Index j = 0; j < shares.size(); ++j) {
+      for (Index pair = first_pair_of_weight(j); pair < first_pair_of_weight(j + 1); ++pair) {
+        decisions.trust[pair] = gamma * shares[j];
+        decisions.held[pair] =
+            projection_.held()[j] + (1 - gamma) * shares[j] * model.expected_reward(pair);
+      }
+    }
+    return decisions;
+  }
+
+  const Projection& projection_;
+  std::optional<Model> aggregated_;
+  Decisions decisions_;
+};
+
+/// With γ = 1, the values on each end component of the best actions can be moved by a constant, and
+/// the other values follow. This finds the solution whose constants fit z best.
+std::optional<Vector> fit_levels(const BellmanForm& form, const Vector& optimal,
+                                 const std::vector<std::vector<Index>>& components,
+                                 const Vector& z) {
+  constexpr double unmoved = 1e-12;  // Relative to the value: the rest is rounding.
+  const std::vector<double> best = form.values(optimal), given = form.values(z);
+  Decisions stopping = form.decisions();
+  stopping.payoffs.assign(best.size(), -infinity);
+  bool moves = false;
+  for (const auto& states : components) {
+    double shift = 0;
+    for (const Index state : states) shift += given[state] - best[state];
+    shift /= static_cast<double>(states.size());
+    const double value = best[states.front()];
+    stopping.payoffs[states.front()] = value + shift;
+    // Values can fall below the best total reward only where that comes from staying for ever.
+    const bool can_stay = std::ranges::any_of(states, [&](Index s) { return best[s] == 0; });
+    moves |= shift > unmoved * std::abs(value) || (shift < 0 && can_stay);
+  }
+  if (!moves) return std::nullopt;
+  const Optimum moved = optimise(stopping, {});
+  if (moved.q.empty()) return std::nullopt;
+  return form.coordinates(moved.q);
+}
+
+}  // namespace
+
+std::optional<FixedPoints> solve_as_decisions(const Projection& projection, double ridge,
+                                              const std::function<void()>& poll) {
+  using Status = FixedPointStatus;
+  const FeatureTable& features = projection.features();
+  if (features.layout() != Layout::tabular &&
+      !(has_long_horizon(projection.gamma()) && features.one_hot())) {
+    return std::nullopt;
+  }
+  const auto form = std::make_shared<const BellmanForm>(projection, ridge);
+  Optimum optimum = optimise(form->decisions(), poll);
+  if (optimum.status == Optimum::Status::not_found) return std::nullopt;
+  if (optimum.status == Optimum::Status::unbounded) {
+    return FixedPoints{Status::none, "policy iteration; a policy that never ends gains for ever"};
+  }
+  FixedPoints found{Status::unique, "policy iteration; the Bellman equation has one solution"};
+  const Vector z = form->coordinates(optimum.q);
+  if (optimum.status == Optimum::Status::one_of_many) {
+    found = {Status::found,
+             "policy iteration, for the best total reward; other values solve the equation too, "
+             "as a policy that never ends ties with the best"};
+    found.continuum = true;
+    found.fit = [form, z, components = std::move(optimum.end_components)](const Vector& given) {
+      return fit_levels(*form, z, components, given);
+    };
+  }
+  if (!optimum.resolved) {
+    found.status = Status::found;
+    found.resolved = false;
+    found.method +=
+        "; not resolved: some actions tie to rounding, and a slower policy could earn more";
+  }
+  found.points.push_back(z);
+  return found;
+}
+
+}  // namespace qtarget::detail
