@@ -38,10 +38,16 @@ class TwinJob final : public Job {
   }
 
  private:
+  /// A twin at its limit has the same error at every later record, and finding it may be costly.
+  double error_at(const Vector& z) {
+    if (!measured_ || measured_->first != z) measured_.emplace(z, goal_.twin_error(z));
+    return measured_->second;
+  }
+
   void take_record(bool judged) {
     const Vector z = twin_.reported();
     const Vector theta = projection_.weights(z);
-    Record point{.twin_error = goal_.twin_error(z), .twin_norm = theta.norm()};
+    Record point{.twin_error = error_at(z), .twin_norm = theta.norm()};
     if (judged) point.twin_policy_value = study_.judge->quality(span_of(theta), 0).value;
     outcome_.curve.push_back(point);
     if (study_.keeps_paths) outcome_.path.insert(outcome_.path.end(), theta.begin(), theta.end());
@@ -53,7 +59,7 @@ class TwinJob final : public Job {
     reference = {.status = twin_.status(goal_.found()),
                  .boundaries = twin_.boundaries(),
                  .theta = to_std(projection_.weights(z)),
-                 .error = goal_.twin_error(z)};
+                 .error = error_at(z)};
     if (twin_.diverged()) return;
     reference.residual = residual_in_q(projection_, z, goal_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == study_.timeline.records()
@@ -68,6 +74,7 @@ class TwinJob final : public Job {
   Count length_;
   TwinRun twin_;
   TwinOutcome outcome_;
+  std::optional<std::pair<Vector, double>> measured_;  ///< The last position, and its error.
 };
 
 /// A job too short to be worth saving.

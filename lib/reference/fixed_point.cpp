@@ -99,7 +99,8 @@ void check_resolution(Equation& equation, FixedPoints& found) {
              "with these features"};
     return;
   }
-  if (found.status == Status::unique) found.status = Status::found;
+  found.status = Status::found;
+  found.points.resize(1);
   found.resolved = false;
   found.method += "; not resolved: rounding may have changed the first six digits of some Q-values";
 }

@@ -105,9 +105,9 @@ TEST_CASE("rounding does not pass for a second fixed point where gamma is near 1
     const Projection projection(model, 1 - 1e-11, features_of(phi, 2),
                                 std::vector<double>(6, 1.0 / 6));
     const FixedPoints found = find_fixed_points(projection, 0);
-    for (std::size_t k = 1; k < found.points.size(); ++k) {
-      CHECK((found.points[k] - found.points[0]).norm() > 1e-3 * found.points[k].norm());
-    }
+    CAPTURE(seed, found.method);
+    CHECK((found.points.empty() || !found.resolved));
+    CHECK(found.points.size() <= 1);
   }
 }
 

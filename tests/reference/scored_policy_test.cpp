@@ -1,5 +1,6 @@
 #include "reference/scored_policy.hpp"
 
+#include "qtarget/qtarget.hpp"
 #include "reference/exact.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
@@ -46,4 +47,21 @@ TEST_CASE("a real lead is no tie, however large another action's penalty") {
 TEST_CASE("under an ordinary discount a tie goes to the first action") {
   const auto model = model_of(2, {{{0}}, {{0, 1, 1, true}}});
   CHECK(scored_policy(*model, 0.9, std::vector{0.0, 0.0}) == Policy{0});
+}
+
+TEST_CASE("exact scores, rollouts and a grid's arrows all follow a corridor to its end") {
+  const Experiment experiment{
+      std::make_shared<Gridworld>(std::vector<std::string>{"S...G"}, Gridworld::Options{.slip = 0}),
+      {Pqvi{}},
+      {.gamma = 1, .boundaries = 50}};
+  const Result result = solve(experiment);
+  const Score score = evaluate(experiment, result.fixed_point->theta).scores.at(0);
+  CHECK(score.policy_value == 1);
+  CHECK(score.policy_return == 1);
+  CHECK(score.policy_steps == 4);
+  const Model model = *experiment.environment->model();
+  REQUIRE(result.grid->layers.size() == 3);
+  for (const GridView::Layer& layer : result.grid->layers) {
+    CHECK(start_value(model, 1, Policy(layer.actions.begin(), layer.actions.end())) == 1);
+  }
 }
