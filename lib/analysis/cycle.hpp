@@ -8,11 +8,6 @@
 
 namespace qtarget::detail {
 
-/// Whether u = t at a boundary, which halves the state.
-inline bool copies_target(const LinearRule& rule) {
-  return rule.shift_target == -1 && rule.shift_auxiliary == 1;
-}
-
 /// The second moments of a rule from one boundary to the next, in the steady state.
 ///
 /// Given the covariance that each update adds, they solve a Lyapunov equation. Those covariances

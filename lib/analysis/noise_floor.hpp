@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "qtarget/agent.hpp"
+#include "check/linear_rule.hpp"
 #include "reference/projection.hpp"
 
 namespace qtarget::detail {

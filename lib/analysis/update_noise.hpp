@@ -1,6 +1,6 @@
 #pragma once
 
-#include "qtarget/agent.hpp"
+#include "check/linear_rule.hpp"
 #include "reference/projection.hpp"
 
 namespace qtarget::detail {

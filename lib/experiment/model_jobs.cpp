@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "check/agent_form.hpp"
 #include "reference/twin_run.hpp"
 
 namespace qtarget::detail {
@@ -135,10 +136,14 @@ double twin_cost(const Study& study, const Agent& agent) {
 }
 
 NoiseFloor floor_of(const Study& study, const Agent& agent, const Poll& poll) {
-  const auto linear_rule = agent.definition().linear_rule;
+  const Projection& projection = *study.problem.projection;
   const Goal& goal = *study.goal_of(agent);
   const AgentOptions& common = agent.common();
-  if (!linear_rule) return {.note = "this agent inverts a sampled G"};
+  const AgentForm form =
+      form_of(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
+  if (!form.fault.empty()) return {.note = "its twin does not describe it: " + form.fault};
+  if (!form.rule) return {.note = "this agent inverts a sampled G"};
+  if (goal.ridge() != 0) return {.note = "the floor is solved for rules that settle at θ* itself"};
   if (!study.problem.independent && common.batch != full_batch) {
     return {.note = "the samples are not independent"};
   }
@@ -146,8 +151,8 @@ NoiseFloor floor_of(const Study& study, const Agent& agent, const Poll& poll) {
     return {.note = "decaying steps and tail averages have no floor"};
   }
   if (goal.only().empty()) return {.note = "there is no single fixed point to settle at"};
-  return noise_floor(*study.problem.projection, *goal.first(), linear_rule(agent.options()),
-                     agent.clock(), common.batch.value(), poll);
+  return noise_floor(projection, *goal.first(), *form.rule, agent.clock(), common.batch.value(),
+                     poll);
 }
 
 std::unique_ptr<Job> forecast_job(const Study& study, const Agent& agent,

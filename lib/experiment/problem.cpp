@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "check/agent_form.hpp"
 #include "io/problem_tables.hpp"
 #include "reference/exact.hpp"
 #include "sampling/logged.hpp"
@@ -106,6 +107,17 @@ std::string unsampled_warning(const Projection& projection, bool named) {
       "{} never sampled but bootstrapped from{}: the max reads weights that no update changes, "
       "and these stay at theta0 in θ* and in every agent",
       count == 1 ? "1 pair is" : fmt::format("{} pairs are", count), example);
+}
+
+/// Without a model, the agent is tested on eigenvalues that G could have: none passes max ‖φ‖².
+std::optional<std::string> form_warning(const Problem& problem, const Agent& agent) {
+  const double norm = problem.scales.feature_norm > 0 ? problem.scales.feature_norm : 1;
+  const std::array possible{norm / 1000, norm / 30, norm};
+  const auto eigenvalues = problem.projection ? span_of(problem.projection->gram().eigenvalues())
+                                              : std::span<const double>(possible);
+  const std::string fault = form_of(agent, problem.gamma, eigenvalues).fault;
+  if (fault.empty()) return std::nullopt;
+  return "its twin does not describe it, so it gets no certificate and no noise floor: " + fault;
 }
 
 }  // namespace
@@ -222,6 +234,7 @@ std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agent
   for (Agent& agent : agents) {
     within(fmt::format("agents[{}]", all.size()), [&] {
       all.push_back(resolve_agent(agent, scales, feature_map->size()));
+      if (auto warning = form_warning(*this, agent)) all.back().push_back(std::move(*warning));
       if (agent.common().batch == full_batch && !projection) {
         throw InputError("batch", "`full` needs a model to feed: " + no_twins);
       }

@@ -4,6 +4,7 @@
 
 #include <string_view>
 
+#include "check/agent_form.hpp"
 #include "stability/certifier.hpp"
 #include "stability/decaying_steps.hpp"
 
@@ -15,11 +16,12 @@ void add_note(Certificate& certificate, std::string_view sentence) {
   certificate.note += sentence;
 }
 
+Certificate withheld(std::string note) { return {.method = "withheld", .note = std::move(note)}; }
+
 Certificate withheld_for_decay() {
-  return {.method = "withheld",
-          .note =
-              "With `decay` the twin is another system at each step size, and a bound for the "
-              "first step would not cover the later ones."};
+  return withheld(
+      "With `decay` the twin is another system at each step size, and a bound for the "
+      "first step would not cover the later ones.");
 }
 
 /// Says what the certificate leaves out, and drops a finite-time bound that would not hold.
@@ -41,42 +43,69 @@ void qualify(Certificate& certificate, const Agent& agent, double ridge) {
   certificate.bound_factor = certificate.bound_rate = unknown;
 }
 
+/// The spectral radius of the mean update while θ̄ is held: ρ(I − αG) for the TD rule.
+double update_radius(const Projection& projection, const LinearRule& rule) {
+  double radius = 0;
+  for (const double gram : projection.gram().eigenvalues()) {
+    radius = std::max(radius, std::abs(1 + rule.drift(gram)));
+  }
+  return radius;
+}
+
+Certificate without_mean(const LinearRule& rule, double growth) {
+  constexpr const char* of_td =
+      "λ·ρ(I − αG) is {:.4g}, not below 1, so the mean over the periods does not exist, whatever "
+      "its closed form does. Lower alpha or lambda; `averaged` runs the closed form itself.";
+  constexpr const char* of_others =
+      "λ times the spectral radius of one mean update is {:.4g}, not below 1, so the mean over the "
+      "periods does not exist, whatever its closed form does.";
+  return {.method = "no mean",
+          .note = is_hard_target_td(rule) ? fmt::format(of_td, growth)
+                                          : fmt::format(of_others, growth)};
+}
+
 }  // namespace
 
 AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
                                 const std::optional<Vector>& fixed_point, const Effort& effort) {
+  const AgentForm form =
+      form_of(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
+  if (!form.fault.empty()) {
+    return {withheld(fmt::format("The twin does not describe this agent: {}.", form.fault))};
+  }
   Certifier certifier(projection, fixed_point, effort.seconds.has_value());
   const Goal goal{.width = effort.seconds ? 1e-6 : 1e-3};
   const Twin twin = agent.twin();
   const auto lambda = agent.clock().lambda;
-  const auto alpha = agent.get("alpha");
-  const bool geometric = lambda && alpha && twin.auxiliary == Auxiliary::none;
+  const bool geometric = lambda && form.rule;  // Without a rule, every batch is a boundary.
+  const bool pathwise = geometric && is_hard_target_td(*form.rule);
 
   auto seconds = effort.seconds;
-  if (seconds && geometric) *seconds /= 2;
+  if (seconds && pathwise) *seconds /= 2;
   AgentCertificates result;
   Budget budget(seconds, effort.poll);
-  const double growth = geometric ? *lambda * relaxation_radius(projection, *alpha) : 0;
+  const double growth = geometric ? *lambda * update_radius(projection, *form.rule) : 0;
   if (agent.common().decay && !decay_only_relaxes(agent, projection.gram().eigenvalues())) {
     result.certificate = withheld_for_decay();
   } else if (growth < 1 - 1e-12) {
     result.certificate = certifier.of_twin(twin, goal, budget);
   } else {
-    result.certificate.method = "no mean";
-    result.certificate.note = fmt::format(
-        "λ·ρ(I − αG) is {:.4g}, not below 1, so the mean over the periods does not exist, whatever "
-        "its closed form does. Lower alpha or lambda; `averaged` runs the closed form itself.",
-        growth);
+    result.certificate = without_mean(*form.rule, growth);
   }
   qualify(result.certificate, agent, twin.ridge);
 
   if (geometric && agent.common().decay) {
     result.pathwise = withheld_for_decay();
-  } else if (geometric) {
+  } else if (pathwise) {
     Budget second_half(seconds, effort.poll);
     // The slack between periods leaves the last digits out of reach.
-    result.pathwise = certifier.of_all_periods(*alpha, {.width = 10 * goal.width}, second_half);
+    result.pathwise =
+        certifier.of_all_periods(form.rule->by_y, {.width = 10 * goal.width}, second_half);
     qualify(*result.pathwise, agent, twin.ridge);
+  } else if (geometric) {
+    result.pathwise = withheld(
+        "The pathwise bounds are for θ += αφ(y − φᵀθ) with θ̄ = θ at each boundary, and this agent "
+        "has another rule.");
   }
   return result;
 }

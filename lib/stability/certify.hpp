@@ -25,7 +25,8 @@ struct AgentCertificates {
 };
 
 /// Certifies the twin of an agent whose parameters are all set. `fixed_point`, in the projection's
-/// coordinates, is that twin's own, and gives `local_rate`.
+/// coordinates, is that twin's own, and gives `local_rate`. A certificate whose assumptions the
+/// agent does not meet is withheld, and its note says why.
 AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
                                 const std::optional<Vector>& fixed_point, const Effort& effort);
 

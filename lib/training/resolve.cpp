@@ -8,6 +8,8 @@
 
 #include "core/parameters.hpp"
 #include "io/unicode.hpp"
+#include "qtarget/detail/sampled_rule.hpp"
+#include "qtarget/error.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -44,6 +46,47 @@ void tell_apart(const std::vector<Agent*>& namesakes) {
   }
 }
 
+void require_clock(const Clock& clock) {
+  if (clock.lambda && !(*clock.lambda >= 0 && *clock.lambda < 1)) {
+    throw InputError(
+        "type",
+        fmt::format("its `clock` gives a lambda of {}, which must be in [0, 1)", *clock.lambda));
+  }
+  if (!clock.lambda && clock.period < 1) {
+    throw InputError(
+        "type",
+        fmt::format("its `clock` gives a period of {}, which must be at least 1", clock.period));
+  }
+}
+
+/// Calls each member of a resolved agent once, so that a faulty one fails before the run.
+std::vector<std::string> try_members(const Agent& agent, const Scales& scales) {
+  const AgentType& type = agent.definition();
+  std::vector<std::string> warnings = type.warnings(agent.options(), scales);
+  if (!agent.twin().advance) throw InputError("type", "its `twin` has no `advance` function");
+  if (type.sampled != nullptr) {
+    type.sampled->coefficients(agent.options(), 1);
+    require_clock(agent.clock());
+  } else if (type.has_rule_members) {
+    warnings.emplace_back(
+        "it has a `Rule`, `clock`, `blend` or `retention` but no `rule`, so it runs its twin on "
+        "each batch; if that is not meant, check the spelling of `rule`");
+  }
+  return warnings;
+}
+
+/// The agent's own numeric parameters that have no value.
+std::string unset_parameters(Agent& agent) {
+  std::string unset;
+  const Parameters parameters = agent.options().parameters();
+  for (const Binding& binding : parameters.bindings()) {
+    if ((holds_real(binding) || holds_count(binding)) && !number_in(binding)) {
+      unset += (unset.empty() ? "" : ", ") + binding.name;
+    }
+  }
+  return unset;
+}
+
 }  // namespace
 
 Settings settings_of(const Agent& agent) { return texts_of(agent, false); }
@@ -57,7 +100,16 @@ std::vector<std::string> resolve_agent(Agent& agent, Scales scales, Index featur
   scales.batch = *batch;
   if (!(scales.curvature() > 0)) scales = {};  // Features of zero: no step does anything.
   agent.definition().resolve(agent.options(), scales);
-  return agent.definition().warnings(agent.options(), scales);
+  try {
+    return try_members(agent, scales);
+  } catch (const std::bad_optional_access&) {
+    const std::string unset = unset_parameters(agent);
+    if (unset.empty()) throw;
+    throw InputError("type", fmt::format("it reads a parameter that has no value ({}); set it, or "
+                                         "give the agent a `resolve` that "
+                                         "does, and check the spelling of that",
+                                         unset));
+  }
 }
 
 void name_agents(std::vector<Agent>& agents) {

@@ -21,7 +21,7 @@ Vector fixed_point_of(const Projection& projection) {
 
 NoiseFloor floor_of(const Projection& projection, const Agent& agent, Count batch = 1) {
   return noise_floor(projection, fixed_point_of(projection),
-                     agent.definition().linear_rule(agent.options()), agent.clock(), batch);
+                     read_rule(agent, projection.gamma()).rule.value(), agent.clock(), batch);
 }
 
 std::vector<Agent> five_agents(double alpha, Count period = 7) {

@@ -213,7 +213,7 @@ TEST_CASE_METHOD(Shell, "the example plug-in adds an environment, features and a
 
 TEST_CASE_METHOD(Study, "what is no plug-in for this version is refused before it registers") {
   CHECK_THAT(refusal("qtarget list --plugin '" OUTDATED_PLUGIN "'"),
-             contains("built for plug-in interface version 0, and this qtarget has version 1"));
+             contains("built for plug-in interface version 0, and this qtarget has version 2"));
   CHECK_THAT(refusal("qtarget list --plugin small.yaml"), contains("cannot be loaded"));
   CHECK_THAT(refusal("qtarget list --plugin libm.so.6"), contains("there is no such file"));
   CHECK_THAT(refusal("qtarget list --plugin '" EXAMPLE_PLUGIN "' --plugin '" EXAMPLE_PLUGIN "'"),

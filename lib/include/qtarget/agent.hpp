@@ -52,23 +52,14 @@ namespace detail {
 
 struct SampledRule;
 
-/// A sampled rule as numbers. An update sets x ← retention·x + φ·(by_y·y + by_target·φᵀθ̄ +
-/// by_auxiliary·φᵀx), where x is θ or w, and a boundary adds shift_target·θ̄ + shift_auxiliary·x
-/// to θ̄. An agent with one vector is written as one that copies it after every update.
-struct LinearRule {
-  Auxiliary auxiliary;
-  double by_y, by_target, by_auxiliary, retention, shift_target, shift_auxiliary;
-};
-
 /// The operations of one type of agent. `define_agent` writes them from the agent's own struct.
 struct AgentType {
   void (*resolve)(AnyOptions&, const Scales&);
   std::vector<std::string> (*warnings)(const AnyOptions&, const Scales&);
   Clock (*clock)(const AnyOptions&);
   Twin (*twin)(const AnyOptions&, double step_factor);
-  /// Both are null for an agent that runs its twin on each batch.
-  LinearRule (*linear_rule)(const AnyOptions&);
-  const SampledRule* sampled;
+  const SampledRule* sampled;  ///< Null for an agent that runs its twin on each batch.
+  bool has_rule_members;       ///< Whether it has a member that is of use only with a `rule`.
 };
 
 }  // namespace detail

@@ -13,14 +13,6 @@ namespace qtarget {
 
 namespace detail {
 
-/// Weights that give a rule fixed answers, to read its coefficients.
-struct Probe {
-  double value = 0;
-
-  double q(Index) const { return value; }
-  double max_q(Index) const { return 0; }
-};
-
 /// The entries of an AgentType, with defaults for the members that `Method` leaves out.
 template <class Options, class Method>
 struct AgentTraits {
@@ -36,7 +28,10 @@ struct AgentTraits {
     return {};
   }
   static Clock clock(const AnyOptions& held) {
-    if constexpr (requires { &Method::clock; }) return method(held).clock();
+    // Without a rule every batch is a boundary, whatever a clock says.
+    if constexpr (
+        requires { &Method::clock; } && requires { &Method::rule; })
+      return method(held).clock();
     return {};
   }
   static Twin twin(const AnyOptions& held, double step_factor) {
@@ -48,6 +43,10 @@ struct AgentTraits {
   ? Keeping::blended : requires { &Method::clock; }
   ? Keeping::copied : Keeping::single;
 
+  static constexpr bool has_rule_members = keeping != Keeping::single || requires {
+    typename Method::template Rule<double>;
+  };
+
   static Coefficients coefficients(const AnyOptions& held, double step_factor) {
     const Method agent = method(held);
     const auto rule = agent.rule(step_factor);
@@ -58,25 +57,17 @@ struct AgentTraits {
     return numbers;
   }
 
-  static LinearRule linear_rule(const AnyOptions& held) {
-    const auto rule = method(held).rule(1);
-    const auto step = [&](double y, double target, double auxiliary) {
-      return rule.step(RuleTransition{0, 0, y, 0}, Probe{target}, Probe{auxiliary});
-    };
-    const Coefficients numbers = coefficients(held, 1);
-    const bool corrected = keeping == Keeping::corrected;
-    return {.auxiliary = corrected ? Auxiliary::correction : Auxiliary::online,
-            .by_y = step(1, 0, 0),
-            .by_target = step(0, 1, 0),
-            .by_auxiliary = step(0, 0, 1),
-            .retention = numbers.retention,
-            .shift_target = corrected ? 0 : -numbers.blend,
-            .shift_auxiliary = numbers.blend};
+  template <template <class> class Rule>
+  static double step(const double* members, double reward, double discount, const Probe& target,
+                     const Probe& auxiliary) {
+    return load_rule<Rule, double>(members).step(
+        RuleTransition{target.pair, target.next, reward, discount}, target, auxiliary);
   }
 
-  template <template <class> class Rule>
-  static constexpr SampledRule sampled(Rule<double> (Method::*)(double) const) {
-    return {keeping, coefficients, choose_kernel<Rule, keeping>};
+  /// `Owner` is `Method`, or the base that it inherits its rule from.
+  template <template <class> class Rule, class Owner>
+  static constexpr SampledRule sampled(Rule<double> (Owner::*)(double) const) {
+    return {keeping, coefficients, choose_kernel<Rule, keeping>, step<Rule>};
   }
 };
 
@@ -97,17 +88,21 @@ struct AgentTraits {
 /// A `Rule<Real>` holds members of type Real and nothing else. Its `step(t, target, auxiliary)`
 /// returns how far transition `t` moves θ or w along its features. It reads `t.reward`,
 /// `t.discount`, and the weights' `q(t.pair)` and `max_q(t.next)`, and combines them with + − × ÷.
+///
+/// A run tests that the rule and the twin are linear and that the twin is the rule's mean. If not,
+/// it warns, and gives the agent no certificate and no noise floor.
 template <class Options, class Method = Options>
 const detail::AgentType& define_agent() {
   using Traits = detail::AgentTraits<Options, Method>;
   if constexpr (requires { &Method::rule; }) {
     static constexpr detail::SampledRule sampled = Traits::sampled(&Method::rule);
-    static constexpr detail::AgentType type{Traits::resolve, Traits::warnings,    Traits::clock,
-                                            Traits::twin,    Traits::linear_rule, &sampled};
+    static constexpr detail::AgentType type{Traits::resolve, Traits::warnings, Traits::clock,
+                                            Traits::twin,    &sampled,         true};
     return type;
   } else {
-    static constexpr detail::AgentType type{Traits::resolve, Traits::warnings, Traits::clock,
-                                            Traits::twin,    nullptr,          nullptr};
+    static constexpr detail::AgentType type{Traits::resolve, Traits::warnings,
+                                            Traits::clock,   Traits::twin,
+                                            nullptr,         Traits::has_rule_members};
     return type;
   }
 }

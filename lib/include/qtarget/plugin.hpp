@@ -8,7 +8,7 @@
 namespace qtarget {
 
 /// Goes up whenever a change to the headers means that plug-ins must be built again.
-inline constexpr int plugin_interface = 1;
+inline constexpr int plugin_interface = 2;
 
 /// Runs a plug-in's code and adds its types. It stays loaded until the program ends. Throws
 /// InputError where the file is no plug-in, or one for another interface.

@@ -30,11 +30,27 @@ struct Coefficients {
   double blend = 1;
 };
 
+/// Stands in for a weight vector, so that a rule can be called on chosen Q-values.
+struct Probe {
+  Index pair;
+  Index next;
+  double q_of_pair;
+  double max_of_next;
+  double q_elsewhere;
+  double max_elsewhere;
+
+  double q(Index row) const { return row == pair ? q_of_pair : q_elsewhere; }
+  double max_q(Index row) const { return row == next ? max_of_next : max_elsewhere; }
+};
+
 /// A rule that is compiled into kernels, with its type erased.
 struct SampledRule {
   Keeping keeping;
   Coefficients (*coefficients)(const AnyOptions&, double step_factor);
   Kernel (*kernel)(Layout layout, bool in_lanes, InstructionSet instructions);
+  /// The step of the rule with these members, on the transition that the probes name.
+  double (*step)(const double* members, double reward, double discount, const Probe& target,
+                 const Probe& auxiliary);
 };
 
 }  // namespace qtarget::detail

@@ -1,0 +1,243 @@
+// Along an eigenvector of G, one boundary of a twin is a linear map of θ̄, the auxiliary weight and
+// the backup. So is the mean of a linear rule over one period, which is what `batch: full` runs.
+// This file reads the first map off the twin, derives the second from the rule, and compares them.
+#include "check/agent_form.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "qtarget/random.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// Two ways to compute the change of a weight may differ by this share of it. A closed form may
+/// lose half of its digits, while a wrong period or step changes far more.
+constexpr double change_tolerance = 1e-8;
+/// They may also differ by this share of the weight, for each update whose rounding still counts.
+constexpr double update_rounding = 64 * std::numeric_limits<double>::epsilon();
+/// A direction that grows by more than this has diverged, and is near to overflow in a probe.
+constexpr double runaway_growth = 1e100;
+/// Two recursions with two states each are the same if they agree for four steps (Cayley–Hamilton).
+constexpr int compared_boundaries = 4;
+constexpr int probed_eigenvalues = 8;
+
+/// NaN has run away too.
+bool has_run_away(double growth) { return !(std::abs(growth) <= runaway_growth); }
+
+/// The least and the largest eigenvalue, and others that are evenly spaced in the list.
+std::vector<double> some_eigenvalues(std::span<const double> all) {
+  if (all.empty()) return {};
+  const auto [least, largest] = std::minmax_element(all.begin(), all.end());
+  std::vector<double> some{*least, *largest};
+  for (std::size_t k = 0; k < probed_eigenvalues; ++k) {
+    some.push_back(all[k * (all.size() - 1) / (probed_eigenvalues - 1)]);
+  }
+  std::sort(some.begin(), some.end(), std::greater());
+  some.erase(std::unique(some.begin(), some.end()), some.end());
+  return some;
+}
+
+/// An agent's twin along one eigenvector of G. The backup is given as a `level`: the θ̄ that would
+/// be a fixed point for it. All three inputs are then in the same units.
+class TwinAlong {
+ public:
+  /// `updates` is the number of updates in a period whose rounding errors can add up.
+  TwinAlong(const Twin& twin, double gram, double updates)
+      : twin_(&twin),
+        gram_(gram),
+        rounding_(update_rounding * (16 + updates)),
+        columns_{advance({1, 0}, 0), has_auxiliary() ? advance({0, 1}, 0) : TwinState{0, 1},
+                 advance({0, 0}, 1)} {
+    const auto [by_target, by_auxiliary, by_level] = columns_;
+    reach_ = std::abs(by_target.target - 1) + std::abs(by_target.auxiliary) +
+             std::abs(by_auxiliary.target) + std::abs(by_auxiliary.auxiliary - 1) +
+             std::abs(by_level.target) + std::abs(by_level.auxiliary);
+  }
+
+  double gram() const { return gram_; }
+  double backup(double level) const { return (gram_ + twin_->ridge) * level; }
+  bool runs_away() const { return has_run_away(reach_); }
+  /// The state of an agent that starts at θ̄ = target.
+  TwinState start(double target) const {
+    return {target, twin_->auxiliary == Auxiliary::online ? target : 0};
+  }
+
+  TwinState advance(TwinState x, double level) const {
+    if (!has_auxiliary()) x.auxiliary = 0;
+    twin_->advance(x, gram_, backup(level));
+    if (!has_auxiliary()) x.auxiliary = 0;
+    return x;
+  }
+
+  /// What `advance` gives if it is linear.
+  TwinState linear_advance(TwinState x, double level) const {
+    const auto [by_target, by_auxiliary, by_level] = columns_;
+    if (!has_auxiliary()) x.auxiliary = 0;
+    return {
+        by_target.target * x.target + by_auxiliary.target * x.auxiliary + by_level.target * level,
+        by_target.auxiliary * x.target + by_auxiliary.auxiliary * x.auxiliary +
+            by_level.auxiliary * level};
+  }
+
+  /// The rounding in a weight of about 1 that has changed by `change`.
+  double allowance(double change) const {
+    return change_tolerance * change + rounding_ * (1 + change);
+  }
+
+  /// Whether two results of one boundary, from inputs of this size, are equal to rounding.
+  bool equal(TwinState a, TwinState b, double size) const {
+    return std::abs(a.target - b.target) + std::abs(a.auxiliary - b.auxiliary) <=
+           allowance(reach_) * size;
+  }
+
+ private:
+  bool has_auxiliary() const { return twin_->auxiliary != Auxiliary::none; }
+
+  const Twin* twin_;
+  double gram_;
+  double rounding_;
+  std::array<TwinState, 3> columns_;  ///< The responses to a unit θ̄, auxiliary weight and level.
+  double reach_ = 0;                  ///< The most that a boundary changes inputs of at most 1.
+};
+
+std::string twin_nonlinearity(std::span<const TwinAlong> directions) {
+  Random random(0);
+  for (std::size_t k = 0; k < probe_sizes.size() && !directions.empty(); ++k) {
+    const TwinAlong& twin = directions[k % directions.size()];
+    if (twin.runs_away()) continue;
+    const auto draw = [&] { return random.uniform(-1, 1); };
+    const std::array inputs{draw(), draw(), draw()};
+    for (const double size : {probe_sizes[k], -probe_sizes[k]}) {
+      const TwinState from{size * inputs[0], size * inputs[1]};
+      const double level = size * inputs[2];
+      if (twin.equal(twin.advance(from, level), twin.linear_advance(from, level), std::abs(size))) {
+        continue;
+      }
+      return fmt::format(
+          "its twin is not linear in the state and the backup: on values of about {:g} it departs "
+          "from the linear map that the solver reads off it",
+          std::abs(size));
+    }
+  }
+  return "";
+}
+
+std::string twin_unrest(const TwinAlong& twin) {
+  const TwinState rest = twin.start(1);
+  if (twin.runs_away() || twin.equal(twin.linear_advance(rest, 1), rest, 1)) return "";
+  return fmt::format(
+      "its twin does not stand still where g(θ̄) = ridge·θ̄, along the eigenvalue {:.4g} of G; "
+      "check the twin's `advance`, `auxiliary` and `ridge`",
+      twin.gram());
+}
+
+/// The mean of 1 + a + … + aᵏ⁻¹ over the period k, where a = 1 + drift. Where a geometric period
+/// has no such mean, this is its closed form, and the certifier says so.
+double period_gain(double drift, const Clock& clock) {
+  if (clock.lambda) return 1 / (1 - *clock.lambda - *clock.lambda * drift);
+  const auto period = static_cast<double>(clock.period);
+  if (drift == 0 || clock.period == 1) return period;
+  return (drift > -1 ? std::expm1(period * std::log1p(drift)) : std::pow(1 + drift, period) - 1) /
+         drift;
+}
+
+/// One period of the rule's mean updates, and the boundary after it.
+TwinState mean_boundary(const LinearRule& rule, const Clock& clock, TwinState x, double gram,
+                        double backup) {
+  const double drift = rule.drift(gram);
+  x.auxiliary += period_gain(drift, clock) *
+                 (rule.by_y * backup + rule.by_target * gram * x.target + drift * x.auxiliary);
+  x.target += rule.shift_target * x.target + rule.shift_auxiliary * x.auxiliary;
+  return x;
+}
+
+/// An update's rounding error fades by |1 + drift| with each later update of the period.
+double updates_remembered(const LinearRule& rule, const Clock& clock, double gram) {
+  const double fading = 1 - std::abs(1 + rule.drift(gram));
+  return fading > 0 ? std::min(clock.mean_period(), 1 / fading) : clock.mean_period();
+}
+
+/// What the library has understood, which shows the author a member that it has not found.
+std::string declared_boundary(const LinearRule& rule, const Clock& clock) {
+  const std::string when = clock.lambda
+                               ? fmt::format("after geometric periods with λ = {:g}", *clock.lambda)
+                           : clock.period == 1 ? "after every update"
+                                               : fmt::format("every {} updates", clock.period);
+  if (copies_target(rule)) return "sets θ̄ = θ " + when;
+  return fmt::format("adds {:g}·{} to θ̄ {}", rule.shift_auxiliary,
+                     rule.auxiliary == Auxiliary::online ? "(θ − θ̄)" : "w", when);
+}
+
+/// Only θ̄ is compared, so a twin may keep its auxiliary weight in other units, or do without it.
+std::string disagreement(const LinearRule& rule, const Clock& clock, const TwinAlong& twin) {
+  for (const double start : {0.0, 1.0}) {
+    const double level = 1 - start;
+    TwinState declared = twin.start(start);
+    TwinState mean{start, rule.auxiliary == Auxiliary::online ? start : 0};
+    double change = 0;
+    for (int boundary = 1; boundary <= compared_boundaries; ++boundary) {
+      declared = twin.linear_advance(declared, level);
+      mean = mean_boundary(rule, clock, mean, twin.gram(), twin.backup(level));
+      if (has_run_away(declared.target) && has_run_away(mean.target)) break;
+      change = std::fmax(change, std::fmin(std::abs(mean.target - start), runaway_growth));
+      if (std::abs(declared.target - mean.target) <= boundary * twin.allowance(change)) continue;
+      return fmt::format(
+          "with `batch: full` it does not equal its twin: along the eigenvalue {:.4g} of G, by "
+          "boundary {} its rule moves θ̄ by {:.9g} and its twin by {:.9g}. As declared, it {}; if "
+          "that is not meant, check the spelling of `clock`, `blend` and `retention`",
+          twin.gram(), boundary, mean.target - start, declared.target - start,
+          declared_boundary(rule, clock));
+    }
+  }
+  return "";
+}
+
+AgentForm form_at(const Agent& agent, double gamma, std::span<const double> eigenvalues,
+                  double step_factor) {
+  const Twin twin = agent.twin(step_factor);
+  const Clock clock = agent.clock();
+  std::optional<LinearRule> rule;
+  if (agent.definition().sampled != nullptr) {
+    RuleReading reading = read_rule(agent, gamma, step_factor);
+    if (!reading.rule) return {std::move(reading.fault)};
+    rule = reading.rule;
+  } else if (twin.auxiliary != Auxiliary::none) {
+    return {
+        "its twin has auxiliary weights, which an agent without a `rule` does not keep; check the "
+        "spelling of `rule`"};
+  }
+
+  std::vector<TwinAlong> directions;
+  for (const double gram : eigenvalues) {
+    directions.emplace_back(twin, gram, rule ? updates_remembered(*rule, clock, gram) : 1);
+  }
+  std::string fault = twin_nonlinearity(directions);
+  for (const TwinAlong& direction : directions) {
+    if (fault.empty() && rule) fault = disagreement(*rule, clock, direction);
+    if (fault.empty()) fault = twin_unrest(direction);
+  }
+  if (!fault.empty()) return {std::move(fault)};
+  return {.rule = rule};
+}
+
+}  // namespace
+
+AgentForm form_of(const Agent& agent, double gamma, std::span<const double> eigenvalues) {
+  const std::vector<double> some = some_eigenvalues(eigenvalues);
+  AgentForm form = form_at(agent, gamma, some, 1);
+  if (!form.fault.empty() || !agent.common().decay) return form;
+  for (const double step_factor : {0.7, 0.01}) {
+    if (const auto later = form_at(agent, gamma, some, step_factor); !later.fault.empty()) {
+      return {
+          fmt::format("once `decay` brings the step factor to {:g}, {}", step_factor, later.fault)};
+    }
+  }
+  return form;
+}
+
+}  // namespace qtarget::detail
