@@ -109,6 +109,41 @@ TEST_CASE("a stored checkpoint of format 1 opens, and its work is kept") {
   }
 }
 
+// Release 0.1.0 wrote these in the middle of a job.
+TEST_CASE(
+    "a checkpoint of format 1 resumes, whatever the sampling, even if it is saved again first") {
+  const std::string name = GENERATE("dataset", "exploring", "simulator", "whole_model");
+  CAPTURE(name);
+  const std::filesystem::path runs = stored.parent_path() / "format_1_runs";
+  const Experiment experiment = load_config(runs / (name + ".yaml"), builtin_registry());
+  const Result expected = compare(experiment);
+  for (const bool saved_again : {false, true}) {
+    const Scratch folder;
+    folder.write("checkpoint", contents_of(runs / (name + ".checkpoint")));
+    Control control{.threads = 1, .out = folder.path(), .resume = true};
+    control.warn = [](const std::string& warning) { CHECK_THAT(warning, !contains("done again")); };
+    if (saved_again) {
+      bool begun = false;
+      Control stopping = control;
+      stopping.progress = [&](const Progress& progress) { begun = progress.done > 0; };
+      stopping.cancelled = [&] { return begun; };
+      CHECK_THROWS_AS(compare(experiment, stopping), Cancelled);
+      const std::string sealed = contents_of(folder / "checkpoint");
+      CHECK(detail::Envelope{"qtarget checkpoint"}.open(sealed).value().format > 1);
+    }
+    const Result resumed = compare(experiment, control);
+    for (std::size_t k = 0; k < expected.agents.size(); ++k) {
+      const AgentResult &agent = resumed.agents[k], &wanted = expected.agents[k];
+      for (std::size_t j = 0; j < wanted.sampled->theta_mean.size(); ++j) {
+        CHECK(agent.sampled->theta_mean[j] == near(wanted.sampled->theta_mean[j], 1e-9));
+        if (!wanted.reference) continue;
+        CHECK(agent.reference->theta[j] == near(wanted.reference->theta[j], 1e-5));
+      }
+      CHECK(agent.curve[1].norm_mean == near(wanted.curve[1].norm_mean, 1e-9));
+    }
+  }
+}
+
 TEST_CASE("a checkpoint of a later format is refused, not overwritten") {
   const Scratch folder;
   folder.write("checkpoint", detail::Envelope{"qtarget checkpoint", 99}.seal("?"));
