@@ -45,6 +45,8 @@ void Board::replay(Ticket ticket) {
     unclaimed_.insert(next_);
   }
   if (!unclaimed_.contains(ticket.job)) return;
+  if (ticket.finished && ticket.job < work_.unordered_jobs() && work_.outdates(ticket.format))
+    return;
   if (ticket.finished) unclaimed_.erase(ticket.job);
   enter(std::move(ticket));
 }
@@ -108,6 +110,15 @@ void Board::archive(Archive& archive) {
     open_[ticket.job] = std::move(ticket);
   }
   totals_.archive(archive);
+  if (archive.restoring() && work_.outdates(archive.format())) reopen_unordered_jobs();
+}
+
+void Board::reopen_unordered_jobs() {
+  for (Count job = 0; job < std::min(next_, work_.unordered_jobs()); ++job) {
+    if (!open_.try_emplace(job, Ticket{job}).second) continue;
+    unclaimed_.insert(job);
+    folded_share_ = std::max(0.0, folded_share_ - work_.share(job));
+  }
 }
 
 }  // namespace qtarget::detail

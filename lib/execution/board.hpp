@@ -68,6 +68,7 @@ class Board final : public Desk {
 
  private:
   std::optional<Ticket> next_ticket();
+  void reopen_unordered_jobs();
   void enter(Ticket ticket);
   void fold(std::map<Count, Ticket>::iterator entry);
 

@@ -52,6 +52,9 @@ class Work {
   /// The part of the whole that a job is. The parts sum to 1.
   virtual double share(Count job) const = 0;
   virtual std::unique_ptr<Job> open(Count job) const = 0;
+  /// Whether the results of unordered jobs that were stored in this format must be found again.
+  /// Folding such a job a second time must replace its first result.
+  virtual bool outdates(std::uint32_t /*format*/) const { return false; }
 };
 
 /// What the jobs have found so far. One thread calls it at a time.

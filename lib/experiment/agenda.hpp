@@ -26,6 +26,8 @@ class Agenda final : public Work {
   Count unordered_jobs() const override { return std::ssize(model_jobs_); }
   double share(Count job) const override;
   std::unique_ptr<Job> open(Count job) const override;
+  /// Release 0.1.0 gave some twins a status, a certificate or a floor that did not hold.
+  bool outdates(std::uint32_t format) const override { return format < 2; }
 
   const ModelJob& model_job(Count job) const { return model_jobs_[job]; }
   std::size_t cohort_of(Count job) const;

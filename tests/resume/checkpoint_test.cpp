@@ -23,12 +23,14 @@ struct Listing final : Work, Totals {
   Count unordered_jobs() const override { return first_ordered; }
   double share(Count) const override { return 1.0 / all_jobs; }
   std::unique_ptr<Job> open(Count) const override { return nullptr; }
+  bool outdates(std::uint32_t format) const override { return format < oldest_trusted; }
   void fold(Count, StoredBytes result) override {
     folded.push_back(std::stol(std::string(result.bytes)));
   }
   void archive(Archive& archive) override { archive(folded, ballast); }
 
   std::vector<Count> folded;
+  std::uint32_t oldest_trusted = 1;
   std::string ballast = std::string(1 << 20, 'x');
 };
 
@@ -135,6 +137,23 @@ TEST_CASE("large totals are written once, and then only the new work") {
     CHECK(second.listing.folded == std::vector<Count>{0, 1, 2, 4});
     CHECK(second.checkpoint.seconds() >= seconds);
   }
+}
+
+TEST_CASE("an outdated result is found again, whether it was folded or is in a supplement") {
+  const Scratch folder;
+  Sitting sitting(folder);
+  sitting.listing.oldest_trusted = 2;
+  Count next = 1;
+  double share = 1.0 / all_jobs;
+  std::uint64_t open = 0;
+  Archive format_1;
+  format_1(next, share, open, sitting.listing);
+  const std::string bytes = format_1.finish();
+  restore(sitting.board, {bytes, 1});
+  CHECK(sitting.board.done() == 0);
+  sitting.board.replay({0, 1, true, "0", 1});
+  CHECK(sitting.listing.folded.empty());
+  CHECK(sitting.board.take_at_once()->job == 0);
 }
 
 TEST_CASE("results do not pile up behind a slow job") {
