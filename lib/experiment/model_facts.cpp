@@ -10,7 +10,7 @@ namespace {
 /// value.
 bool fixed_point_is_optimal(const Study& study) {
   constexpr double agreement = 1e-9;
-  if (!study.judge || study.goals.empty()) return false;
+  if (!study.judge || study.goals.empty() || !study.goals[0].found().resolved) return false;
   const std::span<const double> optimal = study.judge->optimal_q(), theta = study.goals[0].only();
   if (optimal.empty() || theta.empty()) return false;
 
