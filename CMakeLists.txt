@@ -5,7 +5,7 @@ project(qtarget VERSION 0.1.0 LANGUAGES CXX
 option(QTARGET_TESTS "Build the tests" OFF)
 option(QTARGET_PYTHON "Build the Python module" OFF)
 option(QTARGET_WERROR "Treat compiler warnings as errors" OFF)
-option(QTARGET_UNITY "Compile each folder as one file, which shortens a full build" ON)
+option(QTARGET_UNITY "Compile each layer as one file, which shortens a full build" ON)
 option(QTARGET_INSTALL "Provide the install and package targets" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -38,46 +38,32 @@ find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
 find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 include(tools/package/qtarget-utf8proc.cmake)
+set(linked_libraries fmt::fmt $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>
+                     qtarget::utf8proc TBB::tbb ${CMAKE_DL_LIBS})
 
-# What our own sources compile against. None of it shows in the public headers.
-add_library(qtarget_internal INTERFACE)
-target_include_directories(qtarget_internal INTERFACE lib)
-target_include_directories(qtarget_internal SYSTEM INTERFACE
+# The libraries that our own sources compile against. None of them shows in the public headers.
+add_library(qtarget_dependencies INTERFACE)
+target_include_directories(qtarget_dependencies SYSTEM INTERFACE
   ${FAST_FLOAT_INCLUDE_DIR} ${UTF8PROC_INCLUDE_DIR})
-target_link_libraries(qtarget_internal INTERFACE
-  Eigen3::Eigen Boost::headers fmt::fmt nlohmann_json::nlohmann_json)
-target_compile_definitions(qtarget_internal INTERFACE EIGEN_DONT_PARALLELIZE)
+target_link_libraries(qtarget_dependencies INTERFACE
+  Eigen3::Eigen Boost::headers nlohmann_json::nlohmann_json ${linked_libraries})
+target_compile_definitions(qtarget_dependencies INTERFACE EIGEN_DONT_PARALLELIZE)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS lib/*.cpp envs/*.cpp agents/*.cpp tools/bundle/*.cpp)
-add_library(qtarget STATIC ${sources})
+# The library that users link. lib/CMakeLists.txt adds the objects of each layer to it.
+add_library(qtarget STATIC)
 add_library(qtarget::qtarget ALIAS qtarget)
 target_compile_features(qtarget PUBLIC cxx_std_20)
-set(parts lib envs agents tools/bundle)
+set(parts lib envs agents)
 foreach(part ${parts})
   target_include_directories(qtarget PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${part}/include>)
 endforeach()
-target_link_libraries(qtarget PRIVATE
-  $<BUILD_INTERFACE:qtarget_internal> fmt::fmt qtarget::utf8proc
-  $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp> TBB::tbb ${CMAKE_DL_LIBS})
+target_link_libraries(qtarget PRIVATE ${linked_libraries})
+add_subdirectory(lib)
 
-# Parsing headers is most of a build, and a folder's files share theirs. The agents stay apart, so
-# that each kernel has the inliner to itself.
-list(FILTER sources EXCLUDE REGEX "/agents/[^/]+$")
-set_target_properties(qtarget PROPERTIES UNITY_BUILD ${QTARGET_UNITY} UNITY_BUILD_MODE GROUP)
-foreach(source ${sources})
-  cmake_path(GET source PARENT_PATH folder)
-  cmake_path(GET folder FILENAME group)
-  set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
-endforeach()
-
-# These run once and briefly, so they are built for a short build rather than for speed. An option
-# on one of their own files would take that file out of its folder's unit.
-foreach(group check config report results)
-  set(unit ${PROJECT_BINARY_DIR}/CMakeFiles/qtarget.dir/Unity/unity_${group}_cxx.cxx)
-  set_property(SOURCE ${unit} PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
-endforeach()
-
-include(lib/report/assets.cmake)
+# The tools and the tests stand above every layer, and so see the private headers of all of them.
+add_library(qtarget_internal INTERFACE)
+target_include_directories(qtarget_internal INTERFACE lib)
+target_link_libraries(qtarget_internal INTERFACE qtarget_dependencies)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(tools)

@@ -1,7 +1,7 @@
 #include "qtarget/agents/regularized.hpp"
 
-#include "core/rounding.hpp"
 #include "qtarget/define_agent.hpp"
+#include "qtarget/detail/rounding.hpp"
 
 namespace qtarget {
 namespace {

@@ -16,7 +16,7 @@ struct TemporalDifference {
 };
 
 /// Two agents share these kernels, so they are compiled once.
-extern template Kernel choose_kernel<TemporalDifference, Keeping::copied>(Layout, bool,
+extern template Kernel choose_kernel<TemporalDifference, Storage::copied>(Layout, bool,
                                                                           InstructionSet);
 
 }  // namespace qtarget::detail

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/rounding.hpp"
 #include "qtarget/define_agent.hpp"
+#include "qtarget/detail/rounding.hpp"
 #include "steps.hpp"
 
 namespace qtarget {

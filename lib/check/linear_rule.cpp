@@ -87,7 +87,7 @@ class ProbedRule {
   }
 
  private:
-  bool corrected() const { return rule_.keeping == Keeping::corrected; }
+  bool corrected() const { return rule_.storage == Storage::corrected; }
 
   const SampledRule& rule_;
   Coefficients numbers_;

@@ -4,9 +4,9 @@
 
 #include <map>
 
+#include "config/error_location.hpp"
 #include "config/grid.hpp"
 #include "config/overrides.hpp"
-#include "config/placed.hpp"
 #include "config/resolved.hpp"
 #include "config/section.hpp"
 #include "io/scalars.hpp"

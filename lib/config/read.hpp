@@ -16,7 +16,4 @@ Experiment read_experiment(Node config, const Registry& registry,
                            const std::filesystem::path& folder,
                            const std::vector<std::string>& overrides = {});
 
-/// Certifies the family in a tree with `matrices: [...]`.
-Result certify_matrix_document(const Node& document, const Control& control);
-
 }  // namespace qtarget::detail

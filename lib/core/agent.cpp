@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "core/parameters.hpp"
-#include "core/rounding.hpp"
 #include "core/suggest.hpp"
+#include "qtarget/detail/rounding.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget {

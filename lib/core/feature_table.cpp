@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "core/algebra.hpp"
 #include "core/limits.hpp"
 #include "qtarget/error.hpp"
 
@@ -121,7 +121,8 @@ bool FeatureTable::one_hot() const {
 
 double FeatureTable::dot(Index row, std::span<const double> theta) const {
   if (layout_ == Layout::dense) {
-    return view_of(values().subspan(row * stride(), size_)).dot(view_of(theta));
+    using View = Eigen::Map<const Eigen::VectorXd>;
+    return View(&values_[row * stride()], size_).dot(View(theta.data(), size_));
   }
   double sum = 0;
   for_each(row, [&](Index feature, double value) { sum += value * theta[feature]; });

@@ -1,7 +1,7 @@
 #include <cstddef>
 
+#include "qtarget/detail/instruction_set.hpp"
 #include "qtarget/random.hpp"
-#include "training/instruction_set.hpp"
 
 namespace qtarget {
 namespace {

@@ -18,7 +18,7 @@ constexpr int most_supplements = 100;
 struct Supplement {
   std::string checksum{};
   double seconds = 0;
-  std::vector<Ticket> tickets{};
+  std::vector<JobState> tickets{};
 
   void archive(Archive& archive) { archive(checksum, seconds, tickets); }
 };
@@ -50,9 +50,9 @@ void Checkpoint::forget() {
   std::string().swap(heading_);
 }
 
-std::vector<std::filesystem::path> Checkpoint::restore(Board& board) {
+std::vector<std::filesystem::path> Checkpoint::restore(JobQueue& queue) {
   Archive archive(unread_);
-  archive(earlier_seconds_, board);
+  archive(earlier_seconds_, queue);
   archive.require_end();
   forget();
   std::vector<std::filesystem::path> damaged;
@@ -67,14 +67,14 @@ std::vector<std::filesystem::path> Checkpoint::restore(Board& board) {
     detail::restore(found, *contents);
     if (found.checksum != checksum_) break;  // A kill left it from the checkpoint before.
     earlier_seconds_ = found.seconds;
-    for (Ticket& ticket : found.tickets) board.replay(std::move(ticket));
+    for (JobState& ticket : found.tickets) queue.replay(std::move(ticket));
   }
   return damaged;
 }
 
-void Checkpoint::witness(const Ticket& ticket) {
+void Checkpoint::witness(const JobState& ticket) {
   const std::lock_guard lock(mutex_);
-  posted_bytes_ += static_cast<double>(sizeof(Ticket) + ticket.bytes.size());
+  posted_bytes_ += static_cast<double>(sizeof(JobState) + ticket.bytes.size());
   if (posted_bytes_ < allowance_) {
     news_.push_back(ticket);
   } else {
@@ -82,7 +82,7 @@ void Checkpoint::witness(const Ticket& ticket) {
   }
 }
 
-void Checkpoint::save(Board& board, const std::function<std::string()>& heading) {
+void Checkpoint::save(JobQueue& queue, const std::function<std::string()>& heading) {
   std::unique_lock lock(mutex_);
   Supplement next{checksum_, seconds(), std::exchange(news_, {})};
   const bool whole = posted_bytes_ >= allowance_ || supplements_ == most_supplements;
@@ -94,7 +94,7 @@ void Checkpoint::save(Board& board, const std::function<std::string()>& heading)
   }
   lock.unlock();
   if (whole) {
-    save_whole(board, heading());
+    save_whole(queue, heading());
   } else if (!next.tickets.empty()) {
     write_file(supplement(++supplements_), supplement_envelope.seal(archived(next)));
   }
@@ -104,10 +104,10 @@ void Checkpoint::save_heading(std::string heading) const {
   write_file(file_, checkpoint_envelope.seal(archived(heading)));
 }
 
-void Checkpoint::save_whole(Board& board, std::string heading) {
+void Checkpoint::save_whole(JobQueue& queue, std::string heading) {
   double so_far = seconds();
   Archive archive;
-  archive(heading, so_far, board);
+  archive(heading, so_far, queue);
   const std::string sealed = checkpoint_envelope.seal(archive.finish());
   {
     const std::lock_guard lock(mutex_);

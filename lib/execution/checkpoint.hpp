@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "execution/board.hpp"
-#include "execution/stopwatch.hpp"
+#include "core/stopwatch.hpp"
+#include "execution/job_queue.hpp"
 
 namespace qtarget::detail {
 
@@ -28,18 +28,18 @@ class Checkpoint {
   /// Lets go of what was read.
   void forget();
   /// Brings a new board to what was read. Returns the supplements that were damaged.
-  std::vector<std::filesystem::path> restore(Board& board);
+  std::vector<std::filesystem::path> restore(JobQueue& queue);
 
   /// The board's witness. It alone may be called during a save.
-  void witness(const Ticket& ticket);
-  void save(Board& board, const std::function<std::string()>& heading);
+  void witness(const JobState& ticket);
+  void save(JobQueue& queue, const std::function<std::string()>& heading);
   /// Before there is a board. What this writes can be read, but not restored.
   void save_heading(std::string heading) const;
   void remove() const;
 
  private:
   std::filesystem::path supplement(int number) const;
-  void save_whole(Board& board, std::string heading);
+  void save_whole(JobQueue& queue, std::string heading);
   void remove_supplements() const;
 
   std::filesystem::path file_;
@@ -52,7 +52,7 @@ class Checkpoint {
   Stopwatch since_start_;
 
   std::mutex mutex_;  ///< Guards the rest.
-  std::vector<Ticket> news_;
+  std::vector<JobState> news_;
   double posted_bytes_ = 0;  ///< Since the whole was saved.
   double allowance_ = 0;     ///< Once they reach this, the whole is saved again.
 };

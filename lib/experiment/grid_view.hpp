@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "experiment/study.hpp"
+#include "jobs/run_plan.hpp"
 
 namespace qtarget::detail {
 
 /// The values and greedy actions of Q*, θ* and each agent, where the environment has a map that is
 /// small enough to draw.
-std::optional<GridView> grid_view(const Study& study, const Result& result);
+std::optional<GridView> grid_view(const RunPlan& plan, const Result& result);
 
 }  // namespace qtarget::detail

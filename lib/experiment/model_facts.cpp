@@ -8,16 +8,19 @@ namespace {
 
 /// Whether Φθ* is Q* to nine digits at each pair. Where Q* is 0, the scale is its least other
 /// value.
-bool fixed_point_is_optimal(const Study& study) {
+bool fixed_point_is_optimal(const RunPlan& plan) {
   constexpr double agreement = 1e-9;
-  if (!study.judge || study.goals.empty() || !study.goals[0].found().resolved) return false;
-  const std::span<const double> optimal = study.judge->optimal_q(), theta = study.goals[0].only();
+  if (!plan.evaluator || plan.fixed_point_sets.empty() ||
+      !plan.fixed_point_sets[0].found().resolved)
+    return false;
+  const std::span<const double> optimal = plan.evaluator->optimal_q(),
+                                theta = plan.fixed_point_sets[0].only();
   if (optimal.empty() || theta.empty()) return false;
 
   double least = largest_magnitude(optimal);
   for (const double q : optimal) least = q != 0 ? std::min(least, std::abs(q)) : least;
   for (Index pair = 0; pair < std::ssize(optimal); ++pair) {
-    const double error = std::abs(study.problem.features->dot(pair, theta) - optimal[pair]);
+    const double error = std::abs(plan.problem.features->dot(pair, theta) - optimal[pair]);
     if (!(error <= agreement * std::max(std::abs(optimal[pair]), least))) return false;
   }
   return true;
@@ -25,20 +28,20 @@ bool fixed_point_is_optimal(const Study& study) {
 
 }  // namespace
 
-ModelFacts model_facts(const Study& study, const Ledger& ledger) {
-  ModelFacts facts{.fixed_point_is_optimal = fixed_point_is_optimal(study)};
-  if (ledger.forecasts.empty()) return facts;
-  facts.floor_with = [&study](std::size_t k, std::string_view parameter, double value) {
+ModelFacts model_facts(const RunPlan& plan, const JobResults& job_results) {
+  ModelFacts facts{.fixed_point_is_optimal = fixed_point_is_optimal(plan)};
+  if (job_results.analyses.empty()) return facts;
+  facts.floor_with = [&plan](std::size_t k, std::string_view parameter, double value) {
     try {
       const NoiseFloor floor =
-          floor_of(study, study.experiment.agents[k].with(parameter, value), [] {});
+          floor_of(plan, plan.experiment.agents[k].with(parameter, value), [] {});
       return ModelFacts::Floor{floor.mse, floor.note.empty()};
     } catch (const InputError&) {
       return ModelFacts::Floor{};  // A user's agent may not allow that value.
     }
   };
-  for (std::size_t k = 0; k < ledger.forecasts.size(); ++k) {
-    if (ledger.forecasts[k].floor.unstable_in_mean_square())
+  for (std::size_t k = 0; k < job_results.analyses.size(); ++k) {
+    if (job_results.analyses[k].floor.unstable_in_mean_square())
       facts.unstable_in_mean_square.push_back(k);
   }
   return facts;

@@ -3,11 +3,11 @@
 
 #include <cstdlib>
 
-#include "config/placed.hpp"
-#include "execution/crew.hpp"
-#include "execution/routine.hpp"
-#include "experiment/conclude.hpp"
+#include "config/error_location.hpp"
+#include "execution/periodic_thread.hpp"
+#include "execution/worker_pool.hpp"
 #include "experiment/run_folder.hpp"
+#include "experiment/summarise.hpp"
 
 namespace qtarget {
 namespace detail {
@@ -27,23 +27,24 @@ double save_interval() {
 
 class Run {
  public:
-  Run(Command command, const Experiment& experiment, const Control& control, Partners* partners)
+  Run(Command command, const Experiment& experiment, const Control& control,
+      RemoteWorkers* remote_workers)
       : control_(control),
-        partners_(partners),
-        study_(command, experiment, [this] { heed_caller(); }) {}
+        remote_workers_(remote_workers),
+        plan_(command, experiment, [this] { heed_caller(); }) {}
 
   Result carry_out() {
-    if (!control_.out.empty()) folder_.emplace(study_, control_);
+    if (!control_.out.empty()) folder_.emplace(plan_, control_);
     if (folder_ && folder_->finished()) return std::move(*folder_->finished());
-    require_room(study_, threads_);
-    announce(study_.warnings);
+    require_room(plan_, threads_);
+    announce(plan_.warnings);
     prepare();
-    require_room(study_, threads_);
+    require_room(plan_, threads_);
 
     Result result = find_result();
     announce(result.warnings);
     if (folder_) {
-      Staff staff = partners_ != nullptr ? partners_->staff() : Staff();
+      WorkerCounts staff = remote_workers_ != nullptr ? remote_workers_->staff() : WorkerCounts();
       staff.ranks += 1;
       staff.threads += threads_;
       folder_->finish(result, staff);
@@ -57,57 +58,58 @@ class Run {
   void prepare() {
     Stopwatch since_saved;
     const Poll poll = [&] {
-      if (folder_ && since_saved.lap(save_seconds_ / 3)) folder_->save_groundwork();
+      if (folder_ && since_saved.lap(save_seconds_ / 3)) folder_->save_solved_model();
       heed_caller();
     };
     const Stopwatch preparing;
-    const Groundwork none;
-    study_.prepare(poll, folder_ ? folder_->groundwork() : none);
-    if (folder_ && preparing.seconds() > save_seconds_ / 3) folder_->save_groundwork();
+    const SolvedModel none;
+    plan_.prepare(poll, folder_ ? folder_->solved_model() : none);
+    if (folder_ && preparing.seconds() > save_seconds_ / 3) folder_->save_solved_model();
   }
 
   Result find_result() {
-    const Agenda agenda(study_, threads_, control_.seconds);
-    std::vector<std::string> known = study_.warnings;
-    known.insert(known.end(), agenda.warnings.begin(), agenda.warnings.end());
+    const JobList job_list(plan_, threads_, control_.seconds);
+    std::vector<std::string> known = plan_.warnings;
+    known.insert(known.end(), job_list.warnings.begin(), job_list.warnings.end());
     announce(known);
 
-    Ledger ledger(study_, agenda);
-    Board board(agenda, ledger, folder_ ? folder_->witness() : nullptr);
-    if (folder_) folder_->begin(board, agenda);
-    done_before_ = board.done();
+    JobResults job_results(plan_, job_list);
+    JobQueue queue(job_list, job_results, folder_ ? folder_->witness() : nullptr);
+    if (folder_) folder_->begin(queue, job_list);
+    done_before_ = queue.done();
     const Stopwatch working;
     try {
-      work(agenda, board);
+      work(job_list, queue);
     } catch (const Cancelled&) {
-      if (partners_ != nullptr) partners_->recall(board);
-      if (folder_) folder_->save(board);
+      if (remote_workers_ != nullptr) remote_workers_->recall(queue);
+      if (folder_) folder_->save(queue);
       throw;
     }
     // Should the result fail to be written, all but a moment's work is safe.
-    if (folder_ && working.seconds() > save_seconds_ / 3) folder_->save(board);
-    return conclude(study_, ledger);
+    if (folder_ && working.seconds() > save_seconds_ / 3) folder_->save(queue);
+    return conclude(plan_, job_results);
   }
 
-  void work(const Agenda& agenda, Board& board) {
-    std::optional<Routine> saving, serving;
+  void work(const JobList& job_list, JobQueue& queue) {
+    std::optional<PeriodicThread> saving, serving;
     const auto rethrow_theirs = [&] {
       if (saving) saving->rethrow();
       if (serving) serving->rethrow();
     };
-    Crew crew{.threads = threads_, .supervise = [&] {
-                rethrow_theirs();
-                supervise(board);
-              }};
+    WorkerOptions crew{.threads = threads_, .supervise = [&] {
+                         rethrow_theirs();
+                         supervise(queue);
+                       }};
     if (folder_) {
       crew.save_seconds = save_seconds_;
-      saving.emplace(save_seconds_, [&] { folder_->save(board); });
+      saving.emplace(save_seconds_, [&] { folder_->save(queue); });
     }
-    if (partners_ != nullptr) serving.emplace(0, [&] { partners_->serve(study_, agenda, board); });
+    if (remote_workers_ != nullptr)
+      serving.emplace(0, [&] { remote_workers_->serve(plan_, job_list, queue); });
 
     std::exception_ptr failure;
     try {
-      work_through(agenda, board, crew);
+      work_through(job_list, queue, crew);
     } catch (...) {
       failure = std::current_exception();
     }
@@ -117,10 +119,10 @@ class Run {
     if (failure) std::rethrow_exception(failure);
   }
 
-  void supervise(Board& board) {
+  void supervise(JobQueue& queue) {
     if (!since_heeded_.lap(0.05)) return;
     if (!working_) working_.emplace();
-    const double done = board.done();
+    const double done = queue.done();
     const double seconds = working_->seconds();
     progress_ = {done, seconds > 0.5 && done > done_before_
                            ? seconds * (1 - done) / (done - done_before_)
@@ -141,11 +143,11 @@ class Run {
   }
 
   const Control& control_;
-  Partners* partners_;
+  RemoteWorkers* remote_workers_;
   Count threads_ = available_threads(control_.threads);
   double save_seconds_ = save_interval();
   Progress progress_;
-  Study study_;
+  RunPlan plan_;
   std::optional<RunFolder> folder_;
   std::size_t announced_ = 0;
   double done_before_ = 0;
@@ -163,27 +165,28 @@ Command command_called(std::string_view name) {
 }
 
 Result run(Command command, const Experiment& experiment, const Control& control,
-           Partners* partners) {
+           RemoteWorkers* remote_workers) {
   if (control.threads < 0) throw InputError("threads", "must be 0, for every core, or more");
   if (!(control.seconds > 0 && control.seconds < infinity)) {
     throw InputError("seconds", "must be a finite number above 0");
   }
   return placing(experiment.origin,
-                 [&] { return Run(command, experiment, control, partners).carry_out(); });
+                 [&] { return Run(command, experiment, control, remote_workers).carry_out(); });
 }
 
-void assist(Command command, const Experiment& experiment, const Control& control, Desk& desk,
-            const std::function<void(const Study&, const Agenda&, Count threads)>& ready) {
+void assist(Command command, const Experiment& experiment, const Control& control,
+            JobSource& job_source,
+            const std::function<void(const RunPlan&, const JobList&, Count threads)>& ready) {
   const Poll heed_caller = [&] {
     if (control.cancelled && control.cancelled()) throw Cancelled();
   };
   placing(experiment.origin, [&] {
-    Study study(command, experiment, heed_caller);
-    study.prepare(heed_caller);
-    const Crew crew{available_threads(control.threads), save_interval(), heed_caller};
-    const Agenda agenda(study, crew.threads, control.seconds);
-    ready(study, agenda, crew.threads);
-    work_through(agenda, desk, crew);
+    RunPlan plan(command, experiment, heed_caller);
+    plan.prepare(heed_caller);
+    const WorkerOptions crew{available_threads(control.threads), save_interval(), heed_caller};
+    const JobList job_list(plan, crew.threads, control.seconds);
+    ready(plan, job_list, crew.threads);
+    work_through(job_list, job_source, crew);
   });
 }
 

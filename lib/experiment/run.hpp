@@ -3,29 +3,29 @@
 
 #include <functional>
 
-#include "execution/board.hpp"
-#include "experiment/agenda.hpp"
+#include "execution/job_queue.hpp"
+#include "jobs/job_list.hpp"
 
 namespace qtarget::detail {
 
 /// Who worked on a run, since it was last started or resumed.
-struct Staff {
+struct WorkerCounts {
   Count ranks = 0;
   Count threads = 0;
   Count remote_jobs = 0;  ///< Those that other processes than the owner finished.
 };
 
 /// The processes that assist the owner of a run. One thread calls it at a time.
-class Partners {
+class RemoteWorkers {
  public:
-  virtual ~Partners() = default;
+  virtual ~RemoteWorkers() = default;
 
   /// Deals them jobs, and posts what they hand back. It is called without a pause, so it should
   /// sleep for a moment when there is nothing to do. What it throws stops the run.
-  virtual void serve(const Study& study, const Agenda& agenda, Board& board) = 0;
+  virtual void serve(const RunPlan& plan, const JobList& job_list, JobQueue& queue) = 0;
   /// The run is cancelled: has them stop, and posts the states that come within a moment.
-  virtual void recall(Board& board) = 0;
-  virtual Staff staff() const = 0;
+  virtual void recall(JobQueue& queue) = 0;
+  virtual WorkerCounts staff() const = 0;
 };
 
 /// The inverse of `name_of`.
@@ -33,11 +33,12 @@ Command command_called(std::string_view name);
 
 /// Carries out a command as its owner.
 Result run(Command command, const Experiment& experiment, const Control& control,
-           Partners* partners = nullptr);
+           RemoteWorkers* remote_workers = nullptr);
 
-/// Prepares the owner's study, calls `ready`, and works at `desk` until that closes. Of `control`
-/// it reads `threads`, `seconds` and `cancelled`.
-void assist(Command command, const Experiment& experiment, const Control& control, Desk& desk,
-            const std::function<void(const Study&, const Agenda&, Count threads)>& ready);
+/// Prepares the owner's study, calls `ready`, and works at `job_source` until that closes. Of
+/// `control` it reads `threads`, `seconds` and `cancelled`.
+void assist(Command command, const Experiment& experiment, const Control& control,
+            JobSource& job_source,
+            const std::function<void(const RunPlan&, const JobList&, Count threads)>& ready);
 
 }  // namespace qtarget::detail

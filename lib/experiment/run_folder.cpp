@@ -6,7 +6,7 @@
 #include <ctime>
 
 #include "io/files.hpp"
-#include "training/instruction_set.hpp"
+#include "qtarget/detail/instruction_set.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -23,13 +23,13 @@ std::string utc_now() {
 
 }  // namespace
 
-RunFolder::RunFolder(const Study& study, const Control& control)
-    : study_(study),
+RunFolder::RunFolder(const RunPlan& plan, const Control& control)
+    : plan_(plan),
       control_(control),
       lock_(control.out),
       checkpoint_(control.out),
-      heading_{{name_of(study.command), study.config_files},
-               std::string(name_of(study.ground.instructions))} {
+      heading_{{name_of(plan.command), plan.config_files},
+               std::string(name_of(plan.setup.instructions))} {
   // A checkpoint is newer than any result beside it.
   if (control.resume && fs::exists(checkpoint_.file())) {
     adopt_checkpoint();
@@ -45,8 +45,8 @@ void RunFolder::adopt_checkpoint() {
   if (const auto bytes = checkpoint_.read()) {
     restore(adopted_.emplace(Heading{}), *bytes);
     const bool same = same_run(adopted_->run);
-    if (same) heading_.groundwork = std::move(adopted_->groundwork);
-    if (!same || adopted_->plan.empty()) adopted_.reset();
+    if (same) heading_.solved_model = std::move(adopted_->solved_model);
+    if (!same || adopted_->numbering.empty()) adopted_.reset();
     return;
   }
   if (fs::exists(control_.out / "summary.json")) adopt_result();
@@ -57,7 +57,7 @@ void RunFolder::adopt_checkpoint() {
 void RunFolder::adopt_result() {
   Result result = Result::load(control_.out);
   std::vector<Attachment> stored;
-  for (const Attachment& file : study_.config_files) {
+  for (const Attachment& file : plan_.config_files) {
     const fs::path path = control_.out / file.name;
     if (stored.empty() || fs::exists(path)) stored.push_back({file.name, read_file(path)});
   }
@@ -65,7 +65,7 @@ void RunFolder::adopt_result() {
 }
 
 bool RunFolder::same_run(const Fingerprint& stored) const {
-  const auto change = heading_.run.change_from(stored, study_.experiment);
+  const auto change = heading_.run.change_from(stored, plan_.experiment);
   if (!change || control_.overwrite) return !change;
   throw InputError(
       fmt::format("{}: cannot resume the run in this folder: {}. Undo the change, choose another "
@@ -81,7 +81,7 @@ void RunFolder::refuse_to_overwrite() const {
   if (fs::exists(checkpoint_.file())) refuse("an unfinished run, which --resume would go on with");
   if (fs::exists(control_.out / "summary.json")) refuse("a result already");
   std::vector<std::string> names{"curves.csv", "weights.csv", "report.html", "timing.json"};
-  for (const Attachment& file : study_.config_files) names.push_back(file.name);
+  for (const Attachment& file : plan_.config_files) names.push_back(file.name);
   for (const std::string& name : names) {
     if (fs::exists(control_.out / name)) refuse(fmt::format("a {} that would be replaced", name));
   }
@@ -95,19 +95,20 @@ void RunFolder::warn_of_damage(const fs::path& file) const {
   warn(fmt::format("{} is damaged, so its work is done again", file.string()));
 }
 
-void RunFolder::save_groundwork() {
+void RunFolder::save_solved_model() {
   // An adopted board must not be written over. The first save after it has the groundwork.
-  if (heading_.groundwork.gather(study_) && !adopted_) checkpoint_.save_heading(archived(heading_));
+  if (heading_.solved_model.gather(plan_) && !adopted_)
+    checkpoint_.save_heading(archived(heading_));
 }
 
-Board::Witness RunFolder::witness() {
-  return [this](const Ticket& ticket) { checkpoint_.witness(ticket); };
+JobQueue::Witness RunFolder::witness() {
+  return [this](const JobState& ticket) { checkpoint_.witness(ticket); };
 }
 
-void RunFolder::begin(Board& board, const Agenda& agenda) {
-  heading_.plan = agenda.plan();
+void RunFolder::begin(JobQueue& queue, const JobList& job_list) {
+  heading_.numbering = job_list.numbering();
   if (!adopted_) return;
-  if (adopted_->plan != heading_.plan) {
+  if (adopted_->numbering != heading_.numbering) {
     checkpoint_.forget();
     return warn(fmt::format(
         "{} is from a version of qtarget that divides the work otherwise, so it is done again",
@@ -119,14 +120,14 @@ void RunFolder::begin(Board& board, const Agenda& agenda) {
         "rounding",
         adopted_->instructions, heading_.instructions));
   }
-  for (const fs::path& file : checkpoint_.restore(board)) warn_of_damage(file);
+  for (const fs::path& file : checkpoint_.restore(queue)) warn_of_damage(file);
 }
 
-void RunFolder::save(Board& board) {
-  checkpoint_.save(board, [this] { return archived(heading_); });
+void RunFolder::save(JobQueue& queue) {
+  checkpoint_.save(queue, [this] { return archived(heading_); });
 }
 
-void RunFolder::finish(const Result& result, const Staff& staff) {
+void RunFolder::finish(const Result& result, const WorkerCounts& staff) {
   constexpr const char* timing = R"({{
   "format": 1,
   "finished": "{}",

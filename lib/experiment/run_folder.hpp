@@ -6,9 +6,9 @@
 
 #include "execution/checkpoint.hpp"
 #include "execution/folder_lock.hpp"
-#include "experiment/agenda.hpp"
 #include "experiment/fingerprint.hpp"
 #include "experiment/run.hpp"
+#include "jobs/job_list.hpp"
 
 namespace qtarget::detail {
 
@@ -17,33 +17,33 @@ class RunFolder {
  public:
   /// Locks `control.out`. Throws InputError where it holds another run, or this one and neither
   /// `resume` nor `overwrite` is set. The arguments must outlive it.
-  RunFolder(const Study& study, const Control& control);
+  RunFolder(const RunPlan& plan, const Control& control);
 
   /// The result, where this very run has ended here already.
   std::optional<Result>& finished() { return finished_; }
 
   /// What an earlier sitting solved.
-  const Groundwork& groundwork() const { return heading_.groundwork; }
+  const SolvedModel& solved_model() const { return heading_.solved_model; }
   /// Saves what the study has solved so far, if any of it is new.
-  void save_groundwork();
+  void save_solved_model();
 
   /// A board that is saved here has this witness.
-  Board::Witness witness();
+  JobQueue::Witness witness();
   /// Brings a new board to the checkpoint, if there is one to resume. Call it before `save`.
-  void begin(Board& board, const Agenda& agenda);
-  void save(Board& board);
+  void begin(JobQueue& queue, const JobList& job_list);
+  void save(JobQueue& queue);
   /// Writes the result, and removes the checkpoint.
-  void finish(const Result& result, const Staff& staff);
+  void finish(const Result& result, const WorkerCounts& staff);
 
  private:
   /// What a checkpoint says of its run.
   struct Heading {
     Fingerprint run{};
     std::string instructions{};
-    std::vector<Count> plan{};  ///< Empty before the jobs begin. There is then no board.
-    Groundwork groundwork{};
+    std::vector<Count> numbering{};  ///< Empty before the jobs begin. There is then no board.
+    SolvedModel solved_model{};
 
-    void archive(Archive& archive) { archive(run, instructions, plan, groundwork); }
+    void archive(Archive& archive) { archive(run, instructions, numbering, solved_model); }
   };
 
   void adopt_checkpoint();
@@ -54,7 +54,7 @@ class RunFolder {
   void warn(const std::string& text) const;
   void warn_of_damage(const std::filesystem::path& file) const;
 
-  const Study& study_;
+  const RunPlan& plan_;
   const Control& control_;
   FolderLock lock_;
   Checkpoint checkpoint_;

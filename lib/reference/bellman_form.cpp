@@ -4,7 +4,7 @@
 #include <memory>
 #include <utility>
 
-#include "reference/policy_iteration.hpp"
+#include "mdp/policy_iteration.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -20,7 +20,7 @@ class BellmanForm {
         decisions_(aggregated_ ? aggregated_decisions(ridge) : tabular_decisions(ridge)) {}
   BellmanForm(const BellmanForm&) = delete;
 
-  const Decisions& decisions() const { return decisions_; }
+  const BellmanEquation& decisions() const { return decisions_; }
 
   Vector coordinates(std::span<const double> q) const {
     if (!aggregated_) return projection_.gram().coordinates(q);
@@ -75,8 +75,8 @@ class BellmanForm {
     return projection_.gram().expand(d.array() / (d.array() + ridge));
   }
 
-  Decisions tabular_decisions(double ridge) const {
-    Decisions decisions{projection_.model(), projection_.gamma()};
+  BellmanEquation tabular_decisions(double ridge) const {
+    BellmanEquation decisions{projection_.model(), projection_.gamma()};
     if (ridge == 0 && projection_.rank() == projection_.gram().size()) return decisions;
     decisions.trust = to_std(shrinkage(ridge));
     decisions.held = to_std(projection_.held());
@@ -85,10 +85,10 @@ class BellmanForm {
 
   /// Only a weight's step is discounted, so γ is part of its trust. Its reward is not discounted,
   /// and `held` makes up the difference.
-  Decisions aggregated_decisions(double ridge) const {
+  BellmanEquation aggregated_decisions(double ridge) const {
     const Model& model = *aggregated_;
-    Decisions decisions{model, 1, std::vector<double>(model.pairs(), 1),
-                        std::vector<double>(model.pairs())};
+    BellmanEquation decisions{model, 1, std::vector<double>(model.pairs(), 1),
+                              std::vector<double>(model.pairs())};
     const Vector shares = shrinkage(ridge);
     const double gamma = projection_.gamma();
     for (Index j = 0; j < shares.size(); ++j) {
@@ -103,7 +103,7 @@ class BellmanForm {
 
   const Projection& projection_;
   std::optional<Model> aggregated_;
-  Decisions decisions_;
+  BellmanEquation decisions_;
 };
 
 /// With γ = 1, the values on each end component of the best actions can be moved by a constant, and
@@ -113,7 +113,7 @@ std::optional<Vector> fit_levels(const BellmanForm& form, const Vector& optimal,
                                  const Vector& z) {
   constexpr double unmoved = 1e-12;  // Relative to the value: the rest is rounding.
   const std::vector<double> best = form.values(optimal), given = form.values(z);
-  Decisions stopping = form.decisions();
+  BellmanEquation stopping = form.decisions();
   stopping.payoffs.assign(best.size(), -infinity);
   bool moves = false;
   for (const auto& states : components) {

@@ -9,7 +9,7 @@ namespace {
 constexpr double below_one = 1 - 1e-9;
 
 /// V⁺(s) = max_a φ(s,a)ᵀK(ΦᵀDR + Σ u_t V(t)) moves by at most Σ_t |φᵀKu_t| times V's largest move.
-bool contracts_in_largest_value(const Equation& equation) {
+bool contracts_in_largest_value(const ProjectedEquation& equation) {
   const Projection& projection = equation.projection();
   const auto& factors = projection.factors();
   const Index actions = projection.model().actions();
@@ -62,7 +62,7 @@ double largest_eigenvalue(const Matrix& a) {
 /// over the actions, and (δᵀx)² ≤ xᵀW_s x for W_s = (1 − 1/|A|)·Σ_a δδᵀ. By Cauchy–Schwarz its norm
 /// is at most ‖Ā‖ + √(‖Σ u_s u_sᵀ/τ_s‖·‖Σ τ_s W_s‖), for any τ > 0. A difference of two maxima is a
 /// mixture of modes, and so obeys the same bound.
-bool contracts_in_mean_square(const Equation& equation) {
+bool contracts_in_mean_square(const ProjectedEquation& equation) {
   const Projection& projection = equation.projection();
   const auto& factors = projection.factors();
   const Index actions = projection.model().actions();
@@ -94,7 +94,7 @@ bool contracts_in_mean_square(const Equation& equation) {
 
 }  // namespace
 
-const char* contracting_norm(const Equation& equation) {
+const char* contracting_norm(const ProjectedEquation& equation) {
   constexpr const char* largest_value = "the largest value";
   const Projection& projection = equation.projection();
   // Each weight is then an average of targets, shrunk by the ridge.

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "reference/equation.hpp"
+#include "reference/projected_equation.hpp"
 
 namespace qtarget::detail {
 
 /// The norm in which z ↦ Kb(z) provably contracts, or null. There is then just one fixed point.
-const char* contracting_norm(const Equation& equation);
+const char* contracting_norm(const ProjectedEquation& equation);
 
 }  // namespace qtarget::detail

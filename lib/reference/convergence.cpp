@@ -1,6 +1,6 @@
 #include "reference/convergence.hpp"
 
-#include "reference/equation.hpp"
+#include "reference/projected_equation.hpp"
 #include "reference/value_size.hpp"
 
 namespace qtarget::detail {
@@ -16,8 +16,8 @@ bool has_converged(const Projection& projection, double ridge, const Vector& z,
       known.fit || !known.resolved) {
     return false;
   }
-  Equation equation(projection, ridge);
-  Equation::Point point = equation.at(z);
+  ProjectedEquation equation(projection, ridge);
+  ProjectedEquation::Point point = equation.at(z);
   // Far from a fixed point the residual is large too, which saves the linear solves.
   if (!(equation.relative_residual(point) <= 100 * agreement_tolerance)) return false;
   point = equation.polish(std::move(point));

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "reference/exact.hpp"
+#include "mdp/exact_values.hpp"
 #include "reference/value_size.hpp"
 
 namespace qtarget::detail {
@@ -45,7 +45,7 @@ std::vector<Index> distinct_actions(const FeatureTable& features, Index state) {
 
 class Enumerator {
  public:
-  Enumerator(Equation& equation, Solutions& solutions)
+  Enumerator(ProjectedEquation& equation, Solutions& solutions)
       : equation_(equation),
         projection_(equation.projection()),
         solutions_(solutions),
@@ -77,7 +77,7 @@ class Enumerator {
 
  private:
   void solve() {
-    const Equation::Linear system = equation_.under(policy_);
+    const ProjectedEquation::Linear system = equation_.under(policy_);
     if (const auto y = solve_regular(system.matrix, system.right)) {
       if (!may_be_greedy(y->cwiseQuotient(equation_.units()))) return;
       // One step of refinement takes the rounding of the large weights out of the small ones.
@@ -118,7 +118,7 @@ class Enumerator {
   /// Keeps a solution under the policy if the policy is greedy for it, ties allowed.
   bool offer(const Vector& z) {
     const Vector theta = projection_.weights(z);
-    Equation::Point point = equation_.at(z);
+    ProjectedEquation::Point point = equation_.at(z);
     const Vector sizes = rounding_sizes(projection_, z, point.greedy.values);
     bool is_greedy = true;
     for_each_rival([&](Index a, Index b) {
@@ -130,7 +130,7 @@ class Enumerator {
   }
 
   /// The solutions are none, or an affine space, in which the policy is greedy on a polyhedron.
-  void solve_singular(const Equation::Linear& system) {
+  void solve_singular(const ProjectedEquation::Linear& system) {
     if (leaks_too_slowly(projection_.model(), projection_.gamma(), policy_)) {
       result_.complete = false;
       return;
@@ -205,7 +205,7 @@ class Enumerator {
   /// first continuum also gives a second point to list.
   void keep_if_continuum(Polyhedron set, const Vector& least) {
     if (result_.continua.size() == most_continua) return;
-    const Equation::Point point = equation_.at(least);
+    const ProjectedEquation::Point point = equation_.at(least);
     const double size = point.size > 0 ? point.size : 1;
     for (Eigen::Index k = 0; k < set.basis.cols(); ++k) {
       const double rate =
@@ -222,7 +222,7 @@ class Enumerator {
     }
   }
 
-  Equation& equation_;
+  ProjectedEquation& equation_;
   const Projection& projection_;
   Solutions& solutions_;
   Policy policy_;
@@ -231,7 +231,7 @@ class Enumerator {
 
 }  // namespace
 
-std::optional<Enumeration> enumerate(Equation& equation, Solutions& solutions) {
+std::optional<Enumeration> enumerate(ProjectedEquation& equation, Solutions& solutions) {
   return Enumerator(equation, solutions).run();
 }
 

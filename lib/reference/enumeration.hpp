@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "reference/equation.hpp"
-#include "reference/polyhedron.hpp"
+#include "linalg/polyhedron.hpp"
+#include "reference/projected_equation.hpp"
 
 namespace qtarget::detail {
 
@@ -16,6 +16,6 @@ struct Enumeration {
 
 /// Solves under every policy, and keeps the solutions for which that policy is greedy. Nothing
 /// where the policies are too many.
-std::optional<Enumeration> enumerate(Equation& equation, Solutions& solutions);
+std::optional<Enumeration> enumerate(ProjectedEquation& equation, Solutions& solutions);
 
 }  // namespace qtarget::detail

@@ -2,10 +2,10 @@
 
 #include <utility>
 
+#include "mdp/exact_values.hpp"
 #include "reference/bellman_form.hpp"
 #include "reference/contraction.hpp"
 #include "reference/enumeration.hpp"
-#include "reference/exact.hpp"
 #include "reference/search.hpp"
 #include "reference/value_size.hpp"
 
@@ -42,7 +42,7 @@ FixedPoints summarise(const Enumeration& enumeration, const Solutions& solutions
           solutions.by_norm()};
 }
 
-FixedPoints solve(Equation& equation) {
+FixedPoints solve(ProjectedEquation& equation) {
   Solutions solutions(equation.projection());
   const char* norm = contracting_norm(equation);
   if (!norm) {
@@ -65,7 +65,7 @@ FixedPoints solve(Equation& equation) {
 
 /// Drops each point that lies within the errors of an earlier one: two policies may have given the
 /// same solution, rounded differently. Returns the relative error of the first.
-double drop_doubtful_points(Equation& equation, std::vector<Vector>& points) {
+double drop_doubtful_points(ProjectedEquation& equation, std::vector<Vector>& points) {
   constexpr double margin = 10;  // The errors are only estimates.
   const Projection& projection = equation.projection();
   std::vector<Vector> kept;
@@ -86,7 +86,7 @@ double drop_doubtful_points(Equation& equation, std::vector<Vector>& points) {
 }
 
 /// Withdraws what the status claims where rounding leaves the first point in doubt.
-void check_resolution(Equation& equation, FixedPoints& found) {
+void check_resolution(ProjectedEquation& equation, FixedPoints& found) {
   if (found.points.empty() || found.continuum) return;
   const Projection& projection = equation.projection();
   const double error = drop_doubtful_points(equation, found.points);
@@ -130,7 +130,7 @@ FixedPoints find_fixed_points(const Projection& projection, double ridge,
                               const std::function<void()>& poll) {
   std::optional<FixedPoints> found = solve_as_decisions(projection, ridge, poll);
   if (!found) {
-    Equation equation(projection, ridge, poll);
+    ProjectedEquation equation(projection, ridge, poll);
     found = solve(equation);
     check_resolution(equation, *found);
   }

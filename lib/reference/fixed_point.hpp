@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "linalg/polyhedron.hpp"
 #include "qtarget/result.hpp"
-#include "reference/polyhedron.hpp"
 #include "reference/projection.hpp"
 
 namespace qtarget::detail {

@@ -5,8 +5,8 @@
 #include <mutex>
 #include <utility>
 
+#include "mdp/prefetch.hpp"
 #include "qtarget/random.hpp"
-#include "reference/prefetch.hpp"
 
 namespace qtarget::detail {
 namespace {

@@ -4,11 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "reference/gram.hpp"
+#include "linalg/gram.hpp"
+#include "mdp/policy.hpp"
 
 namespace qtarget::detail {
-
-using Policy = std::vector<Index>;  ///< An action for each state.
 
 /// The first best action of each state, and V_θ with a 0 for termination after the last.
 struct Greedy {

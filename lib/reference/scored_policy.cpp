@@ -4,7 +4,7 @@
 #include <cfloat>
 #include <cmath>
 
-#include "reference/decisions.hpp"
+#include "mdp/bellman_equation.hpp"
 #include "reference/value_size.hpp"
 
 namespace qtarget::detail {
@@ -27,18 +27,18 @@ class TieBreaker {
         sizes_(term_sizes(model, gamma, features, theta, first.values)),
         undiscounted_{model, 1},
         graph_(undiscounted_),
-        policy_(model.states(), Decisions::idle) {}
+        policy_(model.states(), BellmanEquation::idle) {}
 
   Policy run(bool undiscounted) {
     const std::vector<bool> tied = ties(tie_tolerance);
     graph_.extend_way_out(policy_, tied);
-    if (undiscounted && std::ranges::count(policy_, Decisions::idle) > 0) {
+    if (undiscounted && std::ranges::count(policy_, BellmanEquation::idle) > 0) {
       rest(tied);
       graph_.extend_way_out(policy_, tied);
       graph_.extend_way_out(policy_, ties(solver_tie_tolerance));
     }
     for (Index state = 0; state < model_.states(); ++state) {
-      if (policy_[state] == Decisions::idle) policy_[state] = first_.policy[state];
+      if (policy_[state] == BellmanEquation::idle) policy_[state] = first_.policy[state];
     }
     return policy_;
   }
@@ -59,7 +59,7 @@ class TieBreaker {
   void rest(std::vector<bool> allowed) {
     for (Index pair = 0; pair < model_.pairs(); ++pair) {
       const Index state = pair / model_.actions();
-      allowed[pair] = allowed[pair] && policy_[state] == Decisions::idle &&
+      allowed[pair] = allowed[pair] && policy_[state] == BellmanEquation::idle &&
                       model_.expected_reward(pair) == 0 &&
                       std::abs(first_.values[state]) <= tie_tolerance * sizes_[pair];
     }
@@ -76,7 +76,7 @@ class TieBreaker {
   std::span<const double> theta_;
   const Greedy& first_;
   Vector sizes_;
-  Decisions undiscounted_;  ///< In which only termination leaks.
+  BellmanEquation undiscounted_;  ///< In which only termination leaks.
   Reachability graph_;
   Policy policy_;
 };

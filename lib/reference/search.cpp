@@ -9,7 +9,7 @@
 namespace qtarget::detail {
 namespace {
 
-using Point = Equation::Point;
+using Point = ProjectedEquation::Point;
 
 /// A residual this small beside the Q-values is a solution, whichever tied actions were chosen.
 constexpr double solved = 1e-11;
@@ -19,7 +19,7 @@ constexpr double stalled = 1e-8;
 /// One way of looking, which stops when it has had its share of work.
 class Attempt {
  public:
-  Attempt(Equation& equation, Solutions& solutions, double work)
+  Attempt(ProjectedEquation& equation, Solutions& solutions, double work)
       : equation_(equation), solutions_(solutions), limit_(equation.work() + work) {}
 
   /// Gives up after `patience` steps with no real progress, which covers cycles of any length.
@@ -80,18 +80,18 @@ class Attempt {
  private:
   bool spent() const { return equation_.work() > limit_; }
 
-  Equation& equation_;
+  ProjectedEquation& equation_;
   Solutions& solutions_;
   double limit_;
 };
 
-Point origin_of(Equation& equation) {
+Point origin_of(ProjectedEquation& equation) {
   return equation.at(Vector::Zero(equation.projection().rank()));
 }
 
 }  // namespace
 
-const char* search(Equation& equation, Solutions& solutions) {
+const char* search(ProjectedEquation& equation, Solutions& solutions) {
   const Projection& projection = equation.projection();
   const double share = std::max(1e9, 100 * projection.backup_cost());
   const auto attempt = [&](double shares) { return Attempt(equation, solutions, shares * share); };
@@ -114,7 +114,7 @@ const char* search(Equation& equation, Solutions& solutions) {
   return solutions.size() > 0 ? "Newton's method from a random start" : nullptr;
 }
 
-void search_further(Equation& equation, Solutions& solutions) {
+void search_further(ProjectedEquation& equation, Solutions& solutions) {
   constexpr double work = 1e8;
   if (5 * equation.linear_cost() > work) return;
   Attempt attempt(equation, solutions, work);

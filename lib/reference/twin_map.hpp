@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/algebra.hpp"
+#include "linalg/algebra.hpp"
 #include "qtarget/twin.hpp"
 
 namespace qtarget::detail {

@@ -7,7 +7,7 @@
 #include "reference/convergence.hpp"
 #include "reference/leap.hpp"
 #include "reference/standing_backup.hpp"
-#include "reference/twin_watch.hpp"
+#include "reference/twin_stopping.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -47,10 +47,10 @@ class TwinRun::Parts {
       if (settled_) {
         boundaries_ = until;
       } else if (leap_) {
-        ride_leap(until);
+        advance_along_leap(until);
       } else if (boundaries_ > from && work <= 0) {
         return false;
-      } else if (!keep_appointments()) {
+      } else if (!apply_due_changes()) {
         work -= leap_is_due() ? plan_leap() : step(std::min(until, next_stop()), work);
       }
     }
@@ -105,7 +105,7 @@ class TwinRun::Parts {
   }
 
   /// Does what is due at this boundary. True if the twin is then known to be at its limit.
-  bool keep_appointments() {
+  bool apply_due_changes() {
     if (standing_pays_ && !standing_) standing_.emplace(projection_);
     if (reached_ == stage_.end_boundary) {
       stage_ = schedule_.after(stage_);
@@ -167,7 +167,7 @@ class TwinRun::Parts {
     return static_cast<double>(leap_->passes()) * pass_cost_;
   }
 
-  void ride_leap(Count until) {
+  void advance_along_leap(Count until) {
     const Count length = leap_->length();
     boundaries_ = std::min(until, reached_ + length);
     if (boundaries_ < reached_ + length) return;
@@ -208,8 +208,8 @@ class TwinRun::Parts {
   bool leaps_pay_;
   double pass_cost_;
   double expected_cost_;
-  DivergenceWatch divergence_;
-  LimitWatch limit_;
+  DivergenceTest divergence_;
+  LimitTest limit_;
 
   Position x_;
   Count reached_ = 0;     ///< The boundary of `x_`.

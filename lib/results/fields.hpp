@@ -8,8 +8,6 @@
 #include <type_traits>
 
 #include "qtarget/check.hpp"
-#include "qtarget/evaluate.hpp"
-#include "qtarget/export.hpp"
 #include "qtarget/result.hpp"
 
 namespace qtarget::detail {

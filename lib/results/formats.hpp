@@ -6,8 +6,6 @@
 #include <vector>
 
 #include "qtarget/check.hpp"
-#include "qtarget/evaluate.hpp"
-#include "qtarget/export.hpp"
 #include "qtarget/result.hpp"
 
 namespace qtarget::detail {

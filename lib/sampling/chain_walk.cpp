@@ -4,7 +4,7 @@
 
 namespace qtarget::detail {
 
-ChainWalk::Ground::Ground(const World& world, const BehaviourPolicy& policy)
+ChainWalk::Tables::Tables(const World& world, const BehaviourPolicy& policy)
     : features(world.features.get()),
       termination(world.model->states()),
       starts(multiples(termination), world.model->start()),

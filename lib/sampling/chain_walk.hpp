@@ -10,8 +10,8 @@ namespace qtarget::detail {
 /// small table of its own.
 class ChainWalk {
  public:
-  struct Ground {
-    Ground(const World& world, const BehaviourPolicy& policy);
+  struct Tables {
+    Tables(const World& world, const BehaviourPolicy& policy);
 
     const FeatureTable* features;
     Index termination;
@@ -22,25 +22,25 @@ class ChainWalk {
   };
   using Memory = Sample;
 
-  ChainWalk(const Ground& ground, Random random, Actor actor)
-      : ground_(&ground), random_(random), actor_(std::move(actor)), state_(ground.termination) {}
+  ChainWalk(const Tables& tables, Random random, Actor actor)
+      : tables_(&tables), random_(random), actor_(std::move(actor)), state_(tables.termination) {}
 
-  const FeatureTable& features() const { return *ground_->features; }
+  const FeatureTable& features() const { return *tables_->features; }
   Actor& actor() { return actor_; }
   bool full() const { return false; }
   void clear() {}
 
   Sample step() {
-    const Ground& ground = *ground_;
-    if (state_ == ground.termination) state_ = ground.starts.pick(random_());
-    const SplitDraw draw(random_(), ground.first[state_ + 1] - ground.first[state_]);
-    const std::size_t at = ground.first[state_] + draw.whole;
-    const auto& column = ground.next_states.columns()[at];
+    const Tables& tables = *tables_;
+    if (state_ == tables.termination) state_ = tables.starts.pick(random_());
+    const SplitDraw draw(random_(), tables.first[state_ + 1] - tables.first[state_]);
+    const std::size_t at = tables.first[state_] + draw.whole;
+    const auto& column = tables.next_states.columns()[at];
     const bool alias = draw.fraction >= column.threshold;
-    const Sample sample = ground.samples[2 * at + alias];
+    const Sample sample = tables.samples[2 * at + alias];
     state_ = column.values[alias];
-    if (actor_.finish_step(sample.reward, state_ == ground.termination)) [[unlikely]] {
-      state_ = ground.termination;
+    if (actor_.finish_step(sample.reward, state_ == tables.termination)) [[unlikely]] {
+      state_ = tables.termination;
     }
     return sample;
   }
@@ -50,7 +50,7 @@ class ChainWalk {
   void archive(Archive& archive) { archive(random_, actor_, state_); }
 
  private:
-  const Ground* ground_;
+  const Tables* tables_;
   Random random_;
   Actor actor_;
   Index state_;  ///< `termination` between episodes.

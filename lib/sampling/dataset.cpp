@@ -12,15 +12,15 @@ namespace qtarget::detail {
 namespace {
 
 template <class Walk>
-Walk logging_walk(const typename Walk::Ground& ground, const BehaviourPolicy& policy, Count seed) {
-  return {ground, stream(Purpose::dataset, seed, 0),
+Walk logging_walk(const typename Walk::Tables& tables, const BehaviourPolicy& policy, Count seed) {
+  return {tables, stream(Purpose::dataset, seed, 0),
           Actor(policy, stream(Purpose::dataset, seed, 1))};
 }
 
 template <class Walk>
-std::vector<Sample> first_steps(const typename Walk::Ground& ground, const BehaviourPolicy& policy,
+std::vector<Sample> first_steps(const typename Walk::Tables& tables, const BehaviourPolicy& policy,
                                 Count size, Count seed) {
-  Walk walk = logging_walk<Walk>(ground, policy, seed);
+  Walk walk = logging_walk<Walk>(tables, policy, seed);
   std::vector<Sample> log(size);
   for (Sample& sample : log) sample = walk.step();
   return log;
@@ -55,7 +55,7 @@ std::vector<Sample> collect_samples(const World& world, const BehaviourPolicy& p
                                     Count seed) {
   require_memory(static_cast<double>(size) * sizeof(Sample), "sampling.size", "the dataset");
   if (world.model == nullptr) return first_steps<SimulatorWalk>(world, policy, size, seed);
-  return first_steps<ModelWalk>(ModelWalk::Ground(world), policy, size, seed);
+  return first_steps<ModelWalk>(ModelWalk::Tables(world), policy, size, seed);
 }
 
 std::vector<Transition> collect_transitions(const World& world, const BehaviourPolicy& policy,

@@ -4,7 +4,6 @@
 
 #include "io/table_reader.hpp"
 #include "qtarget/error.hpp"
-#include "qtarget/features.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -63,13 +62,6 @@ Spaces spaces_of(const Table& file, std::size_t dimensions) {
   return spaces;
 }
 
-/// A table of features may name states and actions that the log lacks.
-std::optional<Labelling> labels_of(const Features& features) {
-  if (features.options().type() != MatrixFeatures::type) return std::nullopt;
-  const Table& rows = features.options().as<MatrixFeatures>().rows;
-  return rows ? std::optional(labelling_of(rows)) : std::nullopt;
-}
-
 }  // namespace
 
 void require_one_origin(const Dataset& dataset) {
@@ -92,7 +84,7 @@ Population read_log(const Table& file, const std::optional<Labelling>& known) {
                    std::move(log.labels.names));
 }
 
-LoggedProblem::LoggedProblem(const Sampling& sampling, const Features& features) {
+LoggedProblem::LoggedProblem(const Sampling& sampling, const std::optional<Labelling>& known) {
   const auto* dataset = std::get_if<Dataset>(&sampling);
   if (dataset == nullptr || !dataset->file) {
     throw InputError("environment", "is required, unless `sampling` is a dataset with a `file`");
@@ -103,7 +95,7 @@ LoggedProblem::LoggedProblem(const Sampling& sampling, const Features& features)
   if (const std::size_t dimensions = dimensions_of(dataset->file); dimensions > 0) {
     spaces = spaces_of(dataset->file, dimensions);
   } else {
-    const auto known = labels_of(features);
+    const auto known = known;
     population = read_log(dataset->file, known);
     if (!known) warnings = similar_labels(population.model->names(), dataset->file);
     spaces = {population.model->states(), population.model->actions()};

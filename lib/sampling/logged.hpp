@@ -16,7 +16,9 @@ Population read_log(const Table& file, const std::optional<Labelling>& known);
 
 /// What a dataset's file tells of a problem that has no environment.
 struct LoggedProblem {
-  LoggedProblem(const Sampling& sampling, const Features& features);
+  /// `known` are labels that the features give, which may name states and actions that the log
+  /// lacks.
+  LoggedProblem(const Sampling& sampling, const std::optional<Labelling>& known);
 
   /// It cannot be stepped. It gives features the log's labels, or the box around its vectors.
   std::shared_ptr<const Environment> environment;

@@ -4,8 +4,8 @@
 
 #include "core/parameters.hpp"
 #include "io/problem_tables.hpp"
+#include "mdp/stationary.hpp"
 #include "qtarget/error.hpp"
-#include "reference/stationary.hpp"
 #include "sampling/iid.hpp"
 #include "sampling/logged.hpp"
 #include "sampling/trajectory.hpp"

@@ -72,15 +72,15 @@ class EpisodeSource final : public Source {
 template <class Walk>
 class EpisodeSampler final : public Sampler {
  public:
-  EpisodeSampler(const World& world, typename Walk::Ground ground, BehaviourPolicy policy,
+  EpisodeSampler(const World& world, typename Walk::Tables tables, BehaviourPolicy policy,
                  std::optional<Count> capacity)
-      : ground_(std::move(ground)),
+      : tables_(std::move(tables)),
         policy_(std::move(policy)),
         capacity_(capacity),
         resumable_(world.model != nullptr || world.environment->fork() == nullptr) {}
 
   std::unique_ptr<Source> open(Count seed, Count index, ActionValues values) const override {
-    Walk walk(ground_, stream(Purpose::transitions, seed, index),
+    Walk walk(tables_, stream(Purpose::transitions, seed, index),
               Actor(policy_, stream(Purpose::exploration, seed, index), std::move(values)));
     if (!capacity_) {
       return std::make_unique<EpisodeSource<Walk, InOrder>>(std::move(walk), InOrder());
@@ -96,7 +96,7 @@ class EpisodeSampler final : public Sampler {
   }
 
  private:
-  typename Walk::Ground ground_;
+  typename Walk::Tables tables_;
   BehaviourPolicy policy_;
   std::optional<Count> capacity_;
   bool resumable_;
@@ -111,10 +111,10 @@ std::unique_ptr<Sampler> episode_sampler(const World& world, BehaviourPolicy pol
                                                            capacity);
   }
   if (policy.steered()) {
-    return std::make_unique<EpisodeSampler<ModelWalk>>(world, ModelWalk::Ground(world),
+    return std::make_unique<EpisodeSampler<ModelWalk>>(world, ModelWalk::Tables(world),
                                                        std::move(policy), capacity);
   }
-  ChainWalk::Ground chain(world, policy);
+  ChainWalk::Tables chain(world, policy);
   return std::make_unique<EpisodeSampler<ChainWalk>>(world, std::move(chain), std::move(policy),
                                                      capacity);
 }

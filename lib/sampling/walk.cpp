@@ -4,7 +4,7 @@
 
 namespace qtarget::detail {
 
-ModelWalk::Ground::Ground(const World& world)
+ModelWalk::Tables::Tables(const World& world)
     : model(world.model.get()),
       features(world.features.get()),
       starts(multiples(model->states(), model->actions()), model->start()) {

@@ -11,8 +11,8 @@ namespace qtarget::detail {
 class ModelWalk {
  public:
   /// What the walks of all the seeds share.
-  struct Ground {
-    explicit Ground(const World& world);
+  struct Tables {
+    explicit Tables(const World& world);
 
     const Model* model;
     const FeatureTable* features;
@@ -21,20 +21,20 @@ class ModelWalk {
   };
   using Memory = Sample;
 
-  ModelWalk(const Ground& ground, Random random, Actor actor)
-      : ground_(&ground), random_(random), actor_(std::move(actor)) {}
+  ModelWalk(const Tables& tables, Random random, Actor actor)
+      : tables_(&tables), random_(random), actor_(std::move(actor)) {}
 
-  const FeatureTable& features() const { return *ground_->features; }
+  const FeatureTable& features() const { return *tables_->features; }
   Actor& actor() { return actor_; }
   bool full() const { return false; }
   void clear() {}
 
   Sample step() {
-    const Model& model = *ground_->model;
-    if (row_ == between_episodes) row_ = ground_->starts.pick(random_());
+    const Model& model = *tables_->model;
+    if (row_ == between_episodes) row_ = tables_->starts.pick(random_());
     const Index pair = row_ + actor_.act(features(), row_);
     const std::size_t first = model.first(pair);
-    const Sample sample = ground_->outcomes.pick(random_(), first, model.first(pair + 1) - first);
+    const Sample sample = tables_->outcomes.pick(random_(), first, model.first(pair + 1) - first);
     const bool terminated = sample.next == model.pairs();
     row_ = actor_.finish_step(sample.reward, terminated) ? between_episodes : sample.next;
     return sample;
@@ -47,7 +47,7 @@ class ModelWalk {
  private:
   static constexpr Index between_episodes = -1;
 
-  const Ground* ground_;
+  const Tables* tables_;
   Random random_;
   Actor actor_;
   Index row_ = between_episodes;
@@ -57,7 +57,7 @@ class ModelWalk {
 /// the step into it, the choice of an action and the step out of it.
 class SimulatorWalk {
  public:
-  using Ground = World;
+  using Tables = World;
   struct Memory : Transition {
     void archive(Archive& archive);
   };

@@ -3,7 +3,7 @@
 #include <set>
 #include <tuple>
 
-#include "core/rounding.hpp"
+#include "qtarget/detail/rounding.hpp"
 #include "stability/certifier.hpp"
 #include "stability/certify.hpp"
 #include "stability/coarse.hpp"

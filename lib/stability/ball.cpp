@@ -4,7 +4,7 @@
 #include <complex>
 #include <utility>
 
-#include "stability/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace qtarget::detail {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "core/algebra.hpp"
+#include "linalg/algebra.hpp"
 #include "stability/outward.hpp"
 
 namespace qtarget::detail {

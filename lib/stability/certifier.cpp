@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "core/limits.hpp"
-#include "core/rounding.hpp"
+#include "linalg/spectrum.hpp"
+#include "qtarget/detail/rounding.hpp"
 #include "stability/coarse.hpp"
-#include "stability/spectrum.hpp"
 
 namespace qtarget::detail {
 namespace {

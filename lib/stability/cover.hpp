@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "core/algebra.hpp"
+#include "linalg/algebra.hpp"
 
 namespace qtarget::detail {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 #include "stability/verify.hpp"
 
 namespace qtarget::detail {

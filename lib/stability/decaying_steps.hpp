@@ -1,7 +1,7 @@
 // Says when a certificate for an agent's first step also covers its steps as they decay.
 #pragma once
 
-#include "core/algebra.hpp"
+#include "linalg/algebra.hpp"
 #include "qtarget/agent.hpp"
 
 namespace qtarget::detail {

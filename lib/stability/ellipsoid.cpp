@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "stability/curvature.hpp"
-#include "stability/spectrum.hpp"
+#include "linalg/lbfgs.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -189,7 +189,7 @@ EllipsoidSearch::Point EllipsoidSearch::moved(const Point& point, const Vector& 
 }
 
 bool EllipsoidSearch::minimise(Point& point, double temperature, double mark) {
-  Curvature curvature;
+  Lbfgs curvature;
   Value value = evaluate(point, temperature);
   for (int iteration = 0, idle = 0; iteration < 150 && idle < 4; ++iteration) {
     if (!budget_.before(mark)) return false;

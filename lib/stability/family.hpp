@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/algebra.hpp"
+#include "linalg/algebra.hpp"
 #include "qtarget/numbers.hpp"
 
 namespace qtarget::detail {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/spectrum.hpp"
 #include "stability/hull.hpp"
-#include "stability/spectrum.hpp"
 
 namespace qtarget::detail {
 namespace {

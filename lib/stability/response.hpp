@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/algebra.hpp"
+#include "linalg/algebra.hpp"
 #include "qtarget/twin.hpp"
 
 namespace qtarget::detail {

@@ -13,26 +13,26 @@ double invertible(double factor) { return std::abs(factor) < 1e-20 ? 1e-20 : fac
 double per_update(const Coefficients& agent) { return invertible(agent.retention); }
 
 /// A blend closes part of the gap θ − θ̄, and leaves w alone.
-double per_boundary(Keeping keeping, const Coefficients& agent) {
-  return keeping == Keeping::blended ? invertible(1 - agent.blend) : 1;
+double per_boundary(Storage storage, const Coefficients& agent) {
+  return storage == Storage::blended ? invertible(1 - agent.blend) : 1;
 }
 
 /// b grows as the scale shrinks, so offset·b keeps its digits only if the offset shrinks too. Where
 /// the scale falls far, `a` is therefore where θ̄ is bound for, and the offset is minus the drift
 /// still to come. Elsewhere that could be infinite: `a` is where θ̄ began, and the offset is the
 /// drift so far.
-void start_lane(Drift& drift, std::size_t lane, Keeping keeping, const Coefficients& agent,
-                const Ticker& ticker, Count updates) {
+void start_lane(Drift& drift, std::size_t lane, Storage storage, const Coefficients& agent,
+                const UpdateCounter& counter, Count updates) {
   const double update = drift.per_update[lane] = per_update(agent);
-  const double boundary = drift.per_boundary[lane] = per_boundary(keeping, agent);
-  const double period = ticker.clock.lambda ? 1 : static_cast<double>(ticker.clock.period);
+  const double boundary = drift.per_boundary[lane] = per_boundary(storage, agent);
+  const double period = counter.clock.lambda ? 1 : static_cast<double>(counter.clock.period);
   const auto length = static_cast<double>(updates);
   const double left = std::pow(update, length) * std::pow(boundary, std::ceil(length / period));
   drift.scale[lane] = 1;
   if (std::abs(left) < 1.0 / 16) {
     const double cycle = std::pow(update, period) * boundary;
     const double in_all = agent.blend / (1 - cycle);
-    drift.offset[lane] = -in_all * std::pow(update, static_cast<double>(ticker.until_boundary));
+    drift.offset[lane] = -in_all * std::pow(update, static_cast<double>(counter.until_boundary));
     drift.keep[lane] = 0;
     drift.gain[lane] = -in_all * cycle;
   } else {
@@ -59,19 +59,19 @@ bool carry_over(LaneWeights& weights, std::size_t feature, std::size_t lanes, co
 
 }  // namespace
 
-double longest_epoch(Keeping keeping, const Coefficients& agent) {
-  const double decades = std::log10(std::abs(per_update(agent) * per_boundary(keeping, agent)));
+double longest_epoch(Storage storage, const Coefficients& agent) {
+  const double decades = std::log10(std::abs(per_update(agent) * per_boundary(storage, agent)));
   return std::max(1.0, 150 / std::abs(decades));
 }
 
-void begin_epoch(LaneWeights& weights, Keeping keeping, std::span<const Coefficients> lanes,
-                 const Ticker& ticker, Count updates) {
-  if (keeping == Keeping::corrected && ticker.clock.lambda) {
+void begin_epoch(LaneWeights& weights, Storage storage, std::span<const Coefficients> lanes,
+                 const UpdateCounter& counter, Count updates) {
+  if (storage == Storage::corrected && counter.clock.lambda) {
     throw std::logic_error("an agent with a `retention` needs a fixed period");
   }
   const Drift old = weights.drift;
   for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-    start_lane(weights.drift, lane, keeping, lanes[lane], ticker, updates);
+    start_lane(weights.drift, lane, storage, lanes[lane], counter, updates);
   }
 
   WriteLog& log = weights.written;

@@ -4,16 +4,17 @@
 
 #include <span>
 
+#include "qtarget/detail/lane_state.hpp"
 #include "qtarget/detail/sampled_rule.hpp"
 
 namespace qtarget::detail {
 
 /// The most updates that leave one agent's scale between 10⁻¹⁵⁰ and 10¹⁵⁰.
-double longest_epoch(Keeping keeping, const Coefficients& agent);
+double longest_epoch(Storage storage, const Coefficients& agent);
 
 /// Ends an epoch and begins one of `updates` updates, with the coefficients of each lane. θ̄ and its
 /// companion keep their values. It costs the weights in `weights.written`.
-void begin_epoch(LaneWeights& weights, Keeping keeping, std::span<const Coefficients> lanes,
-                 const Ticker& ticker, Count updates);
+void begin_epoch(LaneWeights& weights, Storage storage, std::span<const Coefficients> lanes,
+                 const UpdateCounter& counter, Count updates);
 
 }  // namespace qtarget::detail

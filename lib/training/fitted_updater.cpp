@@ -1,7 +1,7 @@
 #include <optional>
 
+#include "linalg/gram.hpp"
 #include "qtarget/detail/schedule.hpp"
-#include "reference/gram.hpp"
 #include "training/updater.hpp"
 
 namespace qtarget::detail {
@@ -11,27 +11,27 @@ namespace {
 /// a batch does not span stay where they are, unless a ridge gives the step a meaning there.
 class FittedUpdater final : public Updater {
  public:
-  FittedUpdater(const Agent& agent, const Ground& ground)
+  FittedUpdater(const Agent& agent, const TrainingSetup& setup)
       : agent_(agent),
-        gamma_(ground.gamma),
-        held_(ground.held),
-        theta_(ground.theta0.begin(), ground.theta0.end()),
+        gamma_(setup.gamma),
+        held_(setup.held),
+        theta_(setup.theta0.begin(), setup.theta0.end()),
         backup_(theta_.size()),
         gram_sum_(size()) {}
 
-  Count prepare(double step_factor, const Ticker&) override {
+  Count prepare(double step_factor, const UpdateCounter&) override {
     step_factor_ = step_factor;
     return Schedule::never;
   }
 
-  void learn(const Block& block, Ticker& ticker) override {
-    if (!block.weights.empty()) return learn_whole_model(block, ticker);
-    const double share = 1 / static_cast<double>(ticker.batch);
+  void learn(const Block& block, UpdateCounter& counter) override {
+    if (!block.weights.empty()) return learn_whole_model(block, counter);
+    const double share = 1 / static_cast<double>(counter.batch);
     for (const Sample& sample : block.samples) {
       gram_sum_.add(*block.features, sample.pair, share);
       add_backup(*block.features, sample, share);
-      if (++ticker.in_batch < ticker.batch) continue;
-      update(Gram(gram_sum_), ticker);
+      if (++counter.in_batch < counter.batch) continue;
+      update(Gram(gram_sum_), counter);
       gram_sum_ = GramSum(size());
     }
   }
@@ -54,7 +54,7 @@ class FittedUpdater final : public Updater {
   Index size() const { return static_cast<Index>(theta_.size()); }
 
   /// The model's G never changes, so it is factored once.
-  void learn_whole_model(const Block& block, Ticker& ticker) {
+  void learn_whole_model(const Block& block, UpdateCounter& counter) {
     if (!model_gram_) {
       GramSum sum(size());
       for (std::size_t k = 0; k < block.samples.size(); ++k) {
@@ -65,7 +65,7 @@ class FittedUpdater final : public Updater {
     for (std::size_t k = 0; k < block.samples.size(); ++k) {
       add_backup(*block.features, block.samples[k], block.weights[k]);
     }
-    update(*model_gram_, ticker);
+    update(*model_gram_, counter);
   }
 
   /// b += share·φy.
@@ -88,7 +88,7 @@ class FittedUpdater final : public Updater {
     }
   }
 
-  void update(const Gram& gram, Ticker& ticker) {
+  void update(const Gram& gram, UpdateCounter& counter) {
     const Twin twin = agent_.twin(step_factor_);
     const Vector backup = gram.coordinates(backup_);
     Vector z = gram.coordinates(theta_);
@@ -100,9 +100,9 @@ class FittedUpdater final : public Updater {
     if (twin.ridge > 0) shrink(twin);
     Eigen::Map<Vector>(theta_.data(), size()) += gram.expand(z - gram.coordinates(theta_));
     std::fill(backup_.begin(), backup_.end(), 0);
-    ticker.in_batch = 0;
-    ++ticker.updates;
-    ++ticker.boundaries;
+    counter.in_batch = 0;
+    ++counter.updates;
+    ++counter.boundaries;
   }
 
   const Agent& agent_;
@@ -117,8 +117,8 @@ class FittedUpdater final : public Updater {
 
 }  // namespace
 
-std::unique_ptr<Updater> fitted_updater(const Agent& agent, const Ground& ground) {
-  return std::make_unique<FittedUpdater>(agent, ground);
+std::unique_ptr<Updater> fitted_updater(const Agent& agent, const TrainingSetup& setup) {
+  return std::make_unique<FittedUpdater>(agent, setup);
 }
 
 }  // namespace qtarget::detail

@@ -9,12 +9,12 @@ namespace {
 constexpr std::size_t fewest_in_lanes = 3;
 
 /// An agent whose epochs are short would make its neighbours pass over all their weights as often.
-bool fits_a_lane(const Agent& agent, const Ground& ground) {
+bool fits_a_lane(const Agent& agent, const TrainingSetup& setup) {
   const SampledRule* rule = agent.definition().sampled;
   if (rule == nullptr) return false;
-  if (rule->keeping < Keeping::blended || ground.layout == Layout::dense) return true;
-  const double epoch = longest_epoch(rule->keeping, rule->coefficients(agent.options(), 1));
-  return epoch >= static_cast<double>(ground.theta0.size());
+  if (rule->storage < Storage::blended || setup.layout == Layout::dense) return true;
+  const double epoch = longest_epoch(rule->storage, rule->coefficients(agent.options(), 1));
+  return epoch >= static_cast<double>(setup.theta0.size());
 }
 
 bool in_step(const Agent& a, const Agent& b) {
@@ -26,10 +26,10 @@ bool in_step(const Agent& a, const Agent& b) {
 }  // namespace
 
 std::vector<std::vector<std::size_t>> group_into_lanes(std::span<const Agent> agents,
-                                                       const Ground& ground) {
+                                                       const TrainingSetup& setup) {
   std::vector<std::vector<std::size_t>> groups, filling;
   for (std::size_t k = 0; k < agents.size(); ++k) {
-    if (!fits_a_lane(agents[k], ground)) {
+    if (!fits_a_lane(agents[k], setup)) {
       groups.push_back({k});
       continue;
     }
@@ -52,14 +52,14 @@ std::vector<std::vector<std::size_t>> group_into_lanes(std::span<const Agent> ag
   return groups;
 }
 
-Lanes::Lanes(std::span<const Agent* const> agents, const Ground& ground, Random periods,
+Lanes::Lanes(std::span<const Agent* const> agents, const TrainingSetup& setup, Random periods,
              Count length)
-    : features_(ground.theta0.size()),
-      ticker_{agents[0]->clock(), periods, std::max<Count>(1, agents[0]->common().batch.value())},
-      schedule_(agents[0]->common(), ticker_.clock),
+    : features_(setup.theta0.size()),
+      counter_{agents[0]->clock(), periods, std::max<Count>(1, agents[0]->common().batch.value())},
+      schedule_(agents[0]->common(), counter_.clock),
       stage_(schedule_.first()),
-      updater_(agents[0]->definition().sampled ? rule_updater(agents, ground)
-                                               : fitted_updater(*agents[0], ground)) {
+      updater_(agents[0]->definition().sampled ? rule_updater(agents, setup)
+                                               : fitted_updater(*agents[0], setup)) {
   if (agents[0]->common().tail > 0 && length > 0) {
     plan_tail(agents[0]->common(), length);
     tail_means_.assign(agents.size(), std::vector<double>(features_));
@@ -69,7 +69,7 @@ Lanes::Lanes(std::span<const Agent* const> agents, const Ground& ground, Random 
 
 double Lanes::bytes(const Agent& first, std::size_t agents, std::size_t features) {
   const SampledRule* rule = first.definition().sampled;
-  const double vectors = (rule && rule->keeping == Keeping::single ? 1 : 2) +
+  const double vectors = (rule && rule->storage == Storage::single ? 1 : 2) +
                          (first.common().batch != 1) + (first.common().tail > 0);
   return vectors * static_cast<double>((agents > 1 ? pack_width : 1) * features * sizeof(double));
 }
@@ -79,7 +79,7 @@ double Lanes::bytes(const Agent& first, std::size_t agents, std::size_t features
 void Lanes::plan_tail(const AgentOptions& options, Count length) {
   const Count share = tail_boundaries(options.tail, length);
   if (options.batch != full_batch) {
-    const double samples = static_cast<double>(ticker_.batch) * ticker_.clock.mean_period();
+    const double samples = static_cast<double>(counter_.batch) * counter_.clock.mean_period();
     const double affordable = (64 + 4 * static_cast<double>(features_)) / samples;
     snapshot_stride_ = std::max<Count>(1, std::min(share / 1000, static_cast<Count>(affordable)));
   }
@@ -88,25 +88,25 @@ void Lanes::plan_tail(const AgentOptions& options, Count length) {
 
 void Lanes::learn(const Block& block) {
   if (!block.weights.empty()) {
-    updater_->learn(block, ticker_);
+    updater_->learn(block, counter_);
     return settle();
   }
   for (auto rest = block.samples; !rest.empty();) {
-    Count count = ticker_.samples_to_update(ready_until_, std::ssize(rest));
-    count = ticker_.samples_to_boundary(next_snapshot_, count);
-    updater_->learn({block.features, rest.first(count)}, ticker_);
+    Count count = counter_.samples_to_update(ready_until_, std::ssize(rest));
+    count = counter_.samples_to_boundary(next_snapshot_, count);
+    updater_->learn({block.features, rest.first(count)}, counter_);
     rest = rest.subspan(count);
     settle();
   }
 }
 
 void Lanes::settle() {
-  if (ticker_.updates == ready_until_) {
-    while (stage_.end_update <= ticker_.updates) stage_ = schedule_.after(stage_);
-    const Count ready = updater_->prepare(stage_.factor, ticker_);
-    ready_until_ = ticker_.updates + std::min(ready, stage_.end_update - ticker_.updates);
+  if (counter_.updates == ready_until_) {
+    while (stage_.end_update <= counter_.updates) stage_ = schedule_.after(stage_);
+    const Count ready = updater_->prepare(stage_.factor, counter_);
+    ready_until_ = counter_.updates + std::min(ready, stage_.end_update - counter_.updates);
   }
-  if (ticker_.boundaries == next_snapshot_) {
+  if (counter_.boundaries == next_snapshot_) {
     next_snapshot_ += snapshot_stride_;
     const double share = 1 / static_cast<double>(++snapshots_);
     std::vector<double> theta(features_);
@@ -124,8 +124,8 @@ void Lanes::reported(std::size_t lane, std::span<double> theta) const {
 }
 
 void Lanes::archive(Archive& archive) {
-  archive(ticker_.periods, ticker_.in_batch, ticker_.updates, ticker_.boundaries,
-          ticker_.until_boundary, stage_, ready_until_, next_snapshot_, snapshots_);
+  archive(counter_.periods, counter_.in_batch, counter_.updates, counter_.boundaries,
+          counter_.until_boundary, stage_, ready_until_, next_snapshot_, snapshots_);
   for (auto& mean : tail_means_) archive.values(std::span(mean));
   updater_->archive(archive);
 }

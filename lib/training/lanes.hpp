@@ -12,21 +12,22 @@ namespace qtarget::detail {
 /// Sorts agents into the groups that can learn in step, as lists of their positions. Every
 /// parameter is set.
 std::vector<std::vector<std::size_t>> group_into_lanes(std::span<const Agent> agents,
-                                                       const Ground& ground);
+                                                       const TrainingSetup& setup);
 
 /// One such group, on one seed. What it learns does not depend on how its samples are cut into
 /// blocks, nor on being archived and restored.
 class Lanes {
  public:
   /// The agents must outlive it. `length` is the boundaries of the whole run, for the tail.
-  Lanes(std::span<const Agent* const> agents, const Ground& ground, Random periods, Count length);
+  Lanes(std::span<const Agent* const> agents, const TrainingSetup& setup, Random periods,
+        Count length);
 
   /// About how much memory the weights of a group take.
   static double bytes(const Agent& first, std::size_t agents, std::size_t features);
 
   void learn(const Block& block);
 
-  const Ticker& ticker() const { return ticker_; }
+  const UpdateCounter& counter() const { return counter_; }
   const Updater& updater() const { return *updater_; }
   /// θ̄, or once the tail has begun, its average.
   void reported(std::size_t lane, std::span<double> theta) const;
@@ -38,7 +39,7 @@ class Lanes {
   void settle();
 
   std::size_t features_;
-  Ticker ticker_;
+  UpdateCounter counter_;
   Schedule schedule_;
   Schedule::Stage stage_;
   std::unique_ptr<Updater> updater_;

@@ -8,6 +8,7 @@
 
 #include "core/parameters.hpp"
 #include "io/unicode.hpp"
+#include "linalg/algebra.hpp"
 #include "qtarget/detail/sampled_rule.hpp"
 #include "qtarget/error.hpp"
 
@@ -88,6 +89,32 @@ std::string unset_parameters(Agent& agent) {
 }
 
 }  // namespace
+
+double largest_norm(const FeatureTable& table, std::span<const double> distribution) {
+  double largest = 0;
+  for (Index row = 0; row < table.rows() - table.actions(); ++row) {
+    if (!distribution.empty() && distribution[row] == 0) continue;
+    double norm = 0;
+    table.for_each(row, [&](Index, double value) { norm += value * value; });
+    largest = std::max(largest, norm);
+  }
+  if (largest == 0) {
+    throw InputError("features", "are 0 on every pair that is sampled, so nothing can be learnt");
+  }
+  if (!std::isnormal(largest)) {
+    throw InputError("features", "‖φ‖² is beyond the range of a double; scale them towards 1");
+  }
+  return largest;
+}
+
+void require_weights(std::span<const double> theta, Index features, const std::string& key) {
+  if (std::ssize(theta) != features) {
+    throw InputError(
+        key, fmt::format("has {} weights, but there are {} features", theta.size(), features));
+  }
+  if (!std::isfinite(largest_magnitude(theta)))
+    throw InputError(key, "has a weight that is not finite");
+}
 
 Settings settings_of(const Agent& agent) { return texts_of(agent, false); }
 

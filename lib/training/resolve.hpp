@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "qtarget/agent.hpp"
+#include "qtarget/detail/feature_table.hpp"
 
 namespace qtarget::detail {
 
@@ -19,5 +20,12 @@ std::vector<std::string> resolve_agent(Agent& agent, Scales scales, Index featur
 /// Gives each agent a name of its own: the one that it has, or else its type, and then the
 /// parameters that tell it from others of that name.
 void name_agents(std::vector<Agent>& agents);
+
+/// max ‖φ‖² over the rows that `distribution` can draw, or over all of them if it is empty. Throws
+/// InputError where that is 0.
+double largest_norm(const FeatureTable& table, std::span<const double> distribution = {});
+
+/// Throws InputError for `key` unless there is one finite weight for each feature.
+void require_weights(std::span<const double> theta, Index features, const std::string& key);
 
 }  // namespace qtarget::detail

@@ -8,23 +8,24 @@ namespace qtarget::detail {
 namespace {
 
 /// Whole cache lines, and for tabular features the zeros that termination reads.
-std::size_t padded_size(const Ground& ground) {
-  const std::size_t spare = ground.layout == Layout::tabular ? ground.actions : 0;
-  return (ground.theta0.size() + spare + pack_width - 1) / pack_width * pack_width;
+std::size_t padded_size(const TrainingSetup& setup) {
+  const std::size_t spare = setup.layout == Layout::tabular ? setup.actions : 0;
+  return (setup.theta0.size() + spare + pack_width - 1) / pack_width * pack_width;
 }
 
-LaneWeights first_weights(const Ground& ground, std::size_t lanes, Keeping keeping, bool batched) {
-  const std::size_t size = padded_size(ground);
+LaneWeights first_weights(const TrainingSetup& setup, std::size_t lanes, Storage storage,
+                          bool batched) {
+  const std::size_t size = padded_size(setup);
   LaneWeights weights{.target = AlignedVector<double>(size * lanes),
                       .auxiliary = {},
-                      .written = WriteLog(keeping == Keeping::single ? 0 : size),
+                      .written = WriteLog(storage == Storage::single ? 0 : size),
                       .pending = AlignedVector<double>(batched ? size * lanes : 0),
                       .touched = WriteLog(batched ? size : 0)};
-  for (std::size_t feature = 0; feature < ground.theta0.size(); ++feature) {
-    std::fill_n(&weights.target[feature * lanes], lanes, ground.theta0[feature]);
+  for (std::size_t feature = 0; feature < setup.theta0.size(); ++feature) {
+    std::fill_n(&weights.target[feature * lanes], lanes, setup.theta0[feature]);
   }
-  if (keeping == Keeping::copied) weights.auxiliary = weights.target;
-  if (keeping >= Keeping::blended) {
+  if (storage == Storage::copied) weights.auxiliary = weights.target;
+  if (storage >= Storage::blended) {
     weights.auxiliary.resize(size * lanes);
     weights.seen.resize(size);
   }
@@ -52,25 +53,25 @@ void archive_log(Archive& archive, WriteLog& log, std::size_t features) {
 
 class RuleUpdater final : public Updater {
  public:
-  RuleUpdater(std::span<const Agent* const> agents, const Ground& ground)
+  RuleUpdater(std::span<const Agent* const> agents, const TrainingSetup& setup)
       : agents_(agents.begin(), agents.end()),
         rule_(*agents[0]->definition().sampled),
         lanes_(agents.size() > 1 ? pack_width : 1),
-        gamma_(ground.gamma),
-        kernel_(rule_.kernel(ground.layout, lanes_ > 1, ground.instructions)),
-        weights_(first_weights(ground, lanes_, rule_.keeping, agents[0]->common().batch != 1)) {
+        gamma_(setup.gamma),
+        kernel_(rule_.kernel(setup.layout, lanes_ > 1, setup.instructions)),
+        weights_(first_weights(setup, lanes_, rule_.storage, agents[0]->common().batch != 1)) {
     agents_.resize(lanes_, agents.back());  // A spare lane repeats the last agent.
   }
 
-  Count prepare(double step_factor, const Ticker& ticker) override {
+  Count prepare(double step_factor, const UpdateCounter& counter) override {
     set_step_factor(step_factor);
     if (!drifts()) return Schedule::never;
-    begin_epoch(weights_, rule_.keeping, coefficients_, ticker, epoch_);
+    begin_epoch(weights_, rule_.storage, coefficients_, counter, epoch_);
     return epoch_;
   }
 
-  void learn(const Block& block, Ticker& ticker) override {
-    kernel_({weights_, ticker, members_.data(), gamma_, block});
+  void learn(const Block& block, UpdateCounter& counter) override {
+    kernel_({weights_, counter, members_.data(), gamma_, block});
   }
 
   void target(std::size_t lane, std::span<double> theta) const override {
@@ -87,10 +88,10 @@ class RuleUpdater final : public Updater {
       features.for_each(row, [&](Index j, double value) { sum += value * vector[j * lanes_]; });
       return sum;
     };
-    if (rule_.keeping == Keeping::single) return dot(weights_.target);
-    if (rule_.keeping == Keeping::copied) return dot(weights_.auxiliary);
+    if (rule_.storage == Storage::single) return dot(weights_.target);
+    if (rule_.storage == Storage::copied) return dot(weights_.auxiliary);
     const Drift& drift = weights_.drift;
-    const double gap = rule_.keeping == Keeping::blended ? drift.scale[0] : 0;
+    const double gap = rule_.storage == Storage::blended ? drift.scale[0] : 0;
     return dot(weights_.target) + (drift.offset[0] + gap) * dot(weights_.auxiliary);
   }
 
@@ -107,7 +108,7 @@ class RuleUpdater final : public Updater {
   }
 
  private:
-  bool drifts() const { return rule_.keeping >= Keeping::blended; }
+  bool drifts() const { return rule_.storage >= Storage::blended; }
   std::size_t features() const { return weights_.target.size() / lanes_; }
 
   void set_step_factor(double step_factor) {
@@ -131,7 +132,7 @@ class RuleUpdater final : public Updater {
     auto updates =
         static_cast<double>(batch == full_batch ? 1 : std::max<Count>(1, samples / batch));
     for (const Coefficients& lane : coefficients_) {
-      updates = std::min(updates, longest_epoch(rule_.keeping, lane));
+      updates = std::min(updates, longest_epoch(rule_.storage, lane));
     }
     return static_cast<Count>(updates);
   }
@@ -150,8 +151,9 @@ class RuleUpdater final : public Updater {
 
 }  // namespace
 
-std::unique_ptr<Updater> rule_updater(std::span<const Agent* const> agents, const Ground& ground) {
-  return std::make_unique<RuleUpdater>(agents, ground);
+std::unique_ptr<Updater> rule_updater(std::span<const Agent* const> agents,
+                                      const TrainingSetup& setup) {
+  return std::make_unique<RuleUpdater>(agents, setup);
 }
 
 }  // namespace qtarget::detail

@@ -4,12 +4,13 @@
 #include <span>
 
 #include "qtarget/detail/archive.hpp"
+#include "qtarget/detail/lane_state.hpp"
 #include "qtarget/detail/sampled_rule.hpp"
 
 namespace qtarget::detail {
 
 /// What agents know of a problem before its first transition.
-struct Ground {
+struct TrainingSetup {
   Layout layout;
   Index actions;
   double gamma;
@@ -25,8 +26,8 @@ class Updater {
 
   /// Gets ready for updates at this factor on the steps, and returns how many it is ready for.
   /// It is called between updates.
-  virtual Count prepare(double step_factor, const Ticker& ticker) = 0;
-  virtual void learn(const Block& block, Ticker& ticker) = 0;
+  virtual Count prepare(double step_factor, const UpdateCounter& counter) = 0;
+  virtual void learn(const Block& block, UpdateCounter& counter) = 0;
 
   /// θ̄.
   virtual void target(std::size_t lane, std::span<double> theta) const = 0;
@@ -36,9 +37,10 @@ class Updater {
 };
 
 /// For one to eight agents of a type that has a sampled rule. They must outlive it.
-std::unique_ptr<Updater> rule_updater(std::span<const Agent* const> agents, const Ground& ground);
+std::unique_ptr<Updater> rule_updater(std::span<const Agent* const> agents,
+                                      const TrainingSetup& setup);
 
 /// For an agent that runs its twin on each batch.
-std::unique_ptr<Updater> fitted_updater(const Agent& agent, const Ground& ground);
+std::unique_ptr<Updater> fitted_updater(const Agent& agent, const TrainingSetup& setup);
 
 }  // namespace qtarget::detail

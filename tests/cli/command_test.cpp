@@ -11,8 +11,8 @@ using namespace qtarget::testing;
 namespace {
 
 /// A shell with small.yaml in it.
-struct Study : Shell {
-  Study() {
+struct RunPlan : Shell {
+  RunPlan() {
     write("small.yaml", R"(
 environment: {type: garnet, states: 5, actions: 2, branching: 2}
 gamma: 0.8
@@ -25,7 +25,7 @@ const std::string examples = QTARGET_SOURCE_DIR "/docs/examples/";
 
 }  // namespace
 
-TEST_CASE_METHOD(Study, "with --json a command prints its summary alone and writes no file") {
+TEST_CASE_METHOD(RunPlan, "with --json a command prints its summary alone and writes no file") {
   const std::string command = GENERATE("train", "solve", "compare", "certify --seconds 0.2");
   const auto summary = json("qtarget " + command + " small.yaml");
   CHECK(summary["format"] == 1);
@@ -34,7 +34,7 @@ TEST_CASE_METHOD(Study, "with --json a command prints its summary alone and writ
   CHECK(output("ls") == "small.yaml\n");
 }
 
-TEST_CASE_METHOD(Study, "each run without --out gets a new folder, and a refused one gets none") {
+TEST_CASE_METHOD(RunPlan, "each run without --out gets a new folder, and a refused one gets none") {
   refusal("qtarget compare small.yaml --set 'run.theta0=[1]'");
   CHECK(!exists(path() / "results"));
   CHECK_THAT(output("qtarget compare small.yaml"), contains("results/small-compare-001"));
@@ -46,7 +46,7 @@ TEST_CASE_METHOD(Study, "each run without --out gets a new folder, and a refused
   }
 }
 
-TEST_CASE_METHOD(Study, "an earlier result is replaced only with --overwrite") {
+TEST_CASE_METHOD(RunPlan, "an earlier result is replaced only with --overwrite") {
   output("qtarget solve small.yaml --out a");
   CHECK_THAT(refusal("qtarget train small.yaml --out a"), contains("--overwrite"));
   CHECK(json("qtarget report a")["command"] == "solve");
@@ -61,7 +61,7 @@ TEST_CASE_METHOD(Shell, "a result's folder reproduces the run without the origin
         contents_of(path() / "a/summary.json"));
 }
 
-TEST_CASE_METHOD(Study, "report draws the same page and prints the same table again") {
+TEST_CASE_METHOD(RunPlan, "report draws the same page and prints the same table again") {
   const std::string first = output("qtarget compare small.yaml --out a");
   const std::string page = contents_of(path() / "a/report.html");
   const std::string second = output("rm a/report.html && qtarget report a");
@@ -69,14 +69,14 @@ TEST_CASE_METHOD(Study, "report draws the same page and prints the same table ag
   CHECK(second.substr(0, second.rfind("\n\n")) == first.substr(0, first.rfind("\n\n")));
 }
 
-TEST_CASE_METHOD(Study, "exported tables give the same fixed point") {
+TEST_CASE_METHOD(RunPlan, "exported tables give the same fixed point") {
   output("qtarget export small.yaml --out tables");
   CHECK(json("qtarget solve tables/config.yaml")["fixed_point"]["theta"] ==
         json("qtarget solve small.yaml")["fixed_point"]["theta"]);
   refusal("qtarget export small.yaml --out tables");
 }
 
-TEST_CASE_METHOD(Study, "saved weights can be scored and started from") {
+TEST_CASE_METHOD(RunPlan, "saved weights can be scored and started from") {
   output("qtarget solve small.yaml --set 'agents=[pqvi]' --set run.boundaries=300 --out a");
   const auto evaluation = json("qtarget evaluate small.yaml a/weights.csv");
   CHECK(evaluation["scores"][0]["policy_value"] == near(evaluation["optimal_value"], 1e-9));
@@ -86,7 +86,7 @@ TEST_CASE_METHOD(Study, "saved weights can be scored and started from") {
   CHECK(warm["agents"][0]["reference"]["error"] < 1e-9);
 }
 
-TEST_CASE_METHOD(Study, "check passes a built-in environment") {
+TEST_CASE_METHOD(RunPlan, "check passes a built-in environment") {
   CHECK(json("qtarget check small.yaml --samples 1e4")["passed"] == true);
 }
 
@@ -115,7 +115,7 @@ TEST_CASE_METHOD(Shell, "every command has help that fits the page, with example
   }
 }
 
-TEST_CASE_METHOD(Study, "a bad command line exits with 2 and says what to do") {
+TEST_CASE_METHOD(RunPlan, "a bad command line exits with 2 and says what to do") {
   const auto [arguments, message] = GENERATE(table<std::string, std::string>({
       {"", "a command is needed"},
       {"compair small.yaml", "unknown command 'compair'; did you mean 'compare'?"},
@@ -137,7 +137,7 @@ TEST_CASE_METHOD(Study, "a bad command line exits with 2 and says what to do") {
   CHECK_THAT(refusal("qtarget " + arguments), contains(message));
 }
 
-TEST_CASE_METHOD(Study, "a failed write exits with 1") {
+TEST_CASE_METHOD(RunPlan, "a failed write exits with 1") {
   const Done full = run("qtarget solve small.yaml --json > /dev/full");
   CHECK(full.code == 1);
   CHECK_THAT(full.err, contains("cannot write to standard output"));
@@ -145,7 +145,7 @@ TEST_CASE_METHOD(Study, "a failed write exits with 1") {
   CHECK(!exists(path() / "a/summary.json"));
 }
 
-TEST_CASE_METHOD(Study, "a signal stops a run with 130 and the command that resumes it") {
+TEST_CASE_METHOD(RunPlan, "a signal stops a run with 130 and the command that resumes it") {
   const std::string signal = GENERATE("INT", "TERM");
   const std::string command = "qtarget train small.yaml --set 'run={samples: 1e13}' --out a";
   const Done done =
@@ -156,13 +156,13 @@ TEST_CASE_METHOD(Study, "a signal stops a run with 130 and the command that resu
   CHECK(!exists(path() / "a/summary.json"));
 }
 
-TEST_CASE_METHOD(Study, "resuming with another config is refused, naming the change") {
+TEST_CASE_METHOD(RunPlan, "resuming with another config is refused, naming the change") {
   output("qtarget train small.yaml --out a");
   CHECK_THAT(refusal("qtarget train small.yaml --out a --resume --set gamma=0.7"),
              contains("gamma was 0.8 and is now 0.7"));
 }
 
-TEST_CASE_METHOD(Study, "another program can offer the command, and carry out its runs") {
+TEST_CASE_METHOD(RunPlan, "another program can offer the command, and carry out its runs") {
   const std::string config = path() / "small.yaml";
   const char* words[] = {"other", "train", config.c_str(), "--threads", "03", "--json"};
   std::string seen;
@@ -211,7 +211,7 @@ TEST_CASE_METHOD(Shell, "the example plug-in adds an environment, features and a
   }
 }
 
-TEST_CASE_METHOD(Study, "what is no plug-in for this version is refused before it registers") {
+TEST_CASE_METHOD(RunPlan, "what is no plug-in for this version is refused before it registers") {
   CHECK_THAT(refusal("qtarget list --plugin '" OUTDATED_PLUGIN "'"),
              contains("built for plug-in interface version 0, and this qtarget has version 2"));
   CHECK_THAT(refusal("qtarget list --plugin small.yaml"), contains("cannot be loaded"));

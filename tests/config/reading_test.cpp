@@ -1,4 +1,4 @@
-#include "config/placed.hpp"
+#include "config/error_location.hpp"
 #include "config/read.hpp"
 #include "qtarget/qtarget.hpp"
 #include "support/catch.hpp"

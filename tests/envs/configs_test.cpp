@@ -2,8 +2,8 @@
 #include <filesystem>
 #include <set>
 
+#include "mdp/exact_values.hpp"
 #include "qtarget/qtarget.hpp"
-#include "reference/exact.hpp"
 #include "support/catch.hpp"
 
 using namespace qtarget;

@@ -1,8 +1,8 @@
-#include "experiment/problem.hpp"
+#include "problem/problem.hpp"
 
 #include <cmath>
 
-#include "experiment/judge.hpp"
+#include "problem/policy_evaluator.hpp"
 #include "qtarget/envs/garnet.hpp"
 #include "qtarget/features.hpp"
 #include "support/catch.hpp"
@@ -153,7 +153,7 @@ TEST_CASE("a log without an environment is its own model") {
   CHECK(model.expected_reward(0) == near(2));
   CHECK(model.expected_next(0, std::vector{0.0, 3.0, 0.0}) == near(2));
   CHECK(model.terminates(model.first(3)));
-  CHECK(std::isnan(Judge(problem, {}).quality(std::vector<double>(4), 0).value));
+  CHECK(std::isnan(PolicyEvaluator(problem, {}).quality(std::vector<double>(4), 0).value));
 }
 
 TEST_CASE("a log of vectors without an environment gives its own box and actions") {
@@ -179,31 +179,31 @@ TEST_CASE("a dataset of vectors has one model state for each vector that occurs"
 
 TEST_CASE("with a model, the greedy policy's value and the distance to Q* are exact") {
   const Problem problem = problem_of(corridor(), {0.5});
-  const Judge judge(problem, {});
-  CHECK(judge.optimal_value() == near(-1.75));
-  CHECK(judge.quality(moves_on, 0).value == near(-1.75));
-  CHECK(judge.quality(stays, 0).value == near(-2));
+  const PolicyEvaluator evaluator(problem, {});
+  CHECK(evaluator.optimal_value() == near(-1.75));
+  CHECK(evaluator.quality(moves_on, 0).value == near(-1.75));
+  CHECK(evaluator.quality(stays, 0).value == near(-2));
   const std::vector<double> off_by_three{-1.875, -1.75, -1.75, -1.5, -1.5, 2};
-  CHECK(judge.distance(off_by_three).largest == near(3));
-  CHECK(judge.distance(off_by_three).rms == near(std::sqrt(9.0 / 6)));
-  CHECK(std::isnan(judge.quality(std::vector(6, unknown), 0).value));
-  CHECK(std::isnan(judge.distance(std::vector(6, unknown)).largest));
+  CHECK(evaluator.distance(off_by_three).largest == near(3));
+  CHECK(evaluator.distance(off_by_three).rms == near(std::sqrt(9.0 / 6)));
+  CHECK(std::isnan(evaluator.quality(std::vector(6, unknown), 0).value));
+  CHECK(std::isnan(evaluator.distance(std::vector(6, unknown)).largest));
 }
 
 TEST_CASE("without a model, rollouts give the same value, and one that never ends is cut short") {
   RunOptions run{0.5, {}, Trajectory{{.time_limit = 40}}};
   const Problem problem = problem_of(std::make_shared<WithoutModel>(corridor()), run);
-  const Quality best = Judge(problem, run).quality(moves_on, 0);
+  const Quality best = PolicyEvaluator(problem, run).quality(moves_on, 0);
   CHECK(best.value == near(-1.75));
   CHECK(best.rollout_return == -3);
   CHECK(best.rollout_steps == 3);
-  CHECK(Judge(problem, run).quality(stays, 0).rollout_steps == 40);
-  CHECK(Judge(problem, {}).quality(stays, 0).rollout_steps == 1000);
+  CHECK(PolicyEvaluator(problem, run).quality(stays, 0).rollout_steps == 40);
+  CHECK(PolicyEvaluator(problem, {}).quality(stays, 0).rollout_steps == 1000);
   run.episode_limit = 7;
-  CHECK(Judge(problem, run).quality(stays, 0).rollout_steps == 7);
+  CHECK(PolicyEvaluator(problem, run).quality(stays, 0).rollout_steps == 7);
 }
 
 TEST_CASE("at γ = 1, a policy that pays for ever is worth −∞") {
   const Problem problem = problem_of(corridor(), {1});
-  CHECK(Judge(problem, {}).quality(stays, 0).value == -infinity);
+  CHECK(PolicyEvaluator(problem, {}).quality(stays, 0).value == -infinity);
 }

@@ -2,9 +2,9 @@
 
 #include <map>
 
+#include "mdp/exact_values.hpp"
 #include "qtarget/error.hpp"
 #include "reference/contraction.hpp"
-#include "reference/exact.hpp"
 #include "reference/search.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
@@ -102,7 +102,7 @@ TEST_CASE("the proved statuses agree with solving under every policy") {
     for (const Vector& theta : expected) least = std::min(least, theta.norm());
     if (!expected.empty()) REQUIRE(found.points[0].norm() == Approx(least).epsilon(1e-8));
     ++seen[found.status];
-    contractions += contracting_norm(Equation(projection, 0)) ? 1 : 0;
+    contractions += contracting_norm(ProjectedEquation(projection, 0)) ? 1 : 0;
   }
   CHECK(seen.size() == 3);
   CHECK(contractions > 0);
@@ -113,7 +113,7 @@ TEST_CASE("the search finds a fixed point wherever enumeration does, though Newt
   for (int seed = 0; seed < 600; ++seed) {
     const Projection projection = harsh_problem(6, seed);
     if (find_fixed_points(projection, 0).points.empty()) continue;
-    Equation equation(projection, 0);
+    ProjectedEquation equation(projection, 0);
     Solutions solutions(projection);
     const char* method = search(equation, solutions);
     CAPTURE(seed);

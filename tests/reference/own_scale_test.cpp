@@ -1,7 +1,7 @@
 // Each value is judged on its own scale, and against the whole set of fixed points.
-#include "experiment/goal.hpp"
 #include "qtarget/agents/dlql.hpp"
 #include "qtarget/agents/pqvi.hpp"
+#include "reference/fixed_point_set.hpp"
 #include "reference/twin_run.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
@@ -117,7 +117,7 @@ TEST_CASE("the error is the distance to a quadrant of fixed points") {
   Matrix phi(6, 2);
   phi << 1, 0, 0, 1, 2, 0, 1, 0, 0, 2, 0, 1;
   const Projection projection(model, 0.5, features_of(phi, 2), {0.5, 0.5, 0, 0, 0, 0});
-  const Goal goal(projection, 0, find_fixed_points(projection, 0));
+  const FixedPointSet goal(projection, 0, find_fixed_points(projection, 0));
   CHECK(goal.found().continuum);
   CHECK(goal.squared_error(std::vector{7.0, 50.0}) < 1e-20);
   CHECK(goal.squared_error(std::vector{-3.0, 50.0}) == Approx(9).epsilon(1e-10));
@@ -128,7 +128,7 @@ TEST_CASE("a twin's error allows for the raised values of a loop that ties with 
   // Q(loop) = max(Q(loop), 2) and Q(leave) = 2 hold for every Q(loop) ≥ 2.
   const Projection projection(model_of(2, {{{0}}, {{0, 1, 2, true}}}), 1,
                               aggregated_features(1, 2, 1), {0.5, 0.5});
-  const Goal goal(projection, 0, find_fixed_points(projection, 0));
+  const FixedPointSet goal(projection, 0, find_fixed_points(projection, 0));
   CHECK(goal.found().continuum);
   CHECK(goal.twin_error(Eigen::Vector2d(5, 2)) == 0);
   CHECK(goal.twin_error(Eigen::Vector2d(5, 3)) == near(1));

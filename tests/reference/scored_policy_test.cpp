@@ -1,7 +1,7 @@
 #include "reference/scored_policy.hpp"
 
+#include "mdp/exact_values.hpp"
 #include "qtarget/qtarget.hpp"
-#include "reference/exact.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
 

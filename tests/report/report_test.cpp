@@ -1,5 +1,5 @@
 // Opens reports in headless Chromium, with probe.js in them.
-#include "report/report.hpp"
+#include "results/report.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>

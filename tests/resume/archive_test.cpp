@@ -5,7 +5,7 @@
 #include <cmath>
 #include <optional>
 
-#include "execution/board.hpp"
+#include "execution/job_queue.hpp"
 #include "qtarget/random.hpp"
 #include "support/catch.hpp"
 
@@ -113,7 +113,7 @@ TEST_CASE("a job's state keeps its format when it is saved again unread") {
   Archive format_1;
   format_1(job, done, finished, bytes);
 
-  Ticket read, saved_again;
+  JobState read, saved_again;
   restore(read, {format_1.finish(), 1});
   restore(saved_again, {archived(read)});
   AfterGrowth resumed;

@@ -39,20 +39,20 @@ struct Sitting {
   explicit Sitting(const Scratch& folder) : checkpoint(folder.path()) {
     if (!exists(checkpoint.file())) return;
     REQUIRE(checkpoint.read().value().bytes == "heading");
-    damaged = checkpoint.restore(board);
+    damaged = checkpoint.restore(queue);
   }
 
   void finish(Count job, std::size_t padding = 0) {
-    board.post({job, 1, true, std::to_string(job) + std::string(padding, ' ')});
+    queue.post({job, 1, true, std::to_string(job) + std::string(padding, ' ')});
   }
-  void finish_next() { finish(board.take_at_once()->job); }
+  void finish_next() { finish(queue.take_at_once()->job); }
   void save() {
-    checkpoint.save(board, [] { return "heading"; });
+    checkpoint.save(queue, [] { return "heading"; });
   }
 
   Listing listing;
   Checkpoint checkpoint;
-  Board board{listing, listing, [this](const Ticket& ticket) { checkpoint.witness(ticket); }};
+  JobQueue queue{listing, listing, [this](const JobState& ticket) { checkpoint.witness(ticket); }};
   std::vector<std::filesystem::path> damaged;
 };
 
@@ -61,21 +61,21 @@ struct Sitting {
 TEST_CASE("whatever is posted before a save survives, and each result is folded once, in order") {
   Random random(GENERATE(1, 2, 3, 4));
   const Scratch folder;
-  std::map<Count, Ticket> saved;
+  std::map<Count, JobState> saved;
   std::vector<Count> folded;
   for (bool closed = false; !closed;) {
     Sitting sitting(folder);
-    std::map<Count, Ticket> posted = saved;
+    std::map<Count, JobState> posted = saved;
     std::vector<Count> held;
-    while (random.uniform() > 0.04 && !sitting.board.closed()) {
-      if (const auto ticket = held.size() < 4 ? sitting.board.take_at_once() : std::nullopt) {
+    while (random.uniform() > 0.04 && !sitting.queue.closed()) {
+      if (const auto ticket = held.size() < 4 ? sitting.queue.take_at_once() : std::nullopt) {
         REQUIRE_FALSE(posted[ticket->job].finished);
         REQUIRE(ticket->bytes == posted[ticket->job].bytes);
         held.push_back(ticket->job);
       }
       const Count job = held[static_cast<std::size_t>(random.uniform() * std::ssize(held))];
       if (random.uniform() < 0.5) {
-        sitting.board.post(posted[job] = {job, 0.5, false, std::to_string(random.uniform())});
+        sitting.queue.post(posted[job] = {job, 0.5, false, std::to_string(random.uniform())});
       } else {
         sitting.finish(job, random.uniform() < 0.1 ? 600'000 : 0);
         posted[job].finished = true;
@@ -83,7 +83,7 @@ TEST_CASE("whatever is posted before a save survives, and each result is folded 
       }
       if (random.uniform() < 0.3) sitting.save(), saved = posted;
     }
-    closed = sitting.board.closed();
+    closed = sitting.queue.closed();
     folded = sitting.listing.folded;
   }
   const auto ordered = std::stable_partition(folded.begin(), folded.end(),
@@ -104,7 +104,7 @@ TEST_CASE("large totals are written once, and then only the new work") {
   CHECK(file_size(folder / "checkpoint.3") < 200);
 
   SECTION("until that outweighs them") {
-    first.finish(first.board.take_at_once()->job, whole.size());
+    first.finish(first.queue.take_at_once()->job, whole.size());
     first.save();
     CHECK(testing::files_in(folder.path()).size() == 1);
     CHECK(Sitting(folder).listing.folded == std::vector<Count>{0, 1, 2, 3});
@@ -114,7 +114,7 @@ TEST_CASE("large totals are written once, and then only the new work") {
     Sitting second(folder);
     CHECK(second.damaged == std::vector{folder / "checkpoint.2"});
     CHECK(second.listing.folded == std::vector<Count>{0, 2});
-    CHECK(second.board.take_at_once()->job == 1);
+    CHECK(second.queue.take_at_once()->job == 1);
   }
   SECTION("the supplement of another checkpoint is passed over") {
     const Scratch other;
@@ -149,31 +149,31 @@ TEST_CASE("an outdated result is found again, whether it was folded or is in a s
   Archive format_1;
   format_1(next, share, open, sitting.listing);
   const std::string bytes = format_1.finish();
-  restore(sitting.board, {bytes, 1});
-  CHECK(sitting.board.done() == 0);
-  sitting.board.replay({0, 1, true, "0", 1});
+  restore(sitting.queue, {bytes, 1});
+  CHECK(sitting.queue.done() == 0);
+  sitting.queue.replay({0, 1, true, "0", 1});
   CHECK(sitting.listing.folded.empty());
-  CHECK(sitting.board.take_at_once()->job == 0);
+  CHECK(sitting.queue.take_at_once()->job == 0);
 }
 
 TEST_CASE("results do not pile up behind a slow job") {
   const Scratch folder;
   Sitting sitting(folder);
   for (Count job = 0; job < first_ordered; ++job) sitting.finish_next();
-  const Count slow = sitting.board.take_at_once()->job;
+  const Count slow = sitting.queue.take_at_once()->job;
   int waiting = 0;
-  for (; const auto ticket = sitting.board.take_at_once(); ++waiting) {
+  for (; const auto ticket = sitting.queue.take_at_once(); ++waiting) {
     sitting.finish(ticket->job, 16 << 20);
   }
   CHECK(waiting == 4);
   sitting.finish(slow);
-  CHECK(sitting.board.take_at_once());
+  CHECK(sitting.queue.take_at_once());
 }
 
 TEST_CASE("totals that a failed fold left half-changed are never saved") {
   const Scratch folder;
   Sitting sitting(folder);
-  CHECK_THROWS(sitting.board.post({sitting.board.take_at_once()->job, 1, true, "no number"}));
+  CHECK_THROWS(sitting.queue.post({sitting.queue.take_at_once()->job, 1, true, "no number"}));
   CHECK_THROWS(sitting.save());
   CHECK(!exists(sitting.checkpoint.file()));
 }

@@ -1,9 +1,9 @@
 // The real command, stopped in every way.
-#include "execution/stopwatch.hpp"
+#include "core/stopwatch.hpp"
+#include "qtarget/detail/instruction_set.hpp"
 #include "qtarget/random.hpp"
 #include "qtarget/result.hpp"
 #include "resume/process.hpp"
-#include "training/instruction_set.hpp"
 
 using namespace qtarget;
 using namespace qtarget::testing;

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <map>
 
-#include "experiment/problem.hpp"
+#include "problem/problem.hpp"
 #include "qtarget/envs/garnet.hpp"
 #include "qtarget/features.hpp"
 #include "support/catch.hpp"

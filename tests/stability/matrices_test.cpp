@@ -2,10 +2,10 @@
 
 #include <cmath>
 
+#include "linalg/spectrum.hpp"
 #include "qtarget/error.hpp"
 #include "stability/hull.hpp"
 #include "stability/search.hpp"
-#include "stability/spectrum.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
 

@@ -1,12 +1,12 @@
 #include <cmath>
 
+#include "linalg/spectrum.hpp"
 #include "qtarget/qtarget.hpp"
 #include "reference/fixed_point.hpp"
 #include "reference/twin_run.hpp"
 #include "stability/certifier.hpp"
 #include "stability/certify.hpp"
 #include "stability/coarse.hpp"
-#include "stability/spectrum.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
 

@@ -1,12 +1,12 @@
 // The kernels, against the sampled rules written out with no laziness, lanes or vectors.
 #include <functional>
 
-#include "execution/work.hpp"
+#include "execution/job.hpp"
+#include "qtarget/detail/instruction_set.hpp"
 #include "qtarget/qtarget.hpp"
 #include "sampling/source.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
-#include "training/instruction_set.hpp"
 #include "training/lanes.hpp"
 #include "training/resolve.hpp"
 
@@ -23,7 +23,7 @@ struct Course {
   std::vector<Sample> samples;
   Weights theta0;
 
-  Ground ground(InstructionSet set = widest_instruction_set()) const {
+  TrainingSetup setup(InstructionSet set = widest_instruction_set()) const {
     return {features->layout(), features->actions(), discount, theta0, set};
   }
 };
@@ -131,12 +131,12 @@ TEST_CASE("every kernel follows its rule as written, alone and in lanes") {
     std::vector<Weights> expected;
     for (const Agent& agent : family) expected.push_back(literally(agent, course));
     for (int set = 0; set <= static_cast<int>(widest_instruction_set()); ++set) {
-      const Ground ground = course.ground(static_cast<InstructionSet>(set));
-      Lanes together(agents, ground, Random(3), 0);
+      const TrainingSetup setup = course.setup(static_cast<InstructionSet>(set));
+      Lanes together(agents, setup, Random(3), 0);
       together.learn({course.features.get(), course.samples});
       for (std::size_t k = 0; k < agents.size(); ++k) {
         CAPTURE(layout, batch, set, family[k].type(), k);
-        Lanes alone({&agents[k], 1}, ground, Random(3), 0);
+        Lanes alone({&agents[k], 1}, setup, Random(3), 0);
         alone.learn({course.features.get(), course.samples});
         CHECK(gap(reported(alone, 0, course), expected[k]) < 1e-11);
         CHECK(gap(reported(together, k, course), expected[k]) < 1e-11);
@@ -149,8 +149,8 @@ TEST_CASE("the faster set for dense rows gives the bits of the widest") {
   const Course course = random_course(Layout::dense, 5, 300);
   const InstructionSet widest = widest_instruction_set();
   for (const auto& family : families({.batch = 1})) {
-    Lanes wide(addresses(family), course.ground(widest), Random(3), 0);
-    Lanes fast(addresses(family), course.ground(fastest_like(widest, Layout::dense)), Random(3), 0);
+    Lanes wide(addresses(family), course.setup(widest), Random(3), 0);
+    Lanes fast(addresses(family), course.setup(fastest_like(widest, Layout::dense)), Random(3), 0);
     wide.learn({course.features.get(), course.samples});
     fast.learn({course.features.get(), course.samples});
     CHECK(reported(fast, 0, course) == reported(wide, 0, course));
@@ -161,7 +161,7 @@ TEST_CASE("lazy weights are right where few of many are ever written") {
   const Course course = random_course(Layout::tabular, 2, 600, 1500);
   for (const auto& family : families({.batch = 1})) {
     for (const Agent* agent : addresses(family)) {
-      Lanes alone({&agent, 1}, course.ground(), Random(3), 0);
+      Lanes alone({&agent, 1}, course.setup(), Random(3), 0);
       alone.learn({course.features.get(), course.samples});
       CHECK(gap(reported(alone, 0, course), literally(*agent, course)) < 1e-11);
     }
@@ -177,7 +177,7 @@ TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no b
   Random random(11);
   for (const auto& family : all) {
     const auto agents = addresses(family);
-    const auto fresh = [&] { return Lanes(agents, course.ground(), Random(3), 60); };
+    const auto fresh = [&] { return Lanes(agents, course.setup(), Random(3), 60); };
     Lanes whole = fresh(), pieces = fresh();
     whole.learn({course.features.get(), course.samples});
     for (auto rest = std::span(course.samples); !rest.empty();) {
@@ -190,7 +190,7 @@ TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no b
     }
     CAPTURE(layout, family[0].type());
     CHECK(reported(pieces, 0, course) == reported(whole, 0, course));
-    CHECK(pieces.ticker().samples() == 2000);
+    CHECK(pieces.counter().samples() == 2000);
   }
 }
 
@@ -201,7 +201,7 @@ TEST_CASE("agents share a vector only where they keep time alike") {
   for (Agent& agent : agents) resolve_agent(agent, {}, 80);
   const std::vector<std::vector<std::size_t>> expected{
       {0, 1, 2, 3, 4, 5, 6, 7}, {8, 9, 10}, {11}, {12}, {13}};
-  CHECK(group_into_lanes(agents, course.ground()) == expected);
+  CHECK(group_into_lanes(agents, course.setup()) == expected);
 }
 
 TEST_CASE("a name shows the parameters that tell an agent apart") {
@@ -221,9 +221,9 @@ TEST_CASE("a name shows the parameters that tell an agent apart") {
 
 TEST_CASE("period draws follow the geometric law") {
   constexpr double lambda = 0.7, draws = 100'000;
-  Ticker ticker{{.lambda = lambda}, Random(5)};
+  UpdateCounter counter{{.lambda = lambda}, Random(5)};
   std::vector<double> seen(15);
-  for (int k = 0; k < draws; ++k) ++seen[std::min<Count>(ticker.next_period(), 15) - 1];
+  for (int k = 0; k < draws; ++k) ++seen[std::min<Count>(counter.next_period(), 15) - 1];
   double chi_square = 0;
   for (int k = 0; k < 15; ++k) {
     const double expected = draws * std::pow(lambda, k) * (k < 14 ? 1 - lambda : 1);

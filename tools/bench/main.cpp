@@ -5,11 +5,11 @@
 
 #include <map>
 
-#include "execution/stopwatch.hpp"
-#include "experiment/problem.hpp"
+#include "core/stopwatch.hpp"
 #include "plain_loops.hpp"
+#include "problem/problem.hpp"
+#include "qtarget/detail/instruction_set.hpp"
 #include "qtarget/qtarget.hpp"
-#include "training/instruction_set.hpp"
 
 namespace bench {
 namespace {

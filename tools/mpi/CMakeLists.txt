@@ -9,7 +9,8 @@ if(NOT MPI_CXX_FOUND)
   return()
 endif()
 
-add_executable(qtarget-mpi assistant.cpp dealer.cpp mailbox.cpp main.cpp placement.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(qtarget-mpi ${sources})
 target_link_libraries(qtarget-mpi PRIVATE qtarget_cli qtarget_internal MPI::MPI_CXX)
 set_target_properties(qtarget-mpi PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} UNITY_BUILD ${QTARGET_UNITY})

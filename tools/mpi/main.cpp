@@ -2,14 +2,14 @@
 #include <fmt/core.h>
 
 #include "cli/command.hpp"
-#include "mpi/assistant.hpp"
-#include "mpi/dealer.hpp"
+#include "mpi/dispatcher.hpp"
+#include "mpi/worker_rank.hpp"
 
 namespace qtarget::mpi {
 namespace {
 
-int own_command(int argc, const char* const* argv, Mailbox& mailbox, const Placement& placement) {
-  Dealer dealer(mailbox, placement.ranks);
+int own_command(int argc, const char* const* argv, Channel& channel, const Placement& placement) {
+  Dispatcher dealer(channel, placement.ranks);
   const auto run = [&](std::string_view job, const Experiment& experiment, Control control) {
     if (!placement.warning.empty()) control.warn(placement.warning);
     control.threads = placement.threads(control.threads);
@@ -25,9 +25,9 @@ int own_command(int argc, const char* const* argv, Mailbox& mailbox, const Place
 
 int take_part(int argc, const char* const* argv) {
   const Placement placement = settle_in();
-  Mailbox mailbox;
-  if (placement.rank == owner) return own_command(argc, argv, mailbox, placement);
-  assist_owner(argc, argv, mailbox, placement);
+  Channel channel;
+  if (placement.rank == owner) return own_command(argc, argv, channel, placement);
+  assist_owner(argc, argv, channel, placement);
   return 0;  // So that mpirun passes on the owner's code.
 }
 

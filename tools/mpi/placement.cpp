@@ -9,8 +9,8 @@
 #include <cstdlib>
 #include <vector>
 
+#include "qtarget/detail/instruction_set.hpp"
 #include "qtarget/error.hpp"
-#include "training/instruction_set.hpp"
 
 namespace qtarget::mpi {
 namespace {

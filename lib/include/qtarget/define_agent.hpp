@@ -38,12 +38,12 @@ struct AgentTraits {
     return method(held).twin(step_factor);
   }
 
-  static constexpr Keeping keeping = requires { &Method::retention; }
-  ? Keeping::corrected : requires { &Method::blend; }
-  ? Keeping::blended : requires { &Method::clock; }
-  ? Keeping::copied : Keeping::single;
+  static constexpr Storage storage = requires { &Method::retention; }
+  ? Storage::corrected : requires { &Method::blend; }
+  ? Storage::blended : requires { &Method::clock; }
+  ? Storage::copied : Storage::single;
 
-  static constexpr bool has_rule_members = keeping != Keeping::single || requires {
+  static constexpr bool has_rule_members = storage != Storage::single || requires {
     typename Method::template Rule<double>;
   };
 
@@ -52,8 +52,8 @@ struct AgentTraits {
     const auto rule = agent.rule(step_factor);
     const auto members = std::bit_cast<std::array<double, sizeof rule / sizeof(double)>>(rule);
     Coefficients numbers{{members.begin(), members.end()}};
-    if constexpr (keeping == Keeping::corrected) numbers.retention = agent.retention(step_factor);
-    if constexpr (keeping >= Keeping::blended) numbers.blend = agent.blend(step_factor);
+    if constexpr (storage == Storage::corrected) numbers.retention = agent.retention(step_factor);
+    if constexpr (storage >= Storage::blended) numbers.blend = agent.blend(step_factor);
     return numbers;
   }
 
@@ -67,7 +67,7 @@ struct AgentTraits {
   /// `Owner` is `Method`, or the base that it inherits its rule from.
   template <template <class> class Rule, class Owner>
   static constexpr SampledRule sampled(Rule<double> (Owner::*)(double) const) {
-    return {keeping, coefficients, choose_kernel<Rule, keeping>, step<Rule>};
+    return {storage, coefficients, choose_kernel<Rule, storage>, step<Rule>};
   }
 };
 

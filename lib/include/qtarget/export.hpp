@@ -8,11 +8,6 @@
 
 namespace qtarget {
 
-struct Exported {
-  std::vector<std::filesystem::path> files{};  ///< The last is config.yaml.
-  std::vector<std::string> warnings{};
-};
-
 /// Writes a finite problem as CSV tables, with a config that reads them back and gives the same
 /// results. Throws InputError where there is no finite model, or where the folder holds one of
 /// those files already, unless asked to overwrite it.

@@ -7,6 +7,7 @@
 
 #include "array_features.hpp"
 #include "cli/command.hpp"
+#include "commands/matrix_file.hpp"
 #include "config/overrides.hpp"
 #include "config/read.hpp"
 #include "config/section.hpp"

@@ -43,13 +43,13 @@ Rule<Real> load_rule(const double* members) {
   (std::make_index_sequence<members_of<Rule>>{});
 }
 
-template <Keeping keeping, class Real>
+template <Storage storage, class Real>
 auto open_store(LaneWeights& weights) {
-  if constexpr (keeping == Keeping::single) {
+  if constexpr (storage == Storage::single) {
     return SingleStore<Real>(weights);
-  } else if constexpr (keeping == Keeping::copied) {
+  } else if constexpr (storage == Storage::copied) {
     return CopiedStore<Real>(weights);
-  } else if constexpr (keeping == Keeping::blended) {
+  } else if constexpr (storage == Storage::blended) {
     return DriftingStore<Real, Auxiliary::online>(weights);
   } else {
     return DriftingStore<Real, Auxiliary::correction>(weights);
@@ -66,20 +66,20 @@ void apply_pending(LaneWeights& weights, auto& kept) {
   });
 }
 
-template <template <class> class Rule, Keeping keeping, class Real, class Rows, bool batched>
+template <template <class> class Rule, Storage storage, class Real, class Rows, bool batched>
 [[gnu::flatten]] void learn_block(const KernelCall& call) {
   const Rule<Real> rule = load_rule<Rule, Real>(call.rule);
   Rows rows(*call.block.features);
   const auto [table, samples, shares] = call.block;
   const double gamma = call.gamma;
-  const Count batch = !batched ? 1 : shares.empty() ? call.ticker.batch : std::ssize(samples);
+  const Count batch = !batched ? 1 : shares.empty() ? call.counter.batch : std::ssize(samples);
   const double even_share = 1 / static_cast<double>(batch);
-  auto kept = open_store<keeping, Real>(call.weights);
+  auto kept = open_store<storage, Real>(call.weights);
   Logged pending{call.weights.pending.data(), call.weights.touched};
-  Ticker& ticker = call.ticker;
-  const Count updates = (ticker.in_batch + std::ssize(samples)) / batch;
-  Count in_batch = ticker.in_batch;
-  Count until_boundary = ticker.until_boundary;
+  UpdateCounter& counter = call.counter;
+  const Count updates = (counter.in_batch + std::ssize(samples)) / batch;
+  Count in_batch = counter.in_batch;
+  Count until_boundary = counter.until_boundary;
 
   for (std::size_t k = 0; k < samples.size(); ++k) {
     const Sample& sample = samples[k];
@@ -97,24 +97,24 @@ template <template <class> class Rule, Keeping keeping, class Real, class Rows, 
       kept.begin_update();
       rows.add(sample.pair, step, kept);
     }
-    if constexpr (keeping != Keeping::single) {
+    if constexpr (storage != Storage::single) {
       if (--until_boundary > 0) continue;
       kept.boundary();
-      until_boundary = ticker.next_period();
-      ++ticker.boundaries;
+      until_boundary = counter.next_period();
+      ++counter.boundaries;
     }
   }
   kept.finish();
-  ticker.in_batch = in_batch;
-  ticker.until_boundary = until_boundary;
-  ticker.updates += updates;
-  if constexpr (keeping == Keeping::single) ticker.boundaries = ticker.updates;
+  counter.in_batch = in_batch;
+  counter.until_boundary = until_boundary;
+  counter.updates += updates;
+  if constexpr (storage == Storage::single) counter.boundaries = counter.updates;
 }
 
-template <template <class> class Rule, Keeping keeping, class Real, class Rows>
+template <template <class> class Rule, Storage storage, class Real, class Rows>
 void learn(const KernelCall& call) {
-  return call.weights.pending.empty() ? learn_block<Rule, keeping, Real, Rows, false>(call)
-                                      : learn_block<Rule, keeping, Real, Rows, true>(call);
+  return call.weights.pending.empty() ? learn_block<Rule, storage, Real, Rows, false>(call)
+                                      : learn_block<Rule, storage, Real, Rows, true>(call);
 }
 
 QTARGET_END_INLINE
@@ -145,28 +145,28 @@ struct Avx512 {
 #endif
 
 /// One agent with sparse features has no use for vectors, so those kernels are compiled once.
-template <template <class> class Rule, Keeping keeping, class Set>
+template <template <class> class Rule, Storage storage, class Set>
 Kernel kernel_for(Layout layout, bool in_lanes) {
   using Wide = typename Set::Wide;
   if (layout == Layout::tabular) {
-    if (in_lanes) return Set::template run<learn<Rule, keeping, Wide, TabularRows<Wide>>>;
-    return Plain::run<learn<Rule, keeping, double, TabularRows<double>>>;
+    if (in_lanes) return Set::template run<learn<Rule, storage, Wide, TabularRows<Wide>>>;
+    return Plain::run<learn<Rule, storage, double, TabularRows<double>>>;
   }
   if (layout == Layout::sparse) {
-    if (in_lanes) return Set::template run<learn<Rule, keeping, Wide, SparseRows<Wide>>>;
-    return Plain::run<learn<Rule, keeping, double, SparseRows<double>>>;
+    if (in_lanes) return Set::template run<learn<Rule, storage, Wide, SparseRows<Wide>>>;
+    return Plain::run<learn<Rule, storage, double, SparseRows<double>>>;
   }
-  if (in_lanes) return Set::template run<learn<Rule, keeping, Wide, DenseRows<Wide, Wide>>>;
-  return Set::template run<learn<Rule, keeping, double, DenseRows<double, Wide>>>;
+  if (in_lanes) return Set::template run<learn<Rule, storage, Wide, DenseRows<Wide, Wide>>>;
+  return Set::template run<learn<Rule, storage, double, DenseRows<double, Wide>>>;
 }
 
-template <template <class> class Rule, Keeping keeping>
+template <template <class> class Rule, Storage storage>
 Kernel choose_kernel(Layout layout, bool in_lanes, [[maybe_unused]] InstructionSet set) {
 #if defined(__x86_64__)
-  if (set == InstructionSet::avx512) return kernel_for<Rule, keeping, Avx512>(layout, in_lanes);
-  if (set == InstructionSet::avx2) return kernel_for<Rule, keeping, Avx2>(layout, in_lanes);
+  if (set == InstructionSet::avx512) return kernel_for<Rule, storage, Avx512>(layout, in_lanes);
+  if (set == InstructionSet::avx2) return kernel_for<Rule, storage, Avx2>(layout, in_lanes);
 #endif
-  return kernel_for<Rule, keeping, Plain>(layout, in_lanes);
+  return kernel_for<Rule, storage, Plain>(layout, in_lanes);
 }
 
 }  // namespace qtarget::detail

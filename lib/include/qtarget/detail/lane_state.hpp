@@ -53,7 +53,7 @@ struct LaneWeights {
 };
 
 /// Counts samples into updates, and updates into boundaries.
-struct Ticker {
+struct UpdateCounter {
   Clock clock;
   Random periods;
   Count batch = 1;  ///< The whole model counts as one sample.

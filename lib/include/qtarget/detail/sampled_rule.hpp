@@ -2,19 +2,21 @@
 
 #include <vector>
 
+#include "qtarget/detail/any_options.hpp"
 #include "qtarget/detail/block.hpp"
-#include "qtarget/detail/lane_state.hpp"
+#include "qtarget/detail/instruction_set.hpp"
 
 namespace qtarget::detail {
 
-enum class InstructionSet { plain, avx2, avx512 };
+struct LaneWeights;
+struct UpdateCounter;
 
 /// Which of the stores keeps an agent's weights.
-enum class Keeping { single, copied, blended, corrected };
+enum class Storage { single, copied, blended, corrected };
 
 struct KernelCall {
   LaneWeights& weights;
-  Ticker& ticker;
+  UpdateCounter& counter;
   const double* rule;  ///< Its members, as [member][lane].
   double gamma;
   const Block& block;
@@ -45,7 +47,7 @@ struct Probe {
 
 /// A rule that is compiled into kernels, with its type erased.
 struct SampledRule {
-  Keeping keeping;
+  Storage storage;
   Coefficients (*coefficients)(const AnyOptions&, double step_factor);
   Kernel (*kernel)(Layout layout, bool in_lanes, InstructionSet instructions);
   /// The step of the rule with these members, on the transition that the probes name.

@@ -1,0 +1,70 @@
+#include "qtarget/evaluate.hpp"
+
+#include <fmt/core.h>
+
+#include "config/error_location.hpp"
+#include "io/problem_tables.hpp"
+#include "io/table_reader.hpp"
+#include "problem/policy_evaluator.hpp"
+#include "training/resolve.hpp"
+
+namespace qtarget {
+namespace {
+
+using namespace detail;
+
+/// Scoring needs neither the samples nor their projection, and ε-greedy sampling has none to build.
+Problem problem_to_score(Experiment experiment) {
+  if (experiment.environment == nullptr) {
+    throw InputError("environment", "is needed to score weights: a dataset cannot try a policy");
+  }
+  experiment.run.sampling = Trajectory{{.policy = "epsilon_greedy"}};
+  return Problem(experiment);
+}
+
+Evaluation score_all(const Experiment& experiment, const std::vector<NamedWeights>& all,
+                     const std::string& source) {
+  const Problem problem = problem_to_score(experiment);
+  for (const auto& [agent, theta] : all) {
+    try {
+      require_weights(theta, problem.feature_map->size(), "weights");
+    } catch (const InputError& error) {
+      throw InputError(
+          fmt::format("{}{}{} {}", source, agent.empty() ? "" : ": agent ", agent, error.cause()));
+    }
+  }
+  const PolicyEvaluator evaluator(problem, experiment.run);
+  Evaluation evaluation{.exact = problem.model != nullptr,
+                        .episodes = experiment.run.episodes,
+                        .optimal_value = evaluator.optimal_value(),
+                        .warnings = problem.warnings};
+  for (const auto& [agent, theta] : all) {
+    const Quality rolled = evaluator.rollouts(theta, 0);
+    const PolicyEvaluator::Distance distance = evaluator.distance(theta);
+    evaluation.scores.push_back(
+        {.agent = agent,
+         .policy_value = (evaluation.exact ? evaluator.quality(theta, 0) : rolled).value,
+         .policy_return = rolled.rollout_return,
+         .policy_steps = rolled.rollout_steps,
+         .q_error = distance.rms,
+         .q_error_max = distance.largest});
+  }
+  return evaluation;
+}
+
+}  // namespace
+
+Evaluation evaluate(const Experiment& experiment, const Table& weights) {
+  if (!weights) throw InputError("there are no weights to evaluate");
+  return placing(experiment.origin, [&] {
+    return score_all(experiment, read_weights(weights), weights.source().name);
+  });
+}
+
+Evaluation evaluate(const Experiment& experiment, std::span<const double> theta) {
+  return placing(experiment.origin, [&] {
+    return score_all(experiment, {{"", {theta.begin(), theta.end()}}}, "theta");
+  });
+}
+
+}  // namespace qtarget

@@ -1,0 +1,200 @@
+#include "experiment/summarise.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/parameters.hpp"
+#include "experiment/grid_view.hpp"
+#include "experiment/model_facts.hpp"
+#include "io/problem_tables.hpp"
+#include "results/findings.hpp"
+#include "statistics/interval_note.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+ProblemSummary summarise_problem(const RunPlan& plan) {
+  const Problem& problem = plan.problem;
+  const Experiment& experiment = plan.experiment;
+  ProblemSummary summary{
+      .actions = plan.setup.actions,
+      .features = problem.feature_map->size(),
+      .gamma = problem.gamma,
+      .feature_type = std::string(experiment.run.features.options().type()),
+      .sampling =
+          std::visit([](const auto& s) { return std::string(s.type); }, experiment.run.sampling),
+      .no_twins = problem.no_twins,
+      .tabular = problem.features && problem.features->layout() == Layout::tabular};
+  if (const Index states = problem.environment->spaces().states) summary.states = states;
+  if (experiment.origin.environment) summary.environment = experiment.origin.environment->type();
+  if (problem.projection) {
+    summary.rank = problem.projection->rank();
+    summary.alpha_limit = 2 / problem.projection->gram().largest();
+  }
+  if (plan.evaluator) summary.optimal_value = plan.evaluator->optimal_value();
+  if (summary.states) {
+    Names names = labelling_of(*problem.environment).names;
+    summary.state_names = std::move(names.states);
+    summary.action_names = std::move(names.actions);
+  }
+  return summary;
+}
+
+FixedPoint summarise_goal(const RunPlan& plan, const JobResults& job_results,
+                          const FixedPointSet& goal) {
+  const FixedPoints& found = goal.found();
+  FixedPoint summary{.status = found.status, .method = found.method, .residual = found.residual};
+  summary.continuum = found.continuum;
+  if (found.points.empty()) return summary;
+  const Projection& projection = *plan.problem.projection;
+  summary.theta = fixed_point_weights(projection, found.points.front());
+  if (found.status == FixedPointStatus::several) {
+    for (const Vector& z : found.points) summary.all.push_back(fixed_point_weights(projection, z));
+  }
+  for (std::size_t k = 0; k < job_results.analyses.size(); ++k) {
+    const Agent& agent = plan.experiment.agents[k];
+    if (summary.status == FixedPointStatus::found && found.resolved &&
+        plan.fixed_points_of(agent) == &goal &&
+        job_results.analyses[k].certificates.certificate.verdict == Verdict::stable) {
+      summary.status = FixedPointStatus::unique;
+      summary.method += fmt::format("; unique, since {} is certified stable", agent.common().name);
+    }
+  }
+  if (plan.evaluator) {
+    const PolicyEvaluator::Distance distance = plan.evaluator->distance(summary.theta);
+    summary.approximation_error = distance.rms;
+    summary.approximation_error_max = distance.largest;
+    summary.policy_value = plan.evaluator->quality(summary.theta, 0).value;
+  }
+  return summary;
+}
+
+AgentResult introduce(Agent agent) {
+  AgentResult result{.name = agent.common().name, .type = std::string(agent.type())};
+  const Parameters parameters = agent.parameters();
+  for (const Binding& binding : parameters.bindings()) {
+    const auto* const* text = std::get_if<std::string*>(&binding.field);
+    const auto* const* flag = std::get_if<bool*>(&binding.field);
+    const std::optional<double> number = number_in(binding);
+    if (text && binding.name != "name") {
+      result.parameters.emplace_back(binding.name, **text);
+    } else if (flag) {
+      result.parameters.emplace_back(binding.name, **flag ? "true" : "false");
+    } else if (number && binding.word && *number == static_cast<double>(binding.word->second)) {
+      result.parameters.emplace_back(binding.name, binding.word->first);
+    } else if (number && holds_count(binding)) {
+      result.parameters.emplace_back(binding.name, static_cast<Count>(*number));
+    } else if (number) {
+      result.parameters.emplace_back(binding.name, *number);
+    }
+  }
+  return result;
+}
+
+/// The paper's finite-time bound. It is about θ̄ itself, under a constant step.
+void draw_bound(const RunPlan& plan, const Agent& agent, AgentResult& result) {
+  const Certificate& certificate = *result.certificate;
+  if (certificate.verdict != Verdict::stable || agent.common().decay || agent.common().tail > 0) {
+    return;
+  }
+  const double first =
+      std::sqrt(plan.fixed_points_of(agent)->squared_error(plan.problem.projection->start()));
+  for (Record& point : result.curve) {
+    const double bound =
+        certificate.bound_factor * std::pow(certificate.bound_rate, point.boundaries) * first;
+    // It holds in exact arithmetic, so the curve ends before the twin's rounding could cross it.
+    if (bound >= 1e-10 * std::fmax(first, point.twin_norm)) point.bound = bound;
+  }
+}
+
+void report_seeds(const RunPlan& plan, const JobResults& job_results, std::size_t k,
+                  AgentResult& result) {
+  const Agent& agent = plan.experiment.agents[k];
+  ErrorOrigins origins{.tolerance = plan.experiment.run.tolerance};
+  if (const FixedPointSet* goal = plan.fixed_points_of(agent)) origins.fixed_point = goal->only();
+  if (const auto& twin = result.reference) {
+    origins.twin_path = job_results.twins[k].path;
+    // A twin that was cut short stands for its end only if it had arrived.
+    if (twin->status == Convergence::converged ||
+        (twin->status == Convergence::unconverged &&
+         twin->boundaries == plan.timeline.boundaries(agent))) {
+      origins.twin_theta = twin->theta;
+    }
+  }
+  job_results.seed_statistics[k].report(origins, result);
+  if (job_results.analyses.empty()) {
+    result.sampled->prediction_note =
+        plan.problem.projection ? "`compare` predicts it" : "there is no model to predict it from";
+  } else {
+    result.sampled->predicted_mse = job_results.analyses[k].floor.mse;
+    result.sampled->prediction_note = job_results.analyses[k].floor.note;
+  }
+  std::vector<double> squared_errors;
+  for (Count seed = 0; seed < result.sampled->seeds; ++seed) {
+    if (const auto last = job_results.seed_statistics[k].last(seed))
+      squared_errors.push_back(last->squared_error);
+  }
+  result.sampled->interval_note = interval_note(
+      result, std::move(squared_errors),
+      !job_results.analyses.empty() && job_results.analyses[k].floor.unstable_in_mean_square());
+}
+
+/// The norm of weights whose Q-values are about as large as the rewards.
+double weight_scale(const Problem& problem) {
+  return problem.value_scale * std::sqrt(problem.feature_map->size() / problem.scales.feature_norm);
+}
+
+AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::size_t k) {
+  const Agent& agent = plan.experiment.agents[k];
+  AgentResult result = introduce(agent);
+  if (const FixedPointSet* goal = plan.fixed_points_of(agent); goal && goal->ridge() != 0) {
+    result.fixed_point = summarise_goal(plan, job_results, *goal);
+  }
+  if (plan.runs_twins()) {
+    result.reference = std::move(job_results.twins[k].reference);
+    result.curve = std::move(job_results.twins[k].curve);
+  }
+  if (plan.command != Command::certify) result.curve.resize(plan.timeline.records());
+  for (Count record = 0; record < std::ssize(result.curve); ++record) {
+    result.curve[record].samples = plan.timeline.samples(agent, record);
+    result.curve[record].boundaries = static_cast<double>(plan.timeline.boundaries(agent, record));
+  }
+  if (plan.has_twins()) {
+    result.certificate = job_results.analyses[k].certificates.certificate;
+    result.pathwise = job_results.analyses[k].certificates.pathwise;
+    draw_bound(plan, agent, result);
+  }
+  if (plan.runs_twins()) measure_twin(plan.experiment.run.tolerance, result);
+  if (plan.trains()) report_seeds(plan, job_results, k, result);
+  return result;
+}
+
+}  // namespace
+
+Result conclude(const RunPlan& plan, JobResults& job_results) {
+  Result result{.command = std::string(name_of(plan.command)),
+                .problem = summarise_problem(plan),
+                .warnings = plan.warnings,
+                .attachments = plan.config_files};
+  result.warnings.insert(result.warnings.end(), job_results.warnings.begin(),
+                         job_results.warnings.end());
+  if (!plan.fixed_point_sets.empty())
+    result.fixed_point = summarise_goal(plan, job_results, plan.fixed_point_sets.front());
+  for (std::size_t k = 0; k < plan.experiment.agents.size(); ++k) {
+    result.agents.push_back(summarise_agent(plan, job_results, k));
+    if (job_results.analyses.empty()) continue;
+    for (const std::string& warning : job_results.analyses[k].floor.warnings) {
+      result.warnings.push_back(result.agents.back().name + ": " + warning);
+    }
+  }
+  if (plan.command == Command::certify) result.advice = std::move(job_results.advice.advice);
+  if (plan.trains())
+    result.ranking =
+        rank_agents(job_results.seed_statistics, result.agents, weight_scale(plan.problem));
+  result.grid = grid_view(plan, result);
+  result.findings = findings(result, model_facts(plan, job_results));
+  return result;
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "execution/job.hpp"
+#include "jobs/run_plan.hpp"
+
+namespace qtarget::detail {
+
+/// A study's jobs. Those on the model come first, and then each seed's cohorts.
+class JobList final : public Work {
+ public:
+  struct ModelJob {
+    enum class Kind { twin, analysis, advice } kind;
+    std::size_t agent;
+    double cost;
+  };
+
+  /// `seconds` is the time that `certify` has on `threads` threads. The study must be prepared, and
+  /// outlive this object.
+  JobList(const RunPlan& plan, Count threads, double seconds);
+
+  Count jobs() const override;
+  Count unordered_jobs() const override { return std::ssize(model_jobs_); }
+  double share(Count job) const override;
+  std::unique_ptr<Job> open(Count job) const override;
+  /// Release 0.1.0 gave some twins a status, a certificate or a floor that did not hold.
+  bool outdates(std::uint32_t format) const override { return format < 2; }
+
+  const ModelJob& model_job(Count job) const { return model_jobs_[job]; }
+  std::size_t cohort_of(Count job) const;
+  /// What the jobs' numbers mean. Saved work fits only an agenda with the same plan.
+  std::vector<Count> numbering() const;
+
+  std::vector<std::string> warnings;
+
+ private:
+  void list_model_jobs();
+
+  const RunPlan& plan_;
+  std::vector<ModelJob> model_jobs_;
+  std::vector<double> cohort_costs_;
+  double total_cost_ = 0;
+  std::optional<double> seconds_each_;
+};
+
+}  // namespace qtarget::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "jobs/job_list.hpp"
+#include "jobs/model_jobs.hpp"
+#include "statistics/seed_statistics.hpp"
+
+namespace qtarget::detail {
+
+/// Throws InputError where the run cannot fit in memory. Until the study is prepared, it counts the
+/// statistics and the result alone.
+void require_room(const RunPlan& plan, Count threads);
+
+/// What a study's jobs have found so far.
+class JobResults final : public Totals {
+ public:
+  /// The arguments must outlive it.
+  JobResults(const RunPlan& plan, const JobList& job_list);
+
+  void fold(Count job, StoredBytes result) override;
+  void archive(Archive& archive) override;
+
+  /// One for each agent, or none where the command has no use for them.
+  std::vector<TwinOutcome> twins;
+  std::vector<AgentAnalysis> analyses;
+  std::vector<SeedStatistics> seed_statistics;
+  AdviceResult advice;
+  std::vector<std::string> warnings;
+
+ private:
+  const RunPlan& plan_;
+  const JobList& job_list_;
+};
+
+}  // namespace qtarget::detail

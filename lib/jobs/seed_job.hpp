@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "execution/job.hpp"
+#include "jobs/run_plan.hpp"
+
+namespace qtarget::detail {
+
+/// Trains a cohort on run number `index`. Its result is a vector of SeedRuns, archived, in the
+/// cohort's order.
+std::unique_ptr<Job> seed_job(const RunPlan& plan, const Cohort& cohort, Count index);
+
+}  // namespace qtarget::detail

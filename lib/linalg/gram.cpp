@@ -1,0 +1,267 @@
+#include "linalg/gram.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+#include <utility>
+
+#include "core/limits.hpp"
+#include "linalg/gram_range.hpp"
+#include "qtarget/detail/archive.hpp"
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// A feature with less weight counts as never sampled: 1/μ must not overflow.
+constexpr double least_diagonal = 1e-280;
+
+/// Union–find over the features, where the least of a group stands for it.
+class Groups {
+ public:
+  explicit Groups(Index size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
+
+  Index of(Index feature) {
+    while (parent_[feature] != feature) feature = parent_[feature] = parent_[parent_[feature]];
+    return feature;
+  }
+  void join(Index a, Index b) {
+    const Index first = of(a);
+    const Index second = of(b);
+    parent_[std::max(first, second)] = std::min(first, second);
+  }
+
+ private:
+  std::vector<Index> parent_;
+};
+
+/// The sampled features, split into those that stand alone and blocks that occur together.
+struct Partition {
+  std::vector<Index> lone;
+  std::vector<std::vector<Index>> blocks;
+  std::vector<Index> block_of;  ///< −1 outside the blocks.
+  std::vector<Index> place;     ///< Within its block.
+};
+
+Partition partition(const std::vector<double>& diagonal, Groups& groups) {
+  const auto size = static_cast<Index>(diagonal.size());
+  Partition parts{{}, {}, std::vector<Index>(size, -1), std::vector<Index>(size)};
+  for (Index feature = 0; feature < size; ++feature) {
+    const Index first = groups.of(feature);
+    if (first == feature) continue;
+    if (parts.block_of[first] < 0) {
+      parts.block_of[first] = static_cast<Index>(parts.blocks.size());
+      parts.blocks.push_back({first});
+    }
+    parts.block_of[feature] = parts.block_of[first];
+    auto& block = parts.blocks[parts.block_of[first]];
+    parts.place[feature] = static_cast<Index>(block.size());
+    block.push_back(feature);
+  }
+  for (Index feature = 0; feature < size; ++feature) {
+    if (parts.block_of[feature] < 0 && diagonal[feature] >= least_diagonal) {
+      parts.lone.push_back(feature);
+    }
+  }
+  return parts;
+}
+
+Matrix empty_block(Eigen::Index size) {
+  if (size > Gram::largest_block) {
+    throw InputError("features", std::to_string(size) +
+                                     " features overlap one another, and G can be factored for at "
+                                     "most " +
+                                     std::to_string(Gram::largest_block) + "; use fewer");
+  }
+  return Matrix::Zero(size, size);
+}
+
+}  // namespace
+
+void GramSum::Sum::add(double term) {
+  const double corrected = term - excess;
+  const double total = value + corrected;
+  excess = (total - value) - corrected;
+  value = total;
+}
+
+void GramSum::add(const FeatureTable& features, Index row, double weight) {
+  if (features.layout() == Layout::dense) {
+    add_dense(features.values().subspan(row * features.stride(), features.size()), weight);
+    return;
+  }
+  features.for_each(row, [&](Index i, double x) {
+    features.for_each(row, [&](Index j, double y) {
+      if (i == j) diagonal_[i].add(weight * x * y);
+      if (i > j) below_[(static_cast<std::uint64_t>(i) << 32) + j].add(weight * x * y);
+    });
+  });
+}
+
+void GramSum::add_dense(std::span<const double> phi, double weight) {
+  if (recent_.empty()) {
+    const std::size_t entries = phi.size() * (phi.size() + 1) / 2;
+    if (std::ssize(phi) > Gram::largest_block) {
+      require_memory(24.0 * static_cast<double>(entries), "features", "the Gram matrix");
+    }
+    recent_.resize(entries);
+  }
+  double* row = recent_.data();
+  for (Eigen::Index i = 0; i < std::ssize(phi); row += ++i) {
+    if (phi[i] == 0) continue;
+    Eigen::Map<Vector>(row, i + 1) += weight * phi[i] * view_of(phi.first(i + 1));
+  }
+  if (++dense_terms_ % 64 != 0) return;
+  earlier_.resize(recent_.size());
+  for (std::size_t k = 0; k < recent_.size(); ++k) earlier_[k].add(std::exchange(recent_[k], 0));
+}
+
+template <class Visit>
+void GramSum::for_each(Visit visit) const {
+  const auto offer = [&](Index row, Index column, double value) {
+    if (value != 0) visit(row, column, value);
+  };
+  for (Index i = 0; i < std::ssize(diagonal_); ++i) offer(i, i, diagonal_[i].value);
+  for (const auto& [key, sum] : below_) {
+    offer(static_cast<Index>(key >> 32), static_cast<Index>(key & 0xffffffff), sum.value);
+  }
+  std::size_t k = 0;
+  for (Index i = 0; k < recent_.size(); ++i) {
+    for (Index j = 0; j <= i; ++j, ++k) {
+      offer(i, j, recent_[k] + (earlier_.empty() ? 0 : earlier_[k].value));
+    }
+  }
+}
+
+void GramSum::archive(Archive& archive) {
+  std::vector<std::uint64_t> keys;
+  keys.reserve(below_.size());
+  for (const auto& entry : below_) keys.push_back(entry.first);
+  std::sort(keys.begin(), keys.end());
+  archive(diagonal_, recent_, earlier_, dense_terms_, keys);
+  if (archive.restoring()) below_.clear();
+  for (const std::uint64_t key : keys) archive(below_[key]);
+}
+
+Gram::Gram(const GramSum& sum) : size_(static_cast<Index>(sum.diagonal_.size())) {
+  std::vector<double> diagonal(size_);
+  sum.for_each([&](Index i, Index j, double value) { diagonal[i] += i == j ? value : 0; });
+  if (!std::isfinite(largest_magnitude(diagonal))) {
+    throw InputError("features", "their squares overflow; scale them down");
+  }
+  Groups groups(size_);
+  sum.for_each([&](Index i, Index j, double) {
+    if (i != j && std::min(diagonal[i], diagonal[j]) >= least_diagonal) groups.join(i, j);
+  });
+  Partition parts = partition(diagonal, groups);
+
+  for (const auto& block : parts.blocks) blocks_.push_back(empty_block(std::ssize(block)));
+  sum.for_each([&](Index i, Index j, double value) {
+    const Index block = parts.block_of[i];
+    if (block < 0 || block != parts.block_of[j]) return;
+    blocks_[block](parts.place[i], parts.place[j]) += value;
+  });
+
+  support_ = std::move(parts.lone);
+  lone_ = static_cast<Index>(support_.size());
+  std::vector<double> eigenvalues(lone_);
+  for (Index k = 0; k < lone_; ++k) eigenvalues[k] = diagonal[support_[k]];
+  for (std::size_t k = 0; k < blocks_.size(); ++k) {
+    auto [values, vectors] = eigen_on_range(blocks_[k]);
+    blocks_[k] = std::move(vectors);
+    eigenvalues.insert(eigenvalues.end(), values.data(), values.data() + values.size());
+    support_.insert(support_.end(), parts.blocks[k].begin(), parts.blocks[k].end());
+  }
+  eigenvalues_ = view_of(eigenvalues);
+}
+
+Vector Gram::coordinates(std::span<const double> theta) const {
+  Vector z;
+  Vector scratch;
+  project(theta, z, scratch);
+  return z;
+}
+
+Vector Gram::expand(const Vector& z) const {
+  Vector theta = Vector::Zero(size_);
+  Vector scratch;
+  add_expanded(z, theta, scratch);
+  return theta;
+}
+
+Vector Gram::expand_magnitudes(const Vector& z) const {
+  Vector theta = Vector::Zero(size_);
+  for (Index k = 0; k < lone_; ++k) theta[support_[k]] = std::abs(z[k]);
+  Eigen::Index feature = lone_;
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    Vector part = Vector::Zero(block.rows());
+    for (Eigen::Index j = 0; j < block.cols(); ++j) {
+      part += std::abs(z[coordinate++]) * block.col(j).cwiseAbs();
+    }
+    for (const double entry : part) theta[support_[feature++]] = entry;
+  }
+  return theta;
+}
+
+Vector Gram::block_maxima(const Vector& z) const {
+  Vector maxima = z.cwiseAbs();
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    auto part = maxima.segment(coordinate, block.cols());
+    part.setConstant(part.maxCoeff());
+    coordinate += block.cols();
+  }
+  return maxima;
+}
+
+void Gram::project(std::span<const double> theta, Vector& z, Vector& scratch) const {
+  z.resize(rank());
+  for (Index k = 0; k < lone_; ++k) z[k] = theta[support_[k]];
+  scratch.resize(std::ssize(support_) - lone_);
+  for (Index k = 0; k < scratch.size(); ++k) scratch[k] = theta[support_[lone_ + k]];
+  Eigen::Index feature = 0;
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    const auto part = scratch.segment(feature, block.rows());
+    for (Eigen::Index j = 0; j < block.cols(); ++j) z[coordinate++] = block.col(j).dot(part);
+    feature += block.rows();
+  }
+}
+
+void Gram::add_expanded(const Vector& z, Vector& theta, Vector& scratch) const {
+  for (Index k = 0; k < lone_; ++k) theta[support_[k]] += z[k];
+  scratch.setZero(std::ssize(support_) - lone_);
+  Eigen::Index feature = 0;
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    auto part = scratch.segment(feature, block.rows());
+    for (Eigen::Index j = 0; j < block.cols(); ++j) part += z[coordinate++] * block.col(j);
+    feature += block.rows();
+  }
+  for (Index k = 0; k < scratch.size(); ++k) theta[support_[lone_ + k]] += scratch[k];
+}
+
+Matrix Gram::rotate(Matrix x) const {
+  if (diagonal()) return x;
+  Matrix rotated(rank(), x.cols());
+  rotated.topRows(lone_) = x.topRows(lone_);
+  Eigen::Index feature = lone_;
+  Eigen::Index coordinate = lone_;
+  for (const Matrix& block : blocks_) {
+    rotated.middleRows(coordinate, block.cols()) =
+        transposed_product(block, x.middleRows(feature, block.rows()));
+    feature += block.rows();
+    coordinate += block.cols();
+  }
+  return rotated;
+}
+
+double Gram::transform_cost() const {
+  double cost = lone_;
+  for (const Matrix& block : blocks_) cost += static_cast<double>(block.size());
+  return cost;
+}
+
+}  // namespace qtarget::detail

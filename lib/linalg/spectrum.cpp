@@ -1,0 +1,112 @@
+#include "linalg/spectrum.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "qtarget/numbers.hpp"
+#include "qtarget/random.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// A similar matrix that is zero below its subdiagonal, by elimination with pivoting. Eigen's own
+/// reduction would triple the time that this file takes to compile.
+Matrix hessenberg(Matrix a) {
+  const auto n = a.rows();
+  for (Eigen::Index k = 1; k + 1 < n; ++k) {
+    Eigen::Index pivot = 0;
+    if (a.col(k - 1).tail(n - k).cwiseAbs().maxCoeff(&pivot) == 0) continue;
+    a.row(k).swap(a.row(k + pivot));
+    a.col(k).swap(a.col(k + pivot));
+    const Vector factors = a.col(k - 1).tail(n - k - 1) / a(k, k - 1);
+    for (Eigen::Index j = k; j < n; ++j) a.col(j).tail(n - k - 1) -= a(k, j) * factors;
+    a.col(k - 1).tail(n - k - 1).setZero();
+    for (Eigen::Index j = k + 1; j < n; ++j) a.col(k) += factors(j - k - 1) * a.col(j);
+  }
+  return a;
+}
+
+/// An eigenvalue of the largest modulus, or nothing where the QR iteration does not converge. It
+/// iterates on a + shift·I.
+std::optional<std::complex<double>> dominant_by_schur(Matrix a, double shift) {
+  a.diagonal().array() += shift;
+  Eigen::RealSchur<Matrix> schur(a.rows());
+  schur.computeFromHessenberg(hessenberg(std::move(a)), Matrix(), false);
+  const Matrix& t = schur.matrixT();
+  if (schur.info() != Eigen::Success || !t.allFinite()) return std::nullopt;
+
+  std::complex<double> best = 0;
+  for (Eigen::Index i = 0; i < t.rows(); ++i) {
+    std::complex<double> value = t(i, i);
+    if (i + 1 < t.rows() && t(i + 1, i) != 0) {
+      const double half = (t(i, i) - t(i + 1, i + 1)) / 2;
+      value = {t(i, i) - half, std::sqrt(std::abs(half * half + t(i + 1, i) * t(i, i + 1)))};
+      ++i;
+    }
+    if (std::norm(value - shift) > std::norm(best)) best = value - shift;
+  }
+  return best;
+}
+
+/// HaH for a random reflection H, which has the same eigenvalues and none of the same pattern.
+Matrix reflected(const Matrix& a, Random& random) {
+  Vector normal(a.rows());
+  for (double& entry : normal) entry = random.normal();
+  normal.normalize();
+  const Matrix reflection =
+      Matrix::Identity(a.rows(), a.rows()) - 2 * product(normal, normal.transpose());
+  return product(reflection, product(a, reflection));
+}
+
+}  // namespace
+
+std::complex<double> dominant_eigenvalue(const Matrix& a) {
+  if (!a.allFinite()) return unknown;
+  const double scale = a.size() > 0 ? a.cwiseAbs().maxCoeff() : 0;
+  if (scale == 0) return 0;
+  auto value = dominant_by_schur(a / scale, 0);
+  // The iteration can cycle where the entries and the spectrum are symmetric in a way that its
+  // shifts preserve. A change of basis and of origin removes that symmetry.
+  constexpr int most_retries = 8;
+  for (int retry = 0; !value && retry < most_retries; ++retry) {
+    Random random(retry);
+    const Matrix similar = reflected(a / scale, random);
+    value = dominant_by_schur(similar, random.uniform(0.25, 1));
+  }
+  return value ? *value * scale : unknown;
+}
+
+double spectral_norm(const Matrix& a) {
+  return std::sqrt(std::max(symmetric_eigen(transposed_product(a, a)).values.maxCoeff(), 0.0));
+}
+
+Matrix shifted(const Matrix& a, std::complex<double> z) {
+  const auto n = a.rows();
+  Matrix real = -a;
+  real.diagonal().array() += z.real();
+  if (z.imag() == 0) return real;
+  Matrix both = Matrix::Zero(2 * n, 2 * n);
+  both.topLeftCorner(n, n) = real;
+  both.bottomRightCorner(n, n) = real;
+  for (Eigen::Index i = 0; i < n; ++i) {
+    both(n + i, i) = z.imag();
+    both(i, n + i) = -z.imag();
+  }
+  return both;
+}
+
+// Just outside λ, the resolvent is a positive multiple of x·yᵀ/(λ·yᵀx), for the eigenvectors x, y.
+Matrix eigenvalue_gradient(const Matrix& a, std::complex<double> eigenvalue) {
+  const auto n = a.rows();
+  for (const double offset : {1e-7, 1e-2}) {
+    const Matrix system = shifted(a, eigenvalue * (1 + offset));
+    if (const auto resolvent = solve_linear(system, Matrix::Identity(system.rows(), n))) {
+      return Matrix(resolvent->topRows(n)).normalized();
+    }
+  }
+  return Matrix::Zero(n, n);
+}
+
+}  // namespace qtarget::detail

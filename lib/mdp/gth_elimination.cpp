@@ -1,0 +1,106 @@
+#include "mdp/gth_elimination.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/algebra.hpp"
+#include "mdp/big_float.hpp"
+#include "mdp/chain_factors.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+using WideFloat = BigFloat<256>;
+
+/// The entries that one elimination may update, which take a few seconds.
+constexpr double most_work = 3e9;
+constexpr double most_wide_work = 1e8;
+
+/// Up to this many states, a full matrix is many times as fast as sparse rows.
+constexpr Index most_dense_states = 64;
+
+/// An underflow misplaces less than 10⁻³⁰⁷ of a state's mass at each visit. That cannot matter in
+/// a chain that is expected to take fewer steps than this.
+constexpr double most_steps_in_doubles = 1e200;
+
+/// Each state's column holds its probabilities, and then its leak, its reward and its steps. Gives
+/// nothing where an underflow may matter.
+std::optional<std::vector<double>> eliminate_densely(const Chain& chain,
+                                                     std::span<const double> rewards) {
+  const Index size = chain.size(), leak = size, reward = size + 1, steps = size + 2;
+  Matrix ways = Matrix::Zero(size + 3, size);
+  for (Index state = 0; state < size; ++state) {
+    chain.for_each(state, [&](Index next, double p) { ways(next, state) += p; });
+    ways(leak, state) = chain.leak(state);
+    ways(reward, state) = rewards[state];
+    ways(steps, state) = 1;
+  }
+  for (Index state = 0; state < size; ++state) {
+    const Index later = size - state - 1;
+    auto onward = ways.col(state).tail(later + 3);
+    onward /= onward.head(later + 1).sum();
+    if (!(ways(steps, state) < most_steps_in_doubles)) return std::nullopt;
+    for (Index from = state + 1; from < size; ++from) {
+      if (ways(state, from) > 0) ways.col(from).tail(later + 3) += ways(state, from) * onward;
+    }
+  }
+  std::vector<double> x(size);
+  for (Index state = size - 1; state >= 0; --state) {
+    x[state] = ways(reward, state);
+    for (Index next = state + 1; next < size; ++next) x[state] += ways(next, state) * x[next];
+  }
+  return x;
+}
+
+/// Applies `solve` to the factors in doubles or, where an underflow may matter, in wider numbers.
+template <class Solve>
+std::optional<std::vector<double>> with_factors(const Chain& chain,
+                                                const std::function<void()>& poll, Solve solve) {
+  double budget = most_work;
+  if (const auto factors = ChainFactors<double>::of(chain, budget, poll)) {
+    const std::vector<double> steps = factors->values(std::vector<double>(chain.size(), 1));
+    if (largest_magnitude(steps) < most_steps_in_doubles) return solve(*factors);
+  } else {
+    return std::nullopt;
+  }
+  budget = most_wide_work;
+  const auto factors = ChainFactors<WideFloat>::of(chain, budget, poll);
+  if (!factors) return std::nullopt;
+  return solve(*factors);
+}
+
+template <class Real>
+std::vector<double> rounded(const std::vector<Real>& x) {
+  std::vector<double> result(x.size());
+  for (std::size_t k = 0; k < x.size(); ++k) result[k] = static_cast<double>(x[k]);
+  return result;
+}
+
+}  // namespace
+
+std::optional<std::vector<double>> eliminate_for_values(const Chain& chain,
+                                                        std::span<const double> rewards,
+                                                        const std::function<void()>& poll) {
+  if (chain.size() <= most_dense_states) {
+    if (auto x = eliminate_densely(chain, rewards)) return x;
+  }
+  return with_factors(chain, poll,
+                      [&](const auto& factors) { return rounded(factors.values(rewards)); });
+}
+
+std::optional<std::vector<double>> eliminate_for_visits(const Chain& chain,
+                                                        std::span<const double> source,
+                                                        std::span<const double> weights,
+                                                        const std::function<void()>& poll) {
+  return with_factors(chain, poll, [&](const auto& factors) {
+    auto x = factors.visits(source);
+    for (std::size_t k = 0; k < weights.size(); ++k) x[k] *= weights[k];
+    const auto most = *std::max_element(x.begin(), x.end());
+    if (most > 0) {
+      for (auto& entry : x) entry /= most;
+    }
+    return rounded(x);
+  });
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,100 @@
+#include "prediction/update_noise.hpp"
+
+#include <cmath>
+
+#include "linalg/lyapunov.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+Vector squared_td_errors(const Projection& projection, const Vector& theta,
+                         std::span<const double> values) {
+  const Model& model = projection.model();
+  // What is only the rounding of θ*, or of a θ* of 0 that was found from θ₀, is no noise.
+  const double rounding =
+      1e-11 * largest_magnitude(values) +
+      1e-14 * (theta.norm() + projection.start().norm()) * std::sqrt(projection.gram().largest());
+  Vector squares = Vector::Zero(model.pairs());
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    const double q = projection.features().dot(pair, span_of(theta));
+    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
+      const double td_error = model.reward(k) + projection.gamma() * values[model.next(k)] - q;
+      if (std::abs(td_error) <= rounding + 1e-11 * std::abs(q)) continue;
+      squares[pair] += model.probability(k) * td_error * td_error;
+    }
+  }
+  return squares;
+}
+
+}  // namespace
+
+Vector column_forms(const Matrix& left, const Matrix& a, const Matrix& right) {
+  return left.cwiseProduct(product(a, right)).colwise().sum().transpose();
+}
+
+UpdateNoise::UpdateNoise(const Projection& projection, const Vector& fixed_point,
+                         const LinearRule& rule, Count batch)
+    : projection_(projection),
+      rule_(rule),
+      share_(batch == full_batch ? 0 : 1 / static_cast<double>(batch)),
+      rows_(projection.rows()) {
+  const Model& model = projection.model();
+  const Vector theta = projection.weights(fixed_point);
+  const Greedy best = greedy(projection.features(), span_of(theta));
+  squared_td_ = squared_td_errors(projection, theta, best.values);
+
+  greedy_ = Matrix::Zero(rows_.rows(), model.states() + 1);
+  for (Index state = 0; state < model.states(); ++state) {
+    greedy_.col(state) =
+        projection.gamma() * rows_.col(state * model.actions() + best.policy[state]);
+  }
+  successors_ = Matrix::Zero(rows_.rows(), model.pairs());
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
+      successors_.col(pair) += model.probability(k) * greedy_.col(model.next(k));
+    }
+  }
+
+  const Vector& gram = projection.gram().eigenvalues();
+  drift_ = (rule.retention - 1) + rule.by_auxiliary * gram.array();
+  pull_ = rule.by_y * projection.linearise(best.policy).slope;
+  pull_.diagonal() += rule.by_target * gram;
+}
+
+Matrix UpdateNoise::spread(const Vector& weight) const {
+  const Vector mass = share_ * weight.cwiseProduct(view_of(projection_.distribution()));
+  return product(rows_ * mass.asDiagonal(), rows_.transpose());
+}
+
+Matrix UpdateNoise::additive() const { return spread(rule_.by_y * rule_.by_y * squared_td_); }
+
+// The step along φ is by_y·γφ′ᵀt + φᵀv, where v = by_target·t + by_auxiliary·u. Its product with δ
+// has mean 0, since t and u do.
+Matrix UpdateNoise::multiplicative(const SecondMoments& x) const {
+  const double by_y = rule_.by_y, by_t = rule_.by_target, by_u = rule_.by_auxiliary;
+  const Matrix vt = by_t * x.tt + by_u * x.ut;
+  const Matrix vv = by_t * vt + by_u * (by_t * x.ut.transpose() + by_u * x.uu);
+
+  const Vector next_square = column_forms(greedy_, x.tt, greedy_);
+  Vector square = column_forms(rows_, vv, rows_) + 2 * by_y * column_forms(rows_, vt, successors_);
+  for (Index pair = 0; pair < square.size(); ++pair) {
+    square[pair] += by_y * by_y * projection_.model().expected_next(pair, span_of(next_square));
+  }
+
+  // The mean step is by_y·B_π·t + G·v.
+  const auto gram = projection_.gram().eigenvalues().asDiagonal();
+  Matrix slope = pull_;
+  slope.diagonal() -= by_t * gram.diagonal();
+  const Matrix mixed = gram * product(vt, slope.transpose());
+  const Matrix mean_square = congruence(slope, x.tt) + mixed + mixed.transpose() + gram * vv * gram;
+  return spread(square) - share_ * mean_square;
+}
+
+double UpdateNoise::cost() const {
+  const auto rank = static_cast<double>(rows_.rows());
+  const Model& model = projection_.model();
+  return rank * rank * (3.0 * model.pairs() + model.states() + 3 * rank) +
+         10 * (rank * model.pairs() + static_cast<double>(model.outcomes()));
+}
+
+}  // namespace qtarget::detail

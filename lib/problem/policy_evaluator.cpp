@@ -1,0 +1,132 @@
+#include "problem/policy_evaluator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/streams.hpp"
+#include "mdp/bellman_equation.hpp"
+#include "mdp/exact_values.hpp"
+#include "reference/scored_policy.hpp"
+#include "sampling/plan.hpp"
+#include "sampling/rollouts.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+Count episode_limit(const RunOptions& run) {
+  constexpr Count by_default = 1000;
+  if (run.episode_limit) return *run.episode_limit;
+  const Behaviour* behaviour = behaviour_of(run.sampling);
+  return behaviour != nullptr ? behaviour->time_limit.value_or(by_default) : by_default;
+}
+
+double best_from_start(const Model& model, std::span<const double> q) {
+  double value = 0;
+  for (Index state = 0; state < model.states(); ++state) {
+    if (model.start()[state] == 0) continue;
+    const auto row = q.subspan(static_cast<std::size_t>(state) * model.actions(), model.actions());
+    value += model.start()[state] * *std::max_element(row.begin(), row.end());
+  }
+  return value;
+}
+
+bool finite(std::span<const double> theta) { return std::isfinite(largest_magnitude(theta)); }
+
+}  // namespace
+
+struct PolicyEvaluator::Parts {
+  const Problem& problem;
+  Rollouts rollouts;
+  Count seed;
+  std::vector<double> optimal_q{};
+  double optimal_value = unknown;
+};
+
+PolicyEvaluator::PolicyEvaluator(const Problem& problem, const RunOptions& run,
+                                 const std::function<void()>& poll, std::span<const double> known_q)
+    : parts_(std::make_unique<Parts>(
+          Parts{problem,
+                {problem.gamma, problem.dataset_alone ? 0 : run.episodes, episode_limit(run)},
+                run.seed})) {
+  if (problem.model == nullptr) return;
+  if (auto q = known_q.empty() ? detail::optimal_q(*problem.model, problem.gamma, poll)
+                               : std::vector(known_q.begin(), known_q.end())) {
+    parts_->optimal_value = best_from_start(*problem.model, *q);
+    parts_->optimal_q = std::move(*q);
+  }
+}
+
+PolicyEvaluator::~PolicyEvaluator() = default;
+
+std::span<const double> PolicyEvaluator::optimal_q() const { return parts_->optimal_q; }
+
+double PolicyEvaluator::optimal_value() const { return parts_->optimal_value; }
+
+PolicyEvaluator::Distance PolicyEvaluator::distance(std::span<const double> theta) const {
+  const std::span<const double> q = optimal_q();
+  if (q.empty()) return {};
+  const FeatureTable& features = *parts_->problem.features;
+  const bool tabular = features.layout() == Layout::tabular;
+  double squares = 0, largest = 0;
+  for (Index pair = 0; pair < std::ssize(q); ++pair) {
+    const double error = (tabular ? theta[pair] : features.dot(pair, theta)) - q[pair];
+    squares += error * error;
+    largest = std::max(largest, std::abs(error));
+  }
+  if (std::isnan(squares)) return {};
+  return {std::sqrt(squares / static_cast<double>(q.size())), largest};
+}
+
+Policy PolicyEvaluator::policy(std::span<const double> theta) const {
+  const Problem& problem = parts_->problem;
+  if (problem.model == nullptr) return greedy(*problem.features, theta).policy;
+  return scored_policy(*problem.model, problem.gamma, *problem.features, theta);
+}
+
+Policy PolicyEvaluator::optimal_policy() const {
+  return scored_policy(*parts_->problem.model, parts_->problem.gamma, optimal_q());
+}
+
+Quality PolicyEvaluator::quality(std::span<const double> theta, Count index) const {
+  const Problem& problem = parts_->problem;
+  if (problem.model == nullptr) return rollouts(theta, index);
+  if (!finite(theta)) return {};
+  // In a slow chain the best action may lead by less than a double can hold. Weights that are Q* to
+  // rounding have an optimal policy among their tied actions, and are scored by that one.
+  if (has_long_horizon(problem.gamma) && !optimal_q().empty() &&
+      equals_to_rounding(*problem.model, problem.gamma, *problem.features, theta, optimal_q())) {
+    return {optimal_value()};
+  }
+  return {start_value(*problem.model, problem.gamma, policy(theta))};
+}
+
+Quality PolicyEvaluator::rollouts(std::span<const double> theta, Count index) const {
+  if (!finite(theta)) return {};
+  const Problem& problem = parts_->problem;
+  const auto [value, total, steps] =
+      parts_->rollouts.run(problem.world(), theta, stream(Purpose::rollouts, parts_->seed, index),
+                           problem.model != nullptr ? policy(theta) : Policy());
+  return {value, total, steps};
+}
+
+double PolicyEvaluator::distance_cost() const {
+  if (optimal_q().empty()) return 0;
+  return static_cast<double>(optimal_q().size() + parts_->problem.features->values().size());
+}
+
+double PolicyEvaluator::quality_cost() const {
+  const Problem& problem = parts_->problem;
+  const double actions = problem.environment->spaces().actions;
+  if (problem.model != nullptr) {
+    // A sweep over the policy's outcomes shrinks the error by γ at least, and 30 e-folds suffice.
+    const double sweeps = std::min(30 / (1 - problem.gamma), 3000.0);
+    return distance_cost() + sweeps * static_cast<double>(problem.model->outcomes()) / actions;
+  }
+  constexpr double simulator_step = 200, sparse_row = 16;
+  const double row = problem.layout == Layout::dense ? problem.feature_map->size() : sparse_row;
+  const Rollouts& rollouts = parts_->rollouts;
+  return static_cast<double>(rollouts.episodes) * static_cast<double>(rollouts.limit) *
+         (simulator_step + 3 * actions * row);
+}
+
+}  // namespace qtarget::detail

@@ -1,0 +1,232 @@
+#include "problem/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "check/agent_form.hpp"
+#include "io/problem_tables.hpp"
+#include "mdp/exact_values.hpp"
+#include "qtarget/features.hpp"
+#include "sampling/logged.hpp"
+#include "sampling/pilot.hpp"
+#include "sampling/plan.hpp"
+#include "training/resolve.hpp"
+
+namespace qtarget::detail {
+namespace {
+
+/// What `work` returns. The key of an InputError that it throws is put under `section`.
+template <class Work>
+auto within(const std::string& section, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    const std::string& key = error.key();
+    if (key.empty() || key == section || key.starts_with(section + ".")) throw;
+    throw InputError(section + "." + key, error.cause());
+  }
+}
+
+void validate_options(const RunOptions& run) {
+  if (!(run.gamma >= 0 && run.gamma <= 1)) {
+    throw InputError("gamma", fmt::format("must be in [0, 1], not {}", run.gamma));
+  }
+  within("run", [&] { validated(run); });
+  within("sampling", [&] { std::visit([](const auto& type) { validated(type); }, run.sampling); });
+}
+
+std::shared_ptr<const Model> model_of(const Environment& environment) {
+  auto model = environment.model();
+  const Spaces& spaces = environment.spaces();
+  if (model && (model->states() != spaces.states || model->actions() != spaces.actions)) {
+    throw InputError("environment",
+                     fmt::format("declares {} states and {} actions, but its model has {} and {}",
+                                 spaces.states, spaces.actions, model->states(), model->actions()));
+  }
+  return model;
+}
+
+std::vector<double> first_weights(const RunOptions& run, Index size) {
+  if (!run.theta0_file && run.theta0.empty()) return std::vector<double>(size);
+  std::vector<double> theta = run.theta0;
+  if (run.theta0_file) {
+    if (!theta.empty()) throw InputError("run.theta0", "is a list or a file, not both");
+    std::vector<NamedWeights> saved = read_weights(run.theta0_file);
+    if (saved.size() != 1) {
+      throw InputError("run.theta0", fmt::format("the file has the weights of {} agents; keep the "
+                                                 "rows of the one to start from",
+                                                 saved.size()));
+    }
+    theta = std::move(saved.front().theta);
+  }
+  require_weights(theta, size, "run.theta0");
+  return theta;
+}
+
+double largest_value(const FeatureTable& table, std::span<const double> theta) {
+  if (largest_magnitude(theta) == 0) return 0;
+  double largest = 0;
+  for (Index row = 0; row < table.rows(); ++row) {
+    const double q = table.dot(row, theta);
+    if (!std::isfinite(q)) throw InputError("run.theta0", "gives Q-values that are not finite");
+    largest = std::max(largest, std::abs(q));
+  }
+  return largest;
+}
+
+double largest_reward(const Model& model) {
+  double largest = 0;
+  for (std::size_t k = 0; k < model.outcomes(); ++k) {
+    largest = std::max(largest, std::abs(model.reward(k)));
+  }
+  return largest;
+}
+
+/// A table of features may name states and actions that the log lacks.
+std::optional<Labelling> labels_of(const Features& features) {
+  if (features.options().type() != MatrixFeatures::type) return std::nullopt;
+  const Table& rows = features.options().as<MatrixFeatures>().rows;
+  return rows ? std::optional(labelling_of(rows)) : std::nullopt;
+}
+
+std::string rank_warning(const Projection& projection) {
+  return fmt::format(
+      "the features have rank {} of {} on the sampled pairs: θ* is the solution of least norm, "
+      "and errors are measured in the range of G",
+      projection.rank(), projection.gram().size());
+}
+
+/// `named` says whether the model's states mean something to the user.
+std::string unsampled_warning(const Projection& projection, bool named) {
+  const Model& model = projection.model();
+  Count count = 0;
+  std::string example;
+  for (const Index state : projection.reached()) {
+    for (Index action = 0; action < model.actions(); ++action) {
+      if (projection.distribution()[state * model.actions() + action] > 0) continue;
+      if (count++ > 0 || !named) continue;
+      example = fmt::format(" (first: state {}, action {})", model.names().state(state),
+                            model.names().action(action));
+    }
+  }
+  return fmt::format(
+      "{} never sampled but bootstrapped from{}: the max reads weights that no update changes, "
+      "and these stay at theta0 in θ* and in every agent",
+      count == 1 ? "1 pair is" : fmt::format("{} pairs are", count), example);
+}
+
+/// Without a model, the agent is tested on eigenvalues that G could have: none passes max ‖φ‖².
+std::optional<std::string> form_warning(const Problem& problem, const Agent& agent) {
+  const double norm = problem.scales.feature_norm > 0 ? problem.scales.feature_norm : 1;
+  const std::array possible{norm / 1000, norm / 30, norm};
+  const auto eigenvalues = problem.projection ? span_of(problem.projection->gram().eigenvalues())
+                                              : std::span<const double>(possible);
+  const std::string fault = form_of(agent, problem.gamma, eigenvalues).fault;
+  if (fault.empty()) return std::nullopt;
+  return "its twin does not describe it, so it gets no certificate and no noise floor: " + fault;
+}
+
+}  // namespace
+
+Problem::Problem(const Experiment& experiment, const std::function<void()>& poll)
+    : gamma(experiment.run.gamma),
+      environment(experiment.environment),
+      dataset_alone(environment == nullptr),
+      samples_(experiment.run.samples) {
+  const RunOptions& run = experiment.run;
+  validate_options(run);
+  Population log;
+  if (dataset_alone) {
+    LoggedProblem logged(run.sampling, labels_of(run.features));
+    environment = std::move(logged.environment);
+    log = std::move(logged.population);
+  } else {
+    model = model_of(*environment);
+    if (gamma == 1 && model) require_termination(*model);
+  }
+  build_features(run.features);
+  theta0 = first_weights(run, feature_map->size());
+
+  log.features = features;
+  plan_ = log.model ? std::make_shared<SamplingPlan>(std::move(log))
+                    : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
+  const Population& drawn = population();
+  if (gamma == 1 && !model && drawn.model) require_termination(*drawn.model);
+  doubts = environment->warnings();
+  doubts.insert(doubts.end(), plan_->warnings.begin(), plan_->warnings.end());
+  warnings = doubts;
+  no_twins = plan_->no_twins;
+
+  measure();
+  if (drawn.model) project();
+}
+
+void Problem::build_features(const Features& options) {
+  feature_map = within("features", [&] { return options.build(*environment); });
+  if (feature_map == nullptr || feature_map->size() < 1) {
+    throw InputError("features", "there must be at least one feature");
+  }
+  if (environment->spaces().states == 0) return;
+  features = std::make_shared<FeatureTable>(FeatureTable::of(*feature_map, environment->spaces()));
+}
+
+/// Sets the layout and the scales, from all the pairs where they are listed and else from a pilot.
+void Problem::measure() {
+  const Population& drawn = population();
+  const Model* known = drawn.model ? drawn.model.get() : model.get();
+  const Pilot pilot = known != nullptr ? Pilot() : pilot_run(*environment);
+  std::shared_ptr<const FeatureTable> table = features ? features : drawn.features;
+  if (table == nullptr) {
+    table = std::make_shared<FeatureTable>(
+        FeatureTable::of(*feature_map, environment->spaces().actions, pilot.states));
+  }
+  layout = table->layout();
+  // A trajectory also passes through pairs whose long-run share is 0.
+  scales.feature_norm =
+      largest_norm(*table, plan_->independent ? drawn.distribution : std::span<const double>());
+  const double scale = std::max(known != nullptr ? largest_reward(*known) : pilot.largest_reward,
+                                largest_value(*table, theta0));
+  value_scale = scale > 0 ? scale : 1;
+}
+
+void Problem::project() {
+  const Population& drawn = population();
+  try {
+    projection = std::make_shared<Projection>(drawn.model, gamma, drawn.features,
+                                              drawn.distribution, theta0);
+  } catch (const InputError& too_large) {
+    if (too_large.key() != "features") throw;
+    no_twins = too_large.cause();
+    return;
+  }
+  independent = plan_->independent;
+  scales.largest_gram = projection->gram().largest();
+  if (projection->rank() > 0) scales.smallest_gram = projection->gram().eigenvalues().minCoeff();
+  if (projection->rank() < feature_map->size()) warnings.push_back(rank_warning(*projection));
+  if (projection->reads_held()) {
+    warnings.push_back(unsampled_warning(*projection, features != nullptr));
+  }
+}
+
+std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agents) const {
+  name_agents(agents);  // By what the user set, and not by the defaults that follow from it.
+  std::vector<std::vector<std::string>> all;
+  for (Agent& agent : agents) {
+    within(fmt::format("agents[{}]", all.size()), [&] {
+      all.push_back(resolve_agent(agent, scales, feature_map->size()));
+      if (auto warning = form_warning(*this, agent)) all.back().push_back(std::move(*warning));
+      if (agent.common().batch == full_batch && !projection) {
+        throw InputError("batch", "`full` needs a model to feed: " + no_twins);
+      }
+    });
+  }
+  return all;
+}
+
+const Population& Problem::population() const { return plan_->population; }
+
+std::unique_ptr<Sampler> Problem::sampler() const { return plan_->sampler(world(), samples_); }
+
+}  // namespace qtarget::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "reference/fixed_point.hpp"
+
+namespace qtarget::detail {
+
+/// The fixed points that some agents are measured against. The projection must outlive it.
+class FixedPointSet {
+ public:
+  FixedPointSet(const Projection& projection, double ridge, FixedPoints found);
+
+  double ridge() const { return ridge_; }
+  const FixedPoints& found() const { return found_; }
+  /// The one of least norm, in the projection's coordinates.
+  std::optional<Vector> first() const;
+  /// The weights of the only one, with the held part in them, or nothing.
+  std::span<const double> only() const;
+
+  /// The squared distance to the nearest, listed or in a continuum, on the range of G. NaN where
+  /// there is none.
+  double squared_error(const Vector& z) const;
+  double squared_error(std::span<const double> theta) const;
+  /// The distance itself. It also allows for the continuum of a table with γ = 1, which would cost
+  /// too much at every record of every seed.
+  double twin_error(const Vector& z) const;
+
+ private:
+  const Projection& projection_;
+  double ridge_;
+  FixedPoints found_;
+  std::vector<Vector> weights_;
+};
+
+}  // namespace qtarget::detail

@@ -1,0 +1,91 @@
+#include "results/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "results/fields.hpp"
+#include "results/report_assets.hpp"
+
+namespace qtarget {
+namespace detail {
+namespace {
+
+constexpr std::string_view chart_link =
+    R"(<script id="linked-library" src="https://cdn.jsdelivr.net/npm/chart.js@3.9.1/dist/chart.min.js"></script>)";
+
+/// Evenly spaced records, the first and the last among them. A screen shows no more.
+std::vector<Record> thinned(const std::vector<Record>& curve) {
+  constexpr std::size_t most = 1000;
+  if (curve.size() <= most) return curve;
+  std::vector<Record> kept;
+  for (std::size_t k = 0; k < most; ++k) kept.push_back(curve[k * (curve.size() - 1) / (most - 1)]);
+  return kept;
+}
+
+/// An object with a list for each column that has any value.
+std::string curve_json(const std::vector<Record>& curve) {
+  struct Column {
+    std::string cells;
+    bool known = false;
+  };
+  std::map<std::string_view, Column> columns;
+  for (const Record& row : thinned(curve)) {
+    each_field(row, [&](std::string_view name, double value) {
+      Column& column = columns[name];
+      if (!column.cells.empty()) column.cells += ',';
+      const int digits = name == "samples" || name == "boundaries" ? 15 : 6;
+      column.cells += std::isfinite(value) ? fmt::format("{:.{}g}", value, digits) : "null";
+      column.known = column.known || std::isfinite(value);
+    });
+  }
+  std::string members;
+  for (const auto& [name, column] : columns) {
+    if (!column.known) continue;
+    members += fmt::format("{}\"{}\":[{}]", members.empty() ? "" : ",", name, column.cells);
+  }
+  return "{" + members + "}";
+}
+
+/// JSON has a '<' only within strings, where the escape means the same. Without one, no name can
+/// close the element that holds the data.
+std::string inert(std::string_view json) {
+  std::string text;
+  for (const char c : json) {
+    if (c == '<') {
+      text += "\\u003c";
+    } else {
+      text += c;
+    }
+  }
+  return text;
+}
+
+std::string data_json(const Result& result) {
+  std::string curves;
+  for (const AgentResult& agent : result.agents) {
+    curves += (curves.empty() ? "" : ",\n") + curve_json(agent.curve);
+  }
+  return inert(fmt::format("{{\"summary\":{},\"curves\":[{}]}}", result.summary_json(), curves));
+}
+
+}  // namespace
+
+std::string report_page(const Result& result, std::string_view chart_source) {
+  const std::string library = chart_source.empty()
+                                  ? std::string(chart_link)
+                                  : fmt::format("<script>{}</script>", chart_source);
+  return fmt::format(fmt::runtime(page_markup()), fmt::arg("style", page_style()),
+                     fmt::arg("data", data_json(result)), fmt::arg("library", library),
+                     fmt::arg("script", page_script()));
+}
+
+}  // namespace detail
+
+std::string Result::report_html() const {
+  return detail::report_page(*this, detail::chart_library());
+}
+
+}  // namespace qtarget

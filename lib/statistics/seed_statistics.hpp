@@ -1,0 +1,83 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "qtarget/detail/archive.hpp"
+#include "qtarget/result.hpp"
+
+namespace qtarget::detail {
+
+/// One seed of one agent, at one record. What was not measured there is NaN.
+struct Measurement {
+  double samples = 0;
+  double boundaries = 0;
+  double squared_error = unknown;  ///< To the nearest fixed point.
+  double norm = unknown;
+  double q_error = unknown;
+  double policy_value = unknown;
+  double policy_return = unknown;
+  double policy_steps = unknown;
+  double episode_return = unknown;
+
+  void archive(Archive& archive) {
+    archive(samples, boundaries, squared_error, norm, q_error, policy_value, policy_return,
+            policy_steps, episode_return);
+  }
+};
+
+/// One seed of one agent, from start to end.
+struct SeedRun {
+  std::vector<Measurement> records;  ///< Fewer than were planned if, and only if, it diverged.
+  /// θ̄ at each of those records, one after another. Empty where that would be too large.
+  std::vector<double> path;
+  std::vector<double> theta;  ///< The last θ̄.
+
+  void archive(Archive& archive) { archive(records, path, theta); }
+};
+
+/// What one agent's seeds are measured against. All are weights, with the held part in them.
+struct ErrorOrigins {
+  std::span<const double> fixed_point{};  ///< Empty unless there is exactly one.
+  std::span<const double> twin_theta{};   ///< Empty without a twin, or where it diverged.
+  std::span<const double> twin_path{};    ///< Like SeedRun::path. It may end early, or be empty.
+  double tolerance = 0.1;
+};
+
+/// The statistics of one agent. Seeds are added in order, so that the sums are reproducible.
+/// Beyond the last measurement of each seed, its memory does not grow with their number.
+class SeedStatistics {
+ public:
+  SeedStatistics(Count records, Index features, bool with_paths);
+  SeedStatistics(SeedStatistics&&) noexcept;
+  ~SeedStatistics();
+
+  static double bytes(Count records, Index features, bool with_paths, Count seeds);
+
+  void add(const SeedRun& run);
+  void archive(Archive& archive);
+
+  /// Sets `result.sampled` but for the prediction, and the seeds' columns of `result.curve`, whose
+  /// rows already have their samples, boundaries and twin's columns.
+  void report(const ErrorOrigins& origins, AgentResult& result) const;
+
+  /// A seed's last measurement, or nothing where it diverged.
+  std::optional<Measurement> last(Count seed) const;
+
+ private:
+  struct Sums;
+  std::unique_ptr<Sums> sums_;
+};
+
+/// Compares agents by differences paired by seed. Those that run away come last; `weight_scale` is
+/// as for `runs_away`.
+Ranking rank_agents(std::span<const SeedStatistics> seed_statistics,
+                    std::span<const AgentResult> agents, double weight_scale = 1);
+
+/// Sets the `rate` and `samples_to_tolerance` of `result.reference` from the twin's curve.
+void measure_twin(double tolerance, AgentResult& result);
+
+}  // namespace qtarget::detail

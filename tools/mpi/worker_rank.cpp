@@ -1,0 +1,114 @@
+#include "mpi/worker_rank.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <deque>
+#include <new>
+
+#include "cli/command.hpp"
+#include "cli/interrupts.hpp"
+#include "execution/periodic_thread.hpp"
+#include "experiment/run.hpp"
+
+namespace qtarget::mpi {
+namespace {
+
+using detail::JobState;
+
+/// The owner's board, as another rank sees it. It closes when that rank is dismissed.
+class RemoteDesk final : public detail::JobSource {
+ public:
+  explicit RemoteDesk(Channel& channel) : channel_(channel) {}
+
+  std::optional<JobState> take() override {
+    std::unique_lock lock(mutex_);
+    arrived_.wait_for(lock, std::chrono::milliseconds(5), [&] { return !tickets_.empty(); });
+    if (tickets_.empty()) return std::nullopt;
+    JobState ticket = std::move(tickets_.front());
+    tickets_.pop_front();
+    return ticket;
+  }
+
+  void post(JobState ticket) override { tell(MessageType::ticket, std::move(ticket)); }
+  void note(Count job, double done) override { tell(MessageType::note, JobState{job, done}); }
+  bool closed() const override { return dismissed_; }
+
+  template <class Contents>
+  void tell(MessageType type, Contents contents) {
+    channel_.send(owner, type, detail::archived(contents));
+  }
+
+  void read_mail() {
+    const auto message = channel_.receive();
+    if (message && message->type == MessageType::dismissal) dismissed_ = true;
+    if (!message || message->type != MessageType::ticket) return;
+    const std::lock_guard lock(mutex_);
+    tickets_.push_back(message->read<JobState>());
+    arrived_.notify_one();
+  }
+
+ private:
+  Channel& channel_;
+  std::mutex mutex_;
+  std::condition_variable arrived_;
+  std::deque<JobState> tickets_;
+  std::atomic<bool> dismissed_ = false;
+};
+
+void work_at(RemoteDesk& job_source, const cli::Request& request, const Placement& placement) {
+  cli::Interrupts interrupts;
+  interrupts.set_farewell(fmt::format("Rank {} stopped.", placement.rank));
+  interrupts.defer();
+  const detail::PeriodicThread reading(0, [&] { job_source.read_mail(); });
+  const auto cancelled = [&] {
+    reading.rethrow();
+    return job_source.closed() || interrupts.noted();
+  };
+  detail::assist(
+      detail::command_called(request.command), cli::experiment_of(request),
+      {.threads = placement.threads(request.threads),
+       .seconds = request.seconds,
+       .cancelled = cancelled},
+      job_source, [&](const detail::RunPlan& plan, const detail::JobList& job_list, Count threads) {
+        job_source.tell(
+            MessageType::ready,
+            Ready{{name_of(plan.command), plan.config_files}, job_list.numbering(), threads});
+      });
+}
+
+Failure failure_in_flight() {
+  try {
+    throw;
+  } catch (const Cancelled&) {
+    return {Failure::Kind::interrupted};
+  } catch (const InputError& error) {
+    return {Failure::Kind::bad_input, error.what()};
+  } catch (const std::bad_alloc&) {
+    return {Failure::Kind::other, "out of memory; try fewer ranks on a machine"};
+  } catch (const std::exception& error) {
+    return {Failure::Kind::other, error.what()};
+  } catch (...) {
+    return {Failure::Kind::other, "a plug-in threw something that is no std::exception"};
+  }
+}
+
+}  // namespace
+
+void assist_owner(int argc, const char* const* argv, Channel& channel, const Placement& placement) {
+  std::optional<Message> first;
+  while (!first) first = channel.receive();
+  if (first->type == MessageType::start) {
+    RemoteDesk job_source(channel);
+    try {
+      work_at(job_source, cli::parse_arguments(argc, argv), placement);
+    } catch (...) {
+      job_source.tell(MessageType::failure, failure_in_flight());
+    }
+    while (!job_source.closed()) job_source.read_mail();
+  }
+  channel.send(owner, MessageType::farewell);
+  channel.flush();
+}
+
+}  // namespace qtarget::mpi

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "mpi/channel.hpp"
+#include "mpi/placement.hpp"
+
+namespace qtarget::mpi {
+
+/// All that a rank other than 0 does, until it is dismissed. It writes no file and prints nothing:
+/// its failures go to rank 0.
+void assist_owner(int argc, const char* const* argv, Channel& channel, const Placement& placement);
+
+}  // namespace qtarget::mpi
