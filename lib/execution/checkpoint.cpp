@@ -18,9 +18,9 @@ constexpr int most_supplements = 100;
 struct Supplement {
   std::string checksum{};
   double seconds = 0;
-  std::vector<JobState> tickets{};
+  std::vector<JobState> states{};
 
-  void archive(Archive& archive) { archive(checksum, seconds, tickets); }
+  void archive(Archive& archive) { archive(checksum, seconds, states); }
 };
 
 std::string checksum_within(const std::string& sealed) {
@@ -38,16 +38,16 @@ std::optional<StoredBytes> Checkpoint::read() {
   const auto contents = checkpoint_envelope.open(sealed_);
   if (!contents) return std::nullopt;
   Archive archive(*contents);
-  archive(heading_);
+  archive(header_);
   unread_ = archive.unread();
   checksum_ = checksum_within(sealed_);
-  return StoredBytes{heading_, contents->format};
+  return StoredBytes{header_, contents->format};
 }
 
 void Checkpoint::forget() {
   unread_ = {};
   std::string().swap(sealed_);
-  std::string().swap(heading_);
+  std::string().swap(header_);
 }
 
 std::vector<std::filesystem::path> Checkpoint::restore(JobQueue& queue) {
@@ -65,54 +65,55 @@ std::vector<std::filesystem::path> Checkpoint::restore(JobQueue& queue) {
     }
     Supplement found;
     detail::restore(found, *contents);
-    if (found.checksum != checksum_) break;  // A kill left it from the checkpoint before.
+    if (found.checksum != checksum_) break;  // It belongs to an earlier snapshot.
     earlier_seconds_ = found.seconds;
-    for (JobState& ticket : found.tickets) queue.replay(std::move(ticket));
+    for (JobState& state : found.states) queue.replay(std::move(state));
   }
   return damaged;
 }
 
-void Checkpoint::witness(const JobState& ticket) {
+void Checkpoint::observe(const JobState& state) {
   const std::lock_guard lock(mutex_);
-  posted_bytes_ += static_cast<double>(sizeof(JobState) + ticket.bytes.size());
-  if (posted_bytes_ < allowance_) {
-    news_.push_back(ticket);
+  submitted_bytes_ += static_cast<double>(sizeof(JobState) + state.bytes.size());
+  if (submitted_bytes_ < supplement_limit_) {
+    unsaved_.push_back(state);
   } else {
-    news_.clear();
+    unsaved_.clear();
   }
 }
 
-void Checkpoint::save(JobQueue& queue, const std::function<std::string()>& heading) {
+void Checkpoint::save(JobQueue& queue, const std::function<std::string()>& header) {
   std::unique_lock lock(mutex_);
-  Supplement next{checksum_, seconds(), std::exchange(news_, {})};
-  const bool whole = posted_bytes_ >= allowance_ || supplements_ == most_supplements;
+  Supplement next{checksum_, seconds(), std::exchange(unsaved_, {})};
+  const bool whole = submitted_bytes_ >= supplement_limit_ || supplements_ == most_supplements;
   if (whole) {
-    // A ticket that is posted from now on is kept as news, and may be in the whole as well.
-    posted_bytes_ = 0;
-    allowance_ = infinity;
-    next.tickets.clear();
+    // A state that is submitted from now on goes into the next supplement, even if the snapshot
+    // has it too. Replaying it twice does no harm.
+    submitted_bytes_ = 0;
+    supplement_limit_ = infinity;
+    next.states.clear();
   }
   lock.unlock();
   if (whole) {
-    save_whole(queue, heading());
-  } else if (!next.tickets.empty()) {
+    save_whole(queue, header());
+  } else if (!next.states.empty()) {
     write_file(supplement(++supplements_), supplement_envelope.seal(archived(next)));
   }
 }
 
-void Checkpoint::save_heading(std::string heading) const {
-  write_file(file_, checkpoint_envelope.seal(archived(heading)));
+void Checkpoint::save_header(std::string header) const {
+  write_file(file_, checkpoint_envelope.seal(archived(header)));
 }
 
-void Checkpoint::save_whole(JobQueue& queue, std::string heading) {
+void Checkpoint::save_whole(JobQueue& queue, std::string header) {
   double so_far = seconds();
   Archive archive;
-  archive(heading, so_far, queue);
+  archive(header, so_far, queue);
   const std::string sealed = checkpoint_envelope.seal(archive.finish());
   {
     const std::lock_guard lock(mutex_);
     const auto size = static_cast<double>(sealed.size());
-    allowance_ = size < least_supplemented_bytes ? 0 : size;
+    supplement_limit_ = size < least_supplemented_bytes ? 0 : size;
   }
   write_file(file_, sealed);
   checksum_ = checksum_within(sealed);

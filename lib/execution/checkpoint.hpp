@@ -1,6 +1,9 @@
-// A board on disk. The file `checkpoint` holds all of it. Where that is large, later saves write
-// only the tickets posted since, as `checkpoint.1`, `checkpoint.2` and so on, until those weigh as
-// much as the whole. So saving costs in proportion to the new work, however large the totals are.
+// Saves a job queue to disk, as a snapshot followed by an incremental log.
+//
+// The file `checkpoint` holds the whole queue. Where that is large, later saves write only the job
+// states submitted since, as the supplements `checkpoint.1`, `checkpoint.2` and so on. Once those
+// are as large as the snapshot, a new snapshot replaces them all. So saving costs in proportion to
+// the new work, however large the accumulated results are.
 #pragma once
 
 #include <filesystem>
@@ -22,39 +25,39 @@ class Checkpoint {
   /// How long the work has taken, that of a restored checkpoint included.
   double seconds() const { return earlier_seconds_ + since_start_.seconds(); }
 
-  /// Reads the file, and returns the heading that it was saved with, or nothing if it is damaged.
-  /// The heading is valid until `forget` or `restore`.
+  /// Reads the file, and returns the header that it was saved with, or nothing if it is damaged.
+  /// The header is valid until `forget` or `restore`.
   std::optional<StoredBytes> read();
-  /// Lets go of what was read.
+  /// Frees the bytes that `read` found.
   void forget();
-  /// Brings a new board to what was read. Returns the supplements that were damaged.
+  /// Brings a new queue to what was read. Returns the supplements that were damaged.
   std::vector<std::filesystem::path> restore(JobQueue& queue);
 
-  /// The board's witness. It alone may be called during a save.
-  void witness(const JobState& ticket);
-  void save(JobQueue& queue, const std::function<std::string()>& heading);
-  /// Before there is a board. What this writes can be read, but not restored.
-  void save_heading(std::string heading) const;
+  /// Takes note of a submitted state. No other member may be called during a save.
+  void observe(const JobState& state);
+  void save(JobQueue& queue, const std::function<std::string()>& header);
+  /// Saves a header alone, before there is a queue. It can be read, but `restore` cannot follow.
+  void save_header(std::string header) const;
   void remove() const;
 
  private:
   std::filesystem::path supplement(int number) const;
-  void save_whole(JobQueue& queue, std::string heading);
+  void save_whole(JobQueue& queue, std::string header);
   void remove_supplements() const;
 
   std::filesystem::path file_;
   std::string sealed_;  ///< What `read` found.
-  std::string heading_;
-  StoredBytes unread_{};  ///< What follows the heading.
+  std::string header_;
+  StoredBytes unread_{};  ///< What follows the header.
   std::string checksum_;  ///< Of the file. A supplement names it, to show that it belongs there.
   int supplements_ = 0;
   double earlier_seconds_ = 0;
   Stopwatch since_start_;
 
   std::mutex mutex_;  ///< Guards the rest.
-  std::vector<JobState> news_;
-  double posted_bytes_ = 0;  ///< Since the whole was saved.
-  double allowance_ = 0;     ///< Once they reach this, the whole is saved again.
+  std::vector<JobState> unsaved_;
+  double submitted_bytes_ = 0;   ///< Since the whole was saved.
+  double supplement_limit_ = 0;  ///< Once they reach this, the whole is saved again.
 };
 
 }  // namespace qtarget::detail

@@ -21,8 +21,8 @@ bool still_in_place(int descriptor, const std::filesystem::path& file) {
          held.st_ino == named.st_ino;
 }
 
-/// A process that is killed within `write_file` leaves its draft behind.
-void sweep_drafts(const std::filesystem::path& folder) {
+/// A process that is killed within `write_file` leaves its temporary file behind.
+void remove_temporary_files(const std::filesystem::path& folder) {
   std::error_code ignored;
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
     const std::string name = entry.path().filename().string();
@@ -52,7 +52,7 @@ FolderLock::FolderLock(const std::filesystem::path& folder) : file_(folder / ".q
       throw InputError(folder.string() + ": another run is writing to this folder");
     }
   }
-  sweep_drafts(folder);
+  remove_temporary_files(folder);
 }
 
 FolderLock::~FolderLock() {

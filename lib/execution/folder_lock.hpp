@@ -1,11 +1,12 @@
+// An advisory lock (flock) on an output folder.
 #pragma once
 
 #include <filesystem>
 
 namespace qtarget::detail {
 
-/// Keeps other runs out of a folder, which it creates. The system lets go if the process dies,
-/// and the next holder removes the half-written files of that one.
+/// Keeps other runs out of a folder, which it creates. If the process dies, the system releases the
+/// lock, and the next holder removes the temporary files that it left.
 class FolderLock {
  public:
   /// Throws InputError where another run holds it.

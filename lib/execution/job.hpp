@@ -1,18 +1,19 @@
-// A run as a list of jobs. What a job gives depends on its number alone, and results are taken in
-// a fixed order. So no output depends on the threads, the ranks or an interruption.
+// The interfaces through which a run is divided into numbered jobs.
+//
+// A job's result depends on its number alone, and results are accumulated in a fixed order. That is
+// why no output depends on the number of threads or ranks, or on an interruption.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <string>
-#include <string_view>
 
 #include "qtarget/detail/archive.hpp"
 #include "qtarget/numbers.hpp"
 
 namespace qtarget::detail {
 
-/// Called many times a second, at points where a job can be saved. It may throw Cancelled.
+/// A job calls this many times a second, at points where it can be saved. It may throw Cancelled.
 using Poll = std::function<void()>;
 
 template <class State>
@@ -33,36 +34,37 @@ class Job {
  public:
   virtual ~Job() = default;
 
-  /// Runs to the end, and returns the result.
+  /// Runs to the end, and returns the result in archived form.
   virtual std::string run(const Poll& poll) = 0;
-  /// Saves or restores how far it is. A job that archives nothing starts again.
+  /// Saves or restores its progress. A job that archives nothing starts again after a resume.
   virtual void archive(Archive&) {}
-  /// From 0 to 1.
+  /// The share of its work that is done, from 0 to 1.
   virtual double done() const { return 0; }
 };
 
-/// What there is to do. Any thread may call it at any time.
-class Work {
+/// All the jobs of a run, numbered from 0. Any thread may call it at any time.
+class JobSet {
  public:
-  virtual ~Work() = default;
+  virtual ~JobSet() = default;
 
   virtual Count jobs() const = 0;
-  /// The results of the first so many jobs may be folded in any order, and the rest in theirs.
+  /// The results of the first so many jobs may be accumulated in any order. The rest must be
+  /// accumulated in the order of their numbers.
   virtual Count unordered_jobs() const = 0;
-  /// The part of the whole that a job is. The parts sum to 1.
+  /// A job's share of the whole work, for the progress bar. The shares sum to 1.
   virtual double share(Count job) const = 0;
   virtual std::unique_ptr<Job> open(Count job) const = 0;
   /// Whether the results of unordered jobs that were stored in this format must be found again.
-  /// Folding such a job a second time must replace its first result.
+  /// Accumulating such a job a second time must replace its first result.
   virtual bool outdates(std::uint32_t /*format*/) const { return false; }
 };
 
-/// What the jobs have found so far. One thread calls it at a time.
-class Totals {
+/// What the finished jobs add up to. One thread calls it at a time.
+class ResultAccumulator {
  public:
-  virtual ~Totals() = default;
+  virtual ~ResultAccumulator() = default;
 
-  virtual void fold(Count job, StoredBytes result) = 0;
+  virtual void accumulate(Count job, StoredBytes result) = 0;
   virtual void archive(Archive& archive) = 0;
 };
 

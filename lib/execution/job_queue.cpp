@@ -5,119 +5,123 @@
 namespace qtarget::detail {
 namespace {
 
-/// While this much waits for an earlier job, no new job starts. That keeps memory flat.
+/// While results of this size wait for an earlier job, no new job starts. So memory does not grow
+/// with the number of jobs.
 constexpr std::size_t most_waiting_bytes = std::size_t{64} << 20;
 
-std::size_t footprint(const JobState& ticket) { return sizeof(JobState) + ticket.bytes.size(); }
+std::size_t footprint(const JobState& state) { return sizeof(JobState) + state.bytes.size(); }
 
 }  // namespace
 
-std::optional<JobState> JobQueue::next_ticket() {
+std::optional<JobState> JobQueue::next_job() {
   if (!unclaimed_.empty()) return open_.at(unclaimed_.extract(unclaimed_.begin()).value());
-  if (next_ == work_.jobs() || waiting_bytes_ > most_waiting_bytes) return std::nullopt;
+  if (next_ == jobs_.jobs() || waiting_bytes_ > most_waiting_bytes) return std::nullopt;
   const Count job = next_++;
   return open_[job] = JobState{job};
 }
 
 std::optional<JobState> JobQueue::take() {
   std::unique_lock lock(mutex_);
-  if (auto ticket = next_ticket()) return ticket;
+  if (auto state = next_job()) return state;
   if (!open_.empty()) changed_.wait_for(lock, std::chrono::milliseconds(5));
-  return next_ticket();
+  return next_job();
 }
 
-std::optional<JobState> JobQueue::take_at_once() {
+std::optional<JobState> JobQueue::try_take() {
   const std::lock_guard lock(mutex_);
-  return next_ticket();
+  return next_job();
 }
 
-void JobQueue::post(JobState ticket) {
+void JobQueue::submit(JobState state) {
   const std::lock_guard lock(mutex_);
-  if (broken_) std::rethrow_exception(broken_);
-  if (witness_) witness_(ticket);
-  enter(std::move(ticket));
+  if (failure_) std::rethrow_exception(failure_);
+  if (observer_) observer_(state);
+  record(std::move(state));
 }
 
-void JobQueue::replay(JobState ticket) {
-  const std::lock_guard lock(mutex_);
-  for (; next_ <= ticket.job; ++next_) {
+void JobQueue::open_through(Count job) {
+  for (; next_ <= job; ++next_) {
     open_[next_] = {next_};
     unclaimed_.insert(next_);
   }
-  if (!unclaimed_.contains(ticket.job)) return;
-  if (ticket.finished && ticket.job < work_.unordered_jobs() && work_.outdates(ticket.format))
-    return;
-  if (ticket.finished) unclaimed_.erase(ticket.job);
-  enter(std::move(ticket));
 }
 
-void JobQueue::enter(JobState ticket) {
-  const auto entry = open_.find(ticket.job);
-  entry->second = std::move(ticket);
+void JobQueue::replay(JobState state) {
+  const std::lock_guard lock(mutex_);
+  open_through(state.job);
+  if (!unclaimed_.contains(state.job)) return;
+  if (state.finished && state.job < jobs_.unordered_jobs() && jobs_.outdates(state.format)) return;
+  if (state.finished) unclaimed_.erase(state.job);
+  record(std::move(state));
+}
+
+void JobQueue::record(JobState state) {
+  const auto entry = open_.find(state.job);
+  entry->second = std::move(state);
   if (!entry->second.finished) return;
   waiting_bytes_ += footprint(entry->second);
-  if (entry->first < work_.unordered_jobs()) fold(entry);
-  for (auto first = open_.lower_bound(work_.unordered_jobs());
+  if (entry->first < jobs_.unordered_jobs()) accumulate(entry);
+  for (auto first = open_.lower_bound(jobs_.unordered_jobs());
        first != open_.end() && first->second.finished;) {
-    fold(first++);
+    accumulate(first++);
   }
   changed_.notify_all();
 }
 
-void JobQueue::fold(std::map<Count, JobState>::iterator entry) {
+void JobQueue::accumulate(std::map<Count, JobState>::iterator entry) {
   try {
-    totals_.fold(entry->first, entry->second.stored());
+    results_.accumulate(entry->first, entry->second.stored());
   } catch (...) {
-    broken_ = std::current_exception();
+    failure_ = std::current_exception();
     throw;
   }
   waiting_bytes_ -= footprint(entry->second);
-  folded_share_ += work_.share(entry->first);
+  accumulated_share_ += jobs_.share(entry->first);
   open_.erase(entry);
 }
 
-void JobQueue::note(Count job, double done) {
+void JobQueue::report_progress(Count job, double done) {
   const std::lock_guard lock(mutex_);
   open_.at(job).done = done;
 }
 
 bool JobQueue::closed() const {
   const std::lock_guard lock(mutex_);
-  return next_ == work_.jobs() && open_.empty();
+  return next_ == jobs_.jobs() && open_.empty();
 }
 
 double JobQueue::done() const {
   const std::lock_guard lock(mutex_);
-  double sum = folded_share_;
-  for (const auto& [job, ticket] : open_) sum += work_.share(job) * ticket.done;
+  double sum = accumulated_share_;
+  for (const auto& [job, state] : open_) sum += jobs_.share(job) * state.done;
   return std::min(sum, 1.0);
 }
 
 void JobQueue::archive(Archive& archive) {
   const std::lock_guard lock(mutex_);
-  if (broken_) std::rethrow_exception(broken_);
+  if (failure_) std::rethrow_exception(failure_);
   std::uint64_t count = open_.size();
-  archive(next_, folded_share_, count);
+  archive(next_, accumulated_share_, count);
   for (auto& entry : open_) archive(entry.second);
   while (open_.size() < count) {
-    JobState ticket;
-    archive(ticket);
-    if (ticket.finished) {
-      waiting_bytes_ += footprint(ticket);
+    JobState state;
+    archive(state);
+    if (state.finished) {
+      waiting_bytes_ += footprint(state);
     } else {
-      unclaimed_.insert(ticket.job);
+      unclaimed_.insert(state.job);
     }
-    open_[ticket.job] = std::move(ticket);
+    open_[state.job] = std::move(state);
   }
-  totals_.archive(archive);
-  if (archive.restoring() && work_.outdates(archive.format())) reopen_unordered_jobs();
+  results_.archive(archive);
+  if (archive.restoring() && jobs_.outdates(archive.format())) reopen_unordered_jobs();
 }
 
 void JobQueue::reopen_unordered_jobs() {
-  for (Count job = 0; job < std::min(next_, work_.unordered_jobs()); ++job) {
+  for (Count job = 0; job < std::min(next_, jobs_.unordered_jobs()); ++job) {
     if (!open_.try_emplace(job, JobState{job}).second) continue;
     unclaimed_.insert(job);
-    folded_share_ = std::max(0.0, folded_share_ - work_.share(job));
+    accumulated_share_ = std::max(0.0, accumulated_share_ - jobs_.share(job));
   }
 }
 

@@ -1,3 +1,4 @@
+// The queue that hands jobs to workers, and puts their results back in order.
 #pragma once
 
 #include <condition_variable>
@@ -11,11 +12,12 @@
 
 namespace qtarget::detail {
 
-/// A job with its saved state, which is empty at its start, or else with its result.
+/// A job as it travels between the queue, the workers and the checkpoint.
 struct JobState {
   Count job = 0;
   double done = 0;
   bool finished = false;
+  /// The result of a finished job. Otherwise its saved progress, which is empty at its start.
   std::string bytes{};
   /// The format of `bytes`. A job that waits its turn after a resume is saved again unread, so it
   /// can be older than the checkpoint that holds it.
@@ -30,59 +32,67 @@ struct JobState {
   }
 };
 
-/// Where workers get jobs and hand them back. Every call is safe from any thread.
+/// Where workers get jobs and hand them back: the queue itself, or its proxy on another MPI rank.
+/// Every call is safe from any thread.
 class JobSource {
  public:
   virtual ~JobSource() = default;
 
-  /// A job, or nothing if none comes free within some milliseconds.
+  /// A job, or nothing if none comes free within a few milliseconds.
   virtual std::optional<JobState> take() = 0;
-  /// Hands in a result, or a state to go on from should the worker be lost.
-  virtual void post(JobState ticket) = 0;
-  /// Notes how far a job is, for the progress bar.
-  virtual void note(Count job, double done) = 0;
+  /// Hands in a result, or saved progress to go on from if the run is interrupted.
+  virtual void submit(JobState state) = 0;
+  virtual void report_progress(Count job, double done) = 0;
   /// Whether there is nothing left to take or to wait for.
   virtual bool closed() const = 0;
 };
 
-/// The desk of the process that owns the work. It folds the results as their turn comes.
+/// The queue of the process that owns the run. It holds a result that arrives early until those of
+/// all the earlier jobs have been accumulated.
 class JobQueue final : public JobSource {
  public:
-  /// Sees each ticket that is posted, while no other call can see the board.
-  using Witness = std::function<void(const JobState&)>;
+  /// Sees each state that is submitted. It is called with the queue locked.
+  using Observer = std::function<void(const JobState&)>;
 
-  JobQueue(const Work& work, Totals& totals, Witness witness = {})
-      : work_(work), totals_(totals), witness_(std::move(witness)) {}
+  JobQueue(const JobSet& jobs, ResultAccumulator& results, Observer observer = {})
+      : jobs_(jobs), results_(results), observer_(std::move(observer)) {}
 
   std::optional<JobState> take() override;
-  std::optional<JobState> take_at_once();
-  void post(JobState ticket) override;
-  void note(Count job, double done) override;
+  /// The same without waiting.
+  std::optional<JobState> try_take();
+  void submit(JobState state) override;
+  void report_progress(Count job, double done) override;
   bool closed() const override;
 
-  double done() const;  ///< From 0 to 1.
-  /// With the totals. After a restore, the unfinished jobs are handed out again.
+  /// The share of all the work that is done, from 0 to 1.
+  double done() const;
+  /// Saves or restores the queue and the accumulated results. After a restore, the unfinished jobs
+  /// are handed out again.
   void archive(Archive& archive);
-  /// Posts a ticket of an earlier sitting, before any is taken. One of a finished job is ignored.
-  void replay(JobState ticket);
+  /// Submits a state that was saved after the restored checkpoint. It must come before any job is
+  /// taken. A state of a job that has finished is ignored.
+  void replay(JobState state);
 
  private:
-  std::optional<JobState> next_ticket();
+  std::optional<JobState> next_job();
+  /// Opens every job up to this one that has not been opened, as unclaimed.
+  void open_through(Count job);
   void reopen_unordered_jobs();
-  void enter(JobState ticket);
-  void fold(std::map<Count, JobState>::iterator entry);
+  void record(JobState state);
+  void accumulate(std::map<Count, JobState>::iterator entry);
 
-  const Work& work_;
-  Totals& totals_;
-  Witness witness_;
+  const JobSet& jobs_;
+  ResultAccumulator& results_;
+  Observer observer_;
   mutable std::mutex mutex_;
   std::condition_variable changed_;
-  Count next_ = 0;                  ///< The first job that was never handed out.
-  std::map<Count, JobState> open_;  ///< Earlier jobs that are not folded yet.
-  std::set<Count> unclaimed_;  ///< Those of them that are unfinished, and that nobody works on.
-  std::size_t waiting_bytes_ = 0;
-  double folded_share_ = 0;
-  std::exception_ptr broken_;  ///< From a fold that failed half-way. The totals are then no use.
+  Count next_ = 0;                  ///< The first job that has not been opened.
+  std::map<Count, JobState> open_;  ///< Earlier jobs whose results are not accumulated yet.
+  std::set<Count> unclaimed_;       ///< Those of them that are unfinished and have no worker.
+  std::size_t waiting_bytes_ = 0;   ///< The size of the results that wait for an earlier job.
+  double accumulated_share_ = 0;
+  /// Set if accumulating a result threw. The totals are then incomplete, and must not be saved.
+  std::exception_ptr failure_;
 };
 
 }  // namespace qtarget::detail

@@ -6,14 +6,14 @@
 
 namespace qtarget::detail {
 
-PeriodicThread::PeriodicThread(double seconds, std::function<void()> duty)
-    : thread_(&PeriodicThread::repeat, this, seconds, std::move(duty)) {}
+PeriodicThread::PeriodicThread(double seconds, std::function<void()> task)
+    : thread_(&PeriodicThread::repeat, this, seconds, std::move(task)) {}
 
-void PeriodicThread::repeat(double seconds, const std::function<void()>& duty) {
+void PeriodicThread::repeat(double seconds, const std::function<void()>& task) {
   try {
     while (true) {
       const Stopwatch round;
-      duty();
+      task();
       const std::chrono::duration<double> pause(seconds - round.seconds());
       std::unique_lock lock(mutex_);
       if (stopped_.wait_for(lock, pause, [this] { return stopping_; })) return;

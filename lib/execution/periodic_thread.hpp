@@ -1,3 +1,4 @@
+// Repeats a task in the background, such as saving a checkpoint or reading MPI messages.
 #pragma once
 
 #include <condition_variable>
@@ -8,20 +9,20 @@
 
 namespace qtarget::detail {
 
-/// Does a duty again and again on a thread of its own, so that no job can hold it up: at once, and
-/// then every `seconds`, until it is stopped or the duty throws.
+/// Calls a task on a thread of its own, where no job can hold it up. The first call is at once, and
+/// the others follow every `seconds`, until it is stopped or the task throws.
 class PeriodicThread {
  public:
-  PeriodicThread(double seconds, std::function<void()> duty);
+  PeriodicThread(double seconds, std::function<void()> task);
   ~PeriodicThread() { stop(); }
 
-  /// Waits for the round that is under way. There is always a first.
+  /// Waits for the call that is under way. The task is always called at least once.
   void stop();
-  /// Throws what the duty threw, if it has.
+  /// Throws what the task threw, if it has.
   void rethrow() const;
 
  private:
-  void repeat(double seconds, const std::function<void()>& duty);
+  void repeat(double seconds, const std::function<void()>& task);
 
   mutable std::mutex mutex_;
   std::condition_variable stopped_;

@@ -1,31 +1,41 @@
 #include "execution/worker_pool.hpp"
 
-#include <tbb/info.h>
-#include <tbb/task_arena.h>
-#include <tbb/task_group.h>
+#ifdef __linux__
+#include <sched.h>
+#endif
 
+#include <algorithm>
 #include <atomic>
 #include <exception>
+#include <system_error>
+#include <thread>
 #include <utility>
+#include <vector>
 
 #include "core/stopwatch.hpp"
 
 namespace qtarget::detail {
 namespace {
 
+/// How often a worker looks for a reason to stop. Between looks, a poll costs one reading of the
+/// clock.
+constexpr double stop_check_seconds = 0.002;
+constexpr double progress_report_seconds = 0.1;
+
 class WorkerPool {
  public:
-  WorkerPool(const Work& work, JobSource& job_source, const WorkerOptions& crew)
-      : work_(work), job_source_(job_source), crew_(crew) {}
+  WorkerPool(const JobSet& jobs, JobSource& source, const WorkerOptions& options)
+      : jobs_(jobs), source_(source), options_(options) {}
 
-  void labour(bool supervising) {
+  /// One worker's loop. The worker on the calling thread is the one that supervises.
+  void work(bool supervising) {
     try {
-      while (!job_source_.closed()) {
+      while (!source_.closed()) {
         if (must_stop(supervising)) return;
-        if (auto ticket = job_source_.take()) carry_out(std::move(*ticket), supervising);
+        if (auto state = source_.take()) run_job(std::move(*state), supervising);
       }
     } catch (...) {
-      fail();
+      record_failure();
     }
   }
 
@@ -34,65 +44,74 @@ class WorkerPool {
   }
 
  private:
-  /// Keeps the first exception only: the later ones are its echoes.
-  void fail() {
+  /// Keeps the first exception only. The later ones come from the workers that it stopped.
+  void record_failure() {
     if (!stopping_.exchange(true)) failure_ = std::current_exception();
   }
 
   bool must_stop(bool supervising) {
     try {
-      if (supervising && crew_.supervise) crew_.supervise();
+      if (supervising && options_.supervise) options_.supervise();
     } catch (...) {
-      fail();
+      record_failure();
     }
     return stopping_;
   }
 
-  void carry_out(JobState ticket, bool supervising) {
-    const std::unique_ptr<Job> job = work_.open(ticket.job);
-    if (!ticket.bytes.empty()) restore(*job, {std::exchange(ticket.bytes, {}), ticket.format});
-    Stopwatch since_looked, since_noted, since_saved;
+  void run_job(JobState state, bool supervising) {
+    const std::unique_ptr<Job> job = jobs_.open(state.job);
+    if (!state.bytes.empty()) restore(*job, {std::exchange(state.bytes, {}), state.format});
+    Stopwatch since_checked, since_reported, since_saved;
     std::string result = job->run([&] {
-      if (!since_looked.lap(0.002)) return;  // Most polls cost one reading of the clock.
+      if (!since_checked.lap(stop_check_seconds)) return;
       const bool stop = must_stop(supervising);
-      if (since_noted.lap(0.1)) job_source_.note(ticket.job, job->done());
-      if (crew_.save_seconds && (stop || since_saved.seconds() >= *crew_.save_seconds)) {
-        job_source_.post({ticket.job, job->done(), false, archived(*job)});
+      if (since_reported.lap(progress_report_seconds))
+        source_.report_progress(state.job, job->done());
+      if (options_.save_seconds && (stop || since_saved.seconds() >= *options_.save_seconds)) {
+        source_.submit({state.job, job->done(), false, archived(*job)});
         since_saved = {};
       }
       if (stop) throw Cancelled();
     });
-    job_source_.post({ticket.job, 1, true, std::move(result)});
+    source_.submit({state.job, 1, true, std::move(result)});
   }
 
-  const Work& work_;
-  JobSource& job_source_;
-  const WorkerOptions& crew_;
+  const JobSet& jobs_;
+  JobSource& source_;
+  const WorkerOptions& options_;
   std::atomic<bool> stopping_ = false;
   std::exception_ptr failure_;
 };
 
+/// The cores in this process's affinity mask, which is how a batch system or `taskset` limits it.
+Count usable_cores() {
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+  return std::max<Count>(1, std::thread::hardware_concurrency());
+}
+
 }  // namespace
 
 Count available_threads(Count asked) {
-  const Count cores = tbb::info::default_concurrency();
-  return asked > 0 ? std::min(asked, cores) : cores;
+  return asked > 0 ? std::min(asked, usable_cores()) : usable_cores();
 }
 
-void work_through(const Work& work, JobSource& job_source, const WorkerOptions& crew) {
-  WorkerPool shift(work, job_source, crew);
-  const auto threads = static_cast<int>(std::min(crew.threads, work.jobs()));
-  if (threads <= 1) {
-    shift.labour(true);
-  } else {
-    tbb::task_arena(threads).execute([&] {
-      tbb::task_group others;
-      for (int k = 1; k < threads; ++k) others.run([&] { shift.labour(false); });
-      shift.labour(true);
-      others.wait();
-    });
+void run_workers(const JobSet& jobs, JobSource& source, const WorkerOptions& options) {
+  WorkerPool pool(jobs, source, options);
+  {
+    std::vector<std::jthread> others;
+    try {
+      while (std::ssize(others) + 1 < std::min(options.threads, jobs.jobs())) {
+        others.emplace_back([&pool] { pool.work(false); });
+      }
+    } catch (const std::system_error&) {
+      // The system allows no more threads. Those that it gave will reach the same result.
+    }
+    pool.work(true);
   }
-  shift.rethrow();
+  pool.rethrow();
 }
 
 }  // namespace qtarget::detail

@@ -1,3 +1,4 @@
+// Runs jobs on a fixed number of threads, of which the calling thread is one.
 #pragma once
 
 #include <optional>
@@ -8,17 +9,18 @@ namespace qtarget::detail {
 
 struct WorkerOptions {
   Count threads = 1;
-  /// How often a running job posts its state. Without it, none does.
+  /// How often a running job submits its progress to be saved. Without it, none does.
   std::optional<double> save_seconds{};
-  /// Called on the calling thread, which is one of the workers, many times a second.
+  /// Called on the calling thread many times a second. It may throw to stop the run.
   Poll supervise{};
 };
 
-/// The threads that a request for so many gets: one for each core at most, and for 0.
+/// The threads that a request for `asked` gets. That is at most one for each core that this process
+/// may run on, and exactly that for a request of 0.
 Count available_threads(Count asked);
 
-/// Runs the desk's jobs until it closes. When a job or `supervise` throws, the other jobs post
-/// their states and stop, and then the exception comes out of this call.
-void work_through(const Work& work, JobSource& job_source, const WorkerOptions& crew);
+/// Runs the source's jobs until it closes. When a job or `supervise` throws, the other jobs submit
+/// their progress and stop, and then the exception comes out of this call.
+void run_workers(const JobSet& jobs, JobSource& source, const WorkerOptions& options);
 
 }  // namespace qtarget::detail

@@ -1,4 +1,5 @@
-// The four commands: prepare a study, work through its jobs, and conclude.
+// A run, from an Experiment to a Result. `Run::carry_out` lists its steps, and serves the four
+// commands train, solve, compare and certify.
 #include "experiment/run.hpp"
 
 #include <cstdlib>
@@ -6,6 +7,7 @@
 #include "config/error_location.hpp"
 #include "execution/periodic_thread.hpp"
 #include "execution/worker_pool.hpp"
+#include "experiment/caller.hpp"
 #include "experiment/run_folder.hpp"
 #include "experiment/summarise.hpp"
 
@@ -13,8 +15,8 @@ namespace qtarget {
 namespace detail {
 namespace {
 
-/// A job posts its state this often, and the checkpoint is written this often. A kill loses twice
-/// this at most.
+/// The seconds between two saves of a job's progress, and between two writes of the checkpoint. A
+/// run that is killed loses at most twice this much work.
 double save_interval() {
   const char* given = std::getenv("QTARGET_SAVE_SECONDS");
   if (given == nullptr || *given == '\0') return 3;
@@ -27,132 +29,132 @@ double save_interval() {
 
 class Run {
  public:
+  /// Checks the experiment, builds its problem and fills in the agents' defaults.
   Run(Command command, const Experiment& experiment, const Control& control,
       RemoteWorkers* remote_workers)
       : control_(control),
         remote_workers_(remote_workers),
-        plan_(command, experiment, [this] { heed_caller(); }) {}
+        caller_(control),
+        plan_(command, experiment, [this] { caller_.poll(); }) {}
 
   Result carry_out() {
-    if (!control_.out.empty()) folder_.emplace(plan_, control_);
-    if (folder_ && folder_->finished()) return std::move(*folder_->finished());
-    require_room(plan_, threads_);
-    announce(plan_.warnings);
-    prepare();
-    require_room(plan_, threads_);
-
-    Result result = find_result();
-    announce(result.warnings);
-    if (folder_) {
-      WorkerCounts staff = remote_workers_ != nullptr ? remote_workers_->staff() : WorkerCounts();
-      staff.ranks += 1;
-      staff.threads += threads_;
-      folder_->finish(result, staff);
-    }
-    if (control_.progress) control_.progress({1, 0});
+    if (auto finished = open_folder()) return std::move(*finished);
+    solve_model();
+    list_jobs();
+    run_jobs();
+    Result result = conclude(plan_, *results_);
+    publish(result);
     return result;
   }
 
  private:
-  /// A set-up that is brief is not worth its room in every checkpoint.
-  void prepare() {
+  /// Returns the folder's result, where this very run has finished there already.
+  std::optional<Result> open_folder() {
+    if (control_.out.empty()) return std::nullopt;
+    return std::move(folder_.emplace(plan_, control_).finished());
+  }
+
+  /// Finds θ* and Q*, and builds the tables for sampling. Memory is checked before, so that a run
+  /// that cannot fit is refused at once, and again after, when the sampler's needs are known.
+  void solve_model() {
+    require_room(plan_, threads_);
+    caller_.warn(plan_.warnings);
     Stopwatch since_saved;
     const Poll poll = [&] {
-      if (folder_ && since_saved.lap(save_seconds_ / 3)) folder_->save_solved_model();
-      heed_caller();
+      if (folder_ && since_saved.lap(worth_saving_seconds())) folder_->save_solved_model();
+      caller_.poll();
     };
-    const Stopwatch preparing;
-    const SolvedModel none;
-    plan_.prepare(poll, folder_ ? folder_->solved_model() : none);
-    if (folder_ && preparing.seconds() > save_seconds_ / 3) folder_->save_solved_model();
+    const Stopwatch solving;
+    const SolvedModel nothing;
+    plan_.prepare(poll, folder_ ? folder_->solved_model() : nothing);
+    if (folder_ && solving.seconds() > worth_saving_seconds()) folder_->save_solved_model();
+    require_room(plan_, threads_);
   }
 
-  Result find_result() {
-    const JobList job_list(plan_, threads_, control_.seconds);
-    std::vector<std::string> known = plan_.warnings;
-    known.insert(known.end(), job_list.warnings.begin(), job_list.warnings.end());
-    announce(known);
+  /// Fills the queue, less the work that a checkpoint holds.
+  void list_jobs() {
+    jobs_.emplace(plan_, threads_, control_.seconds);
+    std::vector<std::string> warnings = plan_.warnings;
+    warnings.insert(warnings.end(), jobs_->warnings.begin(), jobs_->warnings.end());
+    caller_.warn(warnings);
+    results_.emplace(plan_, *jobs_);
+    queue_.emplace(*jobs_, *results_, folder_ ? folder_->observer() : nullptr);
+    if (folder_) folder_->begin(*queue_, *jobs_);
+  }
 
-    JobResults job_results(plan_, job_list);
-    JobQueue queue(job_list, job_results, folder_ ? folder_->witness() : nullptr);
-    if (folder_) folder_->begin(queue, job_list);
-    done_before_ = queue.done();
+  /// A cancelled run saves what it has. A long one saves at its end too, in case writing the result
+  /// should fail.
+  void run_jobs() {
     const Stopwatch working;
     try {
-      work(job_list, queue);
+      run_workers_and_background_threads();
     } catch (const Cancelled&) {
-      if (remote_workers_ != nullptr) remote_workers_->recall(queue);
-      if (folder_) folder_->save(queue);
+      if (remote_workers_ != nullptr) remote_workers_->cancel(*queue_);
+      if (folder_) folder_->save(*queue_);
       throw;
     }
-    // Should the result fail to be written, all but a moment's work is safe.
-    if (folder_ && working.seconds() > save_seconds_ / 3) folder_->save(queue);
-    return conclude(plan_, job_results);
+    if (folder_ && working.seconds() > worth_saving_seconds()) folder_->save(*queue_);
   }
 
-  void work(const JobList& job_list, JobQueue& queue) {
+  /// One background thread writes checkpoints, and another serves the remote workers. A failure of
+  /// either is reported ahead of the workers' own, which it may have caused.
+  void run_workers_and_background_threads() {
     std::optional<PeriodicThread> saving, serving;
-    const auto rethrow_theirs = [&] {
+    const auto rethrow_from_background = [&] {
       if (saving) saving->rethrow();
       if (serving) serving->rethrow();
     };
-    WorkerOptions crew{.threads = threads_, .supervise = [&] {
-                         rethrow_theirs();
-                         supervise(queue);
-                       }};
+    WorkerOptions workers{.threads = threads_, .supervise = [&] {
+                            rethrow_from_background();
+                            caller_.poll(*queue_);
+                          }};
     if (folder_) {
-      crew.save_seconds = save_seconds_;
-      saving.emplace(save_seconds_, [&] { folder_->save(queue); });
+      workers.save_seconds = save_seconds_;
+      saving.emplace(save_seconds_, [&] { folder_->save(*queue_); });
     }
-    if (remote_workers_ != nullptr)
-      serving.emplace(0, [&] { remote_workers_->serve(plan_, job_list, queue); });
+    if (remote_workers_ != nullptr) {
+      serving.emplace(0, [&] { remote_workers_->serve(plan_, *jobs_, *queue_); });
+    }
 
     std::exception_ptr failure;
     try {
-      work_through(job_list, queue, crew);
+      run_workers(*jobs_, *queue_, workers);
     } catch (...) {
       failure = std::current_exception();
     }
     if (serving) serving->stop();
     if (saving) saving->stop();
-    rethrow_theirs();
+    rethrow_from_background();
     if (failure) std::rethrow_exception(failure);
   }
 
-  void supervise(JobQueue& queue) {
-    if (!since_heeded_.lap(0.05)) return;
-    if (!working_) working_.emplace();
-    const double done = queue.done();
-    const double seconds = working_->seconds();
-    progress_ = {done, seconds > 0.5 && done > done_before_
-                           ? seconds * (1 - done) / (done - done_before_)
-                           : unknown};
-    heed_caller();
-  }
-
-  void heed_caller() const {
-    if (control_.progress) control_.progress(progress_);
-    if (control_.cancelled && control_.cancelled()) throw Cancelled();
-  }
-
-  /// Passes on those that are new. Each list begins with the one before.
-  void announce(const std::vector<std::string>& warnings) {
-    for (; announced_ < warnings.size(); ++announced_) {
-      if (control_.warn) control_.warn(warnings[announced_]);
+  /// Tells the caller the last warnings, and replaces the checkpoint by the result.
+  void publish(const Result& result) {
+    queue_.reset();
+    results_.reset();
+    caller_.warn(result.warnings);
+    if (folder_) {
+      WorkerCounts counts = remote_workers_ != nullptr ? remote_workers_->counts() : WorkerCounts();
+      counts.ranks += 1;
+      counts.threads += threads_;
+      folder_->finish(result, counts);
     }
+    caller_.report_finished();
   }
+
+  /// Work that took less time than this is cheaper to repeat than to save.
+  double worth_saving_seconds() const { return save_seconds_ / 3; }
 
   const Control& control_;
   RemoteWorkers* remote_workers_;
   Count threads_ = available_threads(control_.threads);
   double save_seconds_ = save_interval();
-  Progress progress_;
+  Caller caller_;
   RunPlan plan_;
   std::optional<RunFolder> folder_;
-  std::size_t announced_ = 0;
-  double done_before_ = 0;
-  std::optional<Stopwatch> working_;
-  Stopwatch since_heeded_;
+  std::optional<JobList> jobs_;
+  std::optional<JobResults> results_;
+  std::optional<JobQueue> queue_;
 };
 
 }  // namespace
@@ -174,19 +176,19 @@ Result run(Command command, const Experiment& experiment, const Control& control
                  [&] { return Run(command, experiment, control, remote_workers).carry_out(); });
 }
 
-void assist(Command command, const Experiment& experiment, const Control& control,
-            JobSource& job_source,
-            const std::function<void(const RunPlan&, const JobList&, Count threads)>& ready) {
-  const Poll heed_caller = [&] {
+void work_remotely(
+    Command command, const Experiment& experiment, const Control& control, JobSource& source,
+    const std::function<void(const RunPlan&, const JobList&, Count threads)>& ready) {
+  const Poll poll = [&] {
     if (control.cancelled && control.cancelled()) throw Cancelled();
   };
   placing(experiment.origin, [&] {
-    RunPlan plan(command, experiment, heed_caller);
-    plan.prepare(heed_caller);
-    const WorkerOptions crew{available_threads(control.threads), save_interval(), heed_caller};
-    const JobList job_list(plan, crew.threads, control.seconds);
-    ready(plan, job_list, crew.threads);
-    work_through(job_list, job_source, crew);
+    RunPlan plan(command, experiment, poll);
+    plan.prepare(poll);
+    const WorkerOptions workers{available_threads(control.threads), save_interval(), poll};
+    const JobList job_list(plan, workers.threads, control.seconds);
+    ready(plan, job_list, workers.threads);
+    run_workers(job_list, source, workers);
   });
 }
 

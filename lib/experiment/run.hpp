@@ -1,4 +1,5 @@
-// A run, as a program sees it that spreads one over several processes. How they talk is its affair.
+// The entry points of a run that is spread over several processes. One process owns the run, and
+// the others only work on its jobs. How they communicate is left to the caller: tools/mpi uses MPI.
 #pragma once
 
 #include <functional>
@@ -12,33 +13,33 @@ namespace qtarget::detail {
 struct WorkerCounts {
   Count ranks = 0;
   Count threads = 0;
-  Count remote_jobs = 0;  ///< Those that other processes than the owner finished.
+  Count remote_jobs = 0;  ///< The jobs that processes other than the owner finished.
 };
 
-/// The processes that assist the owner of a run. One thread calls it at a time.
+/// The other processes, as the owner sees them. One thread calls it at a time.
 class RemoteWorkers {
  public:
   virtual ~RemoteWorkers() = default;
 
-  /// Deals them jobs, and posts what they hand back. It is called without a pause, so it should
+  /// Sends them jobs, and submits what they send back. It is called without a pause, so it should
   /// sleep for a moment when there is nothing to do. What it throws stops the run.
   virtual void serve(const RunPlan& plan, const JobList& job_list, JobQueue& queue) = 0;
-  /// The run is cancelled: has them stop, and posts the states that come within a moment.
-  virtual void recall(JobQueue& queue) = 0;
-  virtual WorkerCounts staff() const = 0;
+  /// Has them stop, and submits the progress that they send within a moment.
+  virtual void cancel(JobQueue& queue) = 0;
+  virtual WorkerCounts counts() const = 0;
 };
 
 /// The inverse of `name_of`.
 Command command_called(std::string_view name);
 
-/// Carries out a command as its owner.
+/// Carries out a command as the owner of the run.
 Result run(Command command, const Experiment& experiment, const Control& control,
            RemoteWorkers* remote_workers = nullptr);
 
-/// Prepares the owner's study, calls `ready`, and works at `job_source` until that closes. Of
-/// `control` it reads `threads`, `seconds` and `cancelled`.
-void assist(Command command, const Experiment& experiment, const Control& control,
-            JobSource& job_source,
-            const std::function<void(const RunPlan&, const JobList&, Count threads)>& ready);
+/// Prepares the same plan as the owner, calls `ready`, and works on the source's jobs until it
+/// closes. Of `control` it reads `threads`, `seconds` and `cancelled`.
+void work_remotely(Command command, const Experiment& experiment, const Control& control,
+                   JobSource& source,
+                   const std::function<void(const RunPlan&, const JobList&, Count threads)>& ready);
 
 }  // namespace qtarget::detail

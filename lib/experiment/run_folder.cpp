@@ -28,33 +28,33 @@ RunFolder::RunFolder(const RunPlan& plan, const Control& control)
       control_(control),
       lock_(control.out),
       checkpoint_(control.out),
-      heading_{{name_of(plan.command), plan.config_files},
-               std::string(name_of(plan.setup.instructions))} {
+      header_{{name_of(plan.command), plan.config_files},
+              std::string(name_of(plan.setup.instructions))} {
   // A checkpoint is newer than any result beside it.
   if (control.resume && fs::exists(checkpoint_.file())) {
-    adopt_checkpoint();
+    resume_from_checkpoint();
   } else if (control.resume && fs::exists(control.out / "summary.json")) {
-    adopt_result();
+    reuse_result();
   } else if (!control.overwrite) {
     refuse_to_overwrite();
   }
-  if (!adopted_) checkpoint_.forget();
+  if (!resumed_) checkpoint_.forget();
 }
 
-void RunFolder::adopt_checkpoint() {
+void RunFolder::resume_from_checkpoint() {
   if (const auto bytes = checkpoint_.read()) {
-    restore(adopted_.emplace(Heading{}), *bytes);
-    const bool same = same_run(adopted_->run);
-    if (same) heading_.solved_model = std::move(adopted_->solved_model);
-    if (!same || adopted_->numbering.empty()) adopted_.reset();
+    restore(resumed_.emplace(Header{}), *bytes);
+    const bool same = same_run(resumed_->run);
+    if (same) header_.solved_model = std::move(resumed_->solved_model);
+    if (!same || resumed_->numbering.empty()) resumed_.reset();
     return;
   }
-  if (fs::exists(control_.out / "summary.json")) adopt_result();
+  if (fs::exists(control_.out / "summary.json")) reuse_result();
   if (finished_) return checkpoint_.remove();
   warn_of_damage(checkpoint_.file());
 }
 
-void RunFolder::adopt_result() {
+void RunFolder::reuse_result() {
   Result result = Result::load(control_.out);
   std::vector<Attachment> stored;
   for (const Attachment& file : plan_.config_files) {
@@ -65,7 +65,7 @@ void RunFolder::adopt_result() {
 }
 
 bool RunFolder::same_run(const Fingerprint& stored) const {
-  const auto change = heading_.run.change_from(stored, plan_.experiment);
+  const auto change = header_.run.change_from(stored, plan_.experiment);
   if (!change || control_.overwrite) return !change;
   throw InputError(
       fmt::format("{}: cannot resume the run in this folder: {}. Undo the change, choose another "
@@ -96,38 +96,38 @@ void RunFolder::warn_of_damage(const fs::path& file) const {
 }
 
 void RunFolder::save_solved_model() {
-  // An adopted board must not be written over. The first save after it has the groundwork.
-  if (heading_.solved_model.gather(plan_) && !adopted_)
-    checkpoint_.save_heading(archived(heading_));
+  // A queue that is still to be restored must not be written over. The first save after that
+  // includes what was solved.
+  if (header_.solved_model.gather(plan_) && !resumed_) checkpoint_.save_header(archived(header_));
 }
 
-JobQueue::Witness RunFolder::witness() {
-  return [this](const JobState& ticket) { checkpoint_.witness(ticket); };
+JobQueue::Observer RunFolder::observer() {
+  return [this](const JobState& state) { checkpoint_.observe(state); };
 }
 
 void RunFolder::begin(JobQueue& queue, const JobList& job_list) {
-  heading_.numbering = job_list.numbering();
-  if (!adopted_) return;
-  if (adopted_->numbering != heading_.numbering) {
+  header_.numbering = job_list.numbering();
+  if (!resumed_) return;
+  if (resumed_->numbering != header_.numbering) {
     checkpoint_.forget();
     return warn(fmt::format(
         "{} is from a version of qtarget that divides the work otherwise, so it is done again",
         checkpoint_.file().string()));
   }
-  if (adopted_->instructions != heading_.instructions) {
+  if (resumed_->instructions != header_.instructions) {
     warn(fmt::format(
         "the run was saved on the instruction set {} and goes on with {}: results may differ by "
         "rounding",
-        adopted_->instructions, heading_.instructions));
+        resumed_->instructions, header_.instructions));
   }
   for (const fs::path& file : checkpoint_.restore(queue)) warn_of_damage(file);
 }
 
 void RunFolder::save(JobQueue& queue) {
-  checkpoint_.save(queue, [this] { return archived(heading_); });
+  checkpoint_.save(queue, [this] { return archived(header_); });
 }
 
-void RunFolder::finish(const Result& result, const WorkerCounts& staff) {
+void RunFolder::finish(const Result& result, const WorkerCounts& workers) {
   constexpr const char* timing = R"({{
   "format": 1,
   "finished": "{}",
@@ -139,8 +139,8 @@ void RunFolder::finish(const Result& result, const WorkerCounts& staff) {
 }}
 )";
   write_file(control_.out / "timing.json",
-             fmt::format(timing, utc_now(), checkpoint_.seconds(), heading_.instructions,
-                         staff.ranks, staff.threads, staff.remote_jobs));
+             fmt::format(timing, utc_now(), checkpoint_.seconds(), header_.instructions,
+                         workers.ranks, workers.threads, workers.remote_jobs));
   result.save(control_.out, true);
   checkpoint_.remove();
 }

@@ -1,3 +1,4 @@
+// The output folder of a run: it is locked, checked against the run that it holds, and written to.
 #pragma once
 
 #include <optional>
@@ -22,32 +23,32 @@ class RunFolder {
   /// The result, where this very run has ended here already.
   std::optional<Result>& finished() { return finished_; }
 
-  /// What an earlier sitting solved.
-  const SolvedModel& solved_model() const { return heading_.solved_model; }
-  /// Saves what the study has solved so far, if any of it is new.
+  /// What was solved before the run was interrupted.
+  const SolvedModel& solved_model() const { return header_.solved_model; }
+  /// Saves what the plan has solved so far, if any of it is new.
   void save_solved_model();
 
-  /// A board that is saved here has this witness.
-  JobQueue::Witness witness();
-  /// Brings a new board to the checkpoint, if there is one to resume. Call it before `save`.
+  /// The observer to give to a queue that is saved here.
+  JobQueue::Observer observer();
+  /// Brings a new queue to the checkpoint, if there is one to resume. Call it before `save`.
   void begin(JobQueue& queue, const JobList& job_list);
   void save(JobQueue& queue);
   /// Writes the result, and removes the checkpoint.
-  void finish(const Result& result, const WorkerCounts& staff);
+  void finish(const Result& result, const WorkerCounts& workers);
 
  private:
   /// What a checkpoint says of its run.
-  struct Heading {
+  struct Header {
     Fingerprint run{};
     std::string instructions{};
-    std::vector<Count> numbering{};  ///< Empty before the jobs begin. There is then no board.
+    std::vector<Count> numbering{};  ///< Empty before the jobs begin. There is then no queue.
     SolvedModel solved_model{};
 
     void archive(Archive& archive) { archive(run, instructions, numbering, solved_model); }
   };
 
-  void adopt_checkpoint();
-  void adopt_result();
+  void resume_from_checkpoint();
+  void reuse_result();
   /// Throws InputError on a difference, unless `overwrite` is set.
   bool same_run(const Fingerprint& stored) const;
   void refuse_to_overwrite() const;
@@ -58,8 +59,8 @@ class RunFolder {
   const Control& control_;
   FolderLock lock_;
   Checkpoint checkpoint_;
-  Heading heading_;
-  std::optional<Heading> adopted_;  ///< Of a checkpoint with a board to restore.
+  Header header_;
+  std::optional<Header> resumed_;  ///< Of a checkpoint with a queue to restore.
   std::optional<Result> finished_;
 };
 

@@ -10,7 +10,7 @@
 namespace qtarget::detail {
 
 /// A study's jobs. Those on the model come first, and then each seed's cohorts.
-class JobList final : public Work {
+class JobList final : public JobSet {
  public:
   struct ModelJob {
     enum class Kind { twin, analysis, advice } kind;

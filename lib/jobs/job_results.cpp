@@ -46,7 +46,7 @@ JobResults::JobResults(const RunPlan& plan, const JobList& job_list)
   }
 }
 
-void JobResults::fold(Count job, StoredBytes result) {
+void JobResults::accumulate(Count job, StoredBytes result) {
   if (job < job_list_.unordered_jobs()) {
     using Kind = JobList::ModelJob::Kind;
     const JobList::ModelJob& entry = job_list_.model_job(job);

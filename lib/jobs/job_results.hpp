@@ -13,12 +13,12 @@ namespace qtarget::detail {
 void require_room(const RunPlan& plan, Count threads);
 
 /// What a study's jobs have found so far.
-class JobResults final : public Totals {
+class JobResults final : public ResultAccumulator {
  public:
   /// The arguments must outlive it.
   JobResults(const RunPlan& plan, const JobList& job_list);
 
-  void fold(Count job, StoredBytes result) override;
+  void accumulate(Count job, StoredBytes result) override;
   void archive(Archive& archive) override;
 
   /// One for each agent, or none where the command has no use for them.

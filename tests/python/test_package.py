@@ -63,10 +63,10 @@ def test_a_failed_build_names_every_library_that_setup_installs(root):
 def test_a_missing_shared_library_gets_the_command_that_installs_it(tmp_path):
     package = shutil.copytree(Path(qtarget.__file__).parent, tmp_path / "qtarget")
     module = package / Path(qtarget._core.__file__).name
-    module.write_bytes(module.read_bytes().replace(b"libtbb.so", b"libxyz.so"))
+    module.write_bytes(module.read_bytes().replace(b"libfmt.so", b"libxyz.so"))
     line = [sys.executable, "-c", "import qtarget"]
     failed = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
-    assert re.search(r"libxyz\.so.*\n +sudo apt-get install .*libtbb", failed.stderr)
+    assert re.search(r"libxyz\.so.*\n +sudo apt-get install .*libfmt", failed.stderr)
 
 
 def test_the_examples_of_the_manual_run(root, tmp_path, monkeypatch):

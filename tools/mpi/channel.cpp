@@ -7,7 +7,7 @@
 namespace qtarget::mpi {
 namespace {
 
-/// MPI counts in ints, so a letter goes in pieces of this size. A shorter one is its last.
+/// MPI counts in ints, so a message goes in pieces of this size. A shorter one is its last.
 constexpr std::size_t piece_bytes = 1 << 20;
 constexpr std::chrono::microseconds shortest_nap{20}, longest_nap{1000};
 
@@ -15,28 +15,28 @@ constexpr std::chrono::microseconds shortest_nap{20}, longest_nap{1000};
 
 void Channel::send(int rank, MessageType type, std::string bytes) {
   const std::lock_guard lock(mutex_);
-  Parcel& parcel = outgoing_.emplace_back(Parcel{std::move(bytes)});
-  for (std::size_t first = 0; first <= parcel.bytes.size(); first += piece_bytes) {
-    const auto size = static_cast<int>(std::min(piece_bytes, parcel.bytes.size() - first));
-    MPI_Isend(parcel.bytes.data() + first, size, MPI_BYTE, rank, static_cast<int>(type),
-              MPI_COMM_WORLD, &parcel.pieces.emplace_back());
+  PendingSend& pending = outgoing_.emplace_back(PendingSend{std::move(bytes)});
+  for (std::size_t first = 0; first <= pending.bytes.size(); first += piece_bytes) {
+    const auto size = static_cast<int>(std::min(piece_bytes, pending.bytes.size() - first));
+    MPI_Isend(pending.bytes.data() + first, size, MPI_BYTE, rank, static_cast<int>(type),
+              MPI_COMM_WORLD, &pending.pieces.emplace_back());
   }
-  nap_ = {};
+  sleep_ = {};
 }
 
 std::optional<Message> Channel::receive() {
   std::unique_lock lock(mutex_);
-  outgoing_.remove_if([](Parcel& parcel) {
+  outgoing_.remove_if([](PendingSend& pending) {
     int gone = 0;
-    MPI_Testall(static_cast<int>(parcel.pieces.size()), parcel.pieces.data(), &gone,
+    MPI_Testall(static_cast<int>(pending.pieces.size()), pending.pieces.data(), &gone,
                 MPI_STATUSES_IGNORE);
     return gone != 0;
   });
   if (auto message = collect()) return message;
-  if (!outgoing_.empty()) nap_ = {};  // A large letter moves only while its sender calls MPI.
-  const auto nap = nap_ = std::clamp(2 * nap_, shortest_nap, longest_nap);
+  if (!outgoing_.empty()) sleep_ = {};  // A large message moves only while its sender calls MPI.
+  const auto sleep = sleep_ = std::clamp(2 * sleep_, shortest_nap, longest_nap);
   lock.unlock();
-  std::this_thread::sleep_for(nap);
+  std::this_thread::sleep_for(sleep);
   return std::nullopt;
 }
 
@@ -46,7 +46,7 @@ std::optional<Message> Channel::collect() {
     MPI_Status status;
     MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &found, &status);
     if (found == 0) return std::nullopt;
-    nap_ = {};
+    sleep_ = {};
     MPI_Get_count(&status, MPI_BYTE, &size);
     std::string& bytes = incoming_[status.MPI_SOURCE];
     bytes.resize(bytes.size() + size);
@@ -61,8 +61,9 @@ std::optional<Message> Channel::collect() {
 
 void Channel::flush() {
   const std::lock_guard lock(mutex_);
-  for (Parcel& parcel : outgoing_) {
-    MPI_Waitall(static_cast<int>(parcel.pieces.size()), parcel.pieces.data(), MPI_STATUSES_IGNORE);
+  for (PendingSend& pending : outgoing_) {
+    MPI_Waitall(static_cast<int>(pending.pieces.size()), pending.pieces.data(),
+                MPI_STATUSES_IGNORE);
   }
   outgoing_.clear();
 }

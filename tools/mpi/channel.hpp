@@ -1,3 +1,4 @@
+// Non-blocking MPI messages of any length.
 #pragma once
 
 #include <mpi.h>
@@ -14,20 +15,20 @@
 
 namespace qtarget::mpi {
 
-/// Letters of any size between ranks. Those from one rank to another arrive in order. Any thread
+/// Messages of any size between ranks. Those from one rank to another arrive in order. Any thread
 /// may send, and one at a time may receive.
 class Channel {
  public:
-  /// Never waits. The letter travels while this rank calls `receive` or `flush`.
+  /// Never waits. The message travels while this rank calls `receive` or `flush`.
   void send(int rank, MessageType type, std::string bytes = {});
-  /// A letter, or nothing after a sleep of at most a millisecond. MPI's own waits spin, which
+  /// A message, or nothing after a sleep of at most a millisecond. MPI's own waits spin, which
   /// would take a core from the jobs.
   std::optional<Message> receive();
   /// Waits until all that was sent has gone.
   void flush();
 
  private:
-  struct Parcel {
+  struct PendingSend {
     std::string bytes;
     std::vector<MPI_Request> pieces{};
   };
@@ -35,9 +36,9 @@ class Channel {
   std::optional<Message> collect();
 
   std::mutex mutex_;
-  std::list<Parcel> outgoing_;
+  std::list<PendingSend> outgoing_;
   std::map<int, std::string> incoming_;  ///< The pieces so far, by sender.
-  std::chrono::microseconds nap_{};      ///< Grows while nothing comes or goes.
+  std::chrono::microseconds sleep_{};    ///< Grows while nothing comes or goes.
 };
 
 }  // namespace qtarget::mpi

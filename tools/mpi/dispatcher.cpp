@@ -13,7 +13,7 @@ using detail::JobQueue;
 using detail::JobState;
 
 /// How long a cancelled run waits for the last states of other ranks, one of which may be dead.
-constexpr double recall_seconds = 0.25;
+constexpr double cancel_seconds = 0.25;
 
 [[noreturn]] void throw_failure(const Message& message) {
   const auto failure = message.read<Failure>();
@@ -25,49 +25,49 @@ constexpr double recall_seconds = 0.25;
 
 }  // namespace
 
-void Dispatcher::start() { tell_all(MessageType::start); }
+void Dispatcher::start() { broadcast(MessageType::start); }
 
 void Dispatcher::serve(const detail::RunPlan& plan, const detail::JobList& job_list,
                        JobQueue& queue) {
   if (const auto message = receive()) {
     if (message->type == MessageType::failure) throw_failure(*message);
-    if (message->type == MessageType::ready) welcome(*message, plan, job_list);
-    post(*message, queue);
+    if (message->type == MessageType::ready) check_rank(*message, plan, job_list);
+    submit(*message, queue);
   }
-  deal(queue);
+  dispatch(queue);
 }
 
-void Dispatcher::recall(JobQueue& queue) {
-  dismiss();
+void Dispatcher::cancel(JobQueue& queue) {
+  stop_ranks();
   for (const detail::Stopwatch waiting;
-       farewells_ < assistants() && waiting.seconds() < recall_seconds;) {
-    if (const auto message = receive()) post(*message, queue);
+       stopped_ranks_ < other_ranks() && waiting.seconds() < cancel_seconds;) {
+    if (const auto message = receive()) submit(*message, queue);
   }
 }
 
-void Dispatcher::part() {
-  dismiss();
-  while (farewells_ < assistants()) receive();
+void Dispatcher::finish() {
+  stop_ranks();
+  while (stopped_ranks_ < other_ranks()) receive();
   channel_.flush();
 }
 
-void Dispatcher::tell_all(MessageType type) {
-  for (int rank = 1; rank <= assistants(); ++rank) channel_.send(rank, type);
+void Dispatcher::broadcast(MessageType type) {
+  for (int rank = 1; rank <= other_ranks(); ++rank) channel_.send(rank, type);
 }
 
-void Dispatcher::dismiss() {
-  if (!dismissed_) tell_all(MessageType::dismissal);
-  dismissed_ = true;
+void Dispatcher::stop_ranks() {
+  if (!stopped_) broadcast(MessageType::stop);
+  stopped_ = true;
 }
 
 std::optional<Message> Dispatcher::receive() {
   auto message = channel_.receive();
-  if (message && message->type == MessageType::farewell) ++farewells_;
+  if (message && message->type == MessageType::stopped) ++stopped_ranks_;
   return message;
 }
 
-void Dispatcher::welcome(const Message& message, const detail::RunPlan& plan,
-                         const detail::JobList& job_list) {
+void Dispatcher::check_rank(const Message& message, const detail::RunPlan& plan,
+                            const detail::JobList& job_list) {
   const auto ready = message.read<Ready>();
   if (!fingerprint_) fingerprint_.emplace(name_of(plan.command), plan.config_files);
   auto change = fingerprint_->change_from(ready.run, plan.experiment);
@@ -80,30 +80,31 @@ void Dispatcher::welcome(const Message& message, const detail::RunPlan& plan,
         message.sender, *change));
   }
   idle_threads_[message.sender] = ready.threads;
-  staff_.ranks += 1;
-  staff_.threads += ready.threads;
+  counts_.ranks += 1;
+  counts_.threads += ready.threads;
 }
 
-void Dispatcher::post(const Message& message, JobQueue& queue) {
-  if (message.type != MessageType::ticket && message.type != MessageType::note) return;
-  auto ticket = message.read<JobState>();
-  if (message.type == MessageType::note) return queue.note(ticket.job, ticket.done);
-  if (ticket.finished) {
+void Dispatcher::submit(const Message& message, JobQueue& queue) {
+  if (message.type != MessageType::job_state && message.type != MessageType::progress) return;
+  auto job_state = message.read<JobState>();
+  if (message.type == MessageType::progress)
+    return queue.report_progress(job_state.job, job_state.done);
+  if (job_state.finished) {
     ++idle_threads_[message.sender];
-    ++staff_.remote_jobs;
+    ++counts_.remote_jobs;
   }
-  queue.post(std::move(ticket));
+  queue.submit(std::move(job_state));
 }
 
 /// The idlest rank comes first, which spreads a few jobs over many machines.
-void Dispatcher::deal(JobQueue& queue) {
+void Dispatcher::dispatch(JobQueue& queue) {
   while (true) {
     const auto idlest = std::max_element(idle_threads_.begin(), idle_threads_.end());
-    auto ticket = *idlest > 0 ? queue.take_at_once() : std::nullopt;
-    if (!ticket) return;
+    auto job_state = *idlest > 0 ? queue.try_take() : std::nullopt;
+    if (!job_state) return;
     --*idlest;
-    channel_.send(static_cast<int>(idlest - idle_threads_.begin()), MessageType::ticket,
-                  detail::archived(*ticket));
+    channel_.send(static_cast<int>(idlest - idle_threads_.begin()), MessageType::job_state,
+                  detail::archived(*job_state));
   }
 }
 

@@ -1,3 +1,4 @@
+// Rank 0 sends a job to each idle thread of the other ranks, and passes their results to its queue.
 #pragma once
 
 #include <vector>
@@ -7,7 +8,6 @@
 
 namespace qtarget::mpi {
 
-/// Rank 0's side of the talk with the other ranks.
 class Dispatcher final : public detail::RemoteWorkers {
  public:
   Dispatcher(Channel& channel, int ranks) : channel_(channel), idle_threads_(ranks) {}
@@ -16,27 +16,27 @@ class Dispatcher final : public detail::RemoteWorkers {
   void start();
   void serve(const detail::RunPlan& plan, const detail::JobList& job_list,
              detail::JobQueue& queue) override;
-  void recall(detail::JobQueue& queue) override;
-  detail::WorkerCounts staff() const override { return staff_; }
-  /// Waits until all have left. It must come last, whether or not there was a run.
-  void part();
+  void cancel(detail::JobQueue& queue) override;
+  detail::WorkerCounts counts() const override { return counts_; }
+  /// Waits until all have stopped. It must come last, whether or not there was a run.
+  void finish();
 
  private:
-  int assistants() const { return static_cast<int>(idle_threads_.size()) - 1; }
-  void tell_all(MessageType type);
-  void dismiss();
+  int other_ranks() const { return static_cast<int>(idle_threads_.size()) - 1; }
+  void broadcast(MessageType type);
+  void stop_ranks();
   std::optional<Message> receive();
-  void welcome(const Message& message, const detail::RunPlan& plan,
-               const detail::JobList& job_list);
-  void post(const Message& message, detail::JobQueue& queue);
-  void deal(detail::JobQueue& queue);
+  void check_rank(const Message& message, const detail::RunPlan& plan,
+                  const detail::JobList& job_list);
+  void submit(const Message& message, detail::JobQueue& queue);
+  void dispatch(detail::JobQueue& queue);
 
   Channel& channel_;
   std::vector<Count> idle_threads_;  ///< By rank.
   std::optional<detail::Fingerprint> fingerprint_;
-  detail::WorkerCounts staff_;
-  bool dismissed_ = false;
-  int farewells_ = 0;
+  detail::WorkerCounts counts_;
+  bool stopped_ = false;
+  int stopped_ranks_ = 0;
 };
 
 }  // namespace qtarget::mpi

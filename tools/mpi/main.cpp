@@ -8,26 +8,26 @@
 namespace qtarget::mpi {
 namespace {
 
-int own_command(int argc, const char* const* argv, Channel& channel, const Placement& placement) {
-  Dispatcher dealer(channel, placement.ranks);
+int run_as_owner(int argc, const char* const* argv, Channel& channel, const Placement& placement) {
+  Dispatcher dispatcher(channel, placement.ranks);
   const auto run = [&](std::string_view job, const Experiment& experiment, Control control) {
     if (!placement.warning.empty()) control.warn(placement.warning);
     control.threads = placement.threads(control.threads);
-    dealer.start();
+    dispatcher.start();
     return detail::run(detail::command_called(job), experiment, control,
-                       placement.ranks > 1 ? &dealer : nullptr);
+                       placement.ranks > 1 ? &dispatcher : nullptr);
   };
   const int code = cli::run_command(
       argc, argv, {.run = run, .launcher = fmt::format("mpirun -n {} ", placement.ranks)});
-  dealer.part();
+  dispatcher.finish();
   return code;
 }
 
-int take_part(int argc, const char* const* argv) {
-  const Placement placement = settle_in();
+int run_rank(int argc, const char* const* argv) {
+  const Placement placement = find_placement();
   Channel channel;
-  if (placement.rank == owner) return own_command(argc, argv, channel, placement);
-  assist_owner(argc, argv, channel, placement);
+  if (placement.rank == owner) return run_as_owner(argc, argv, channel, placement);
+  work_for_owner(argc, argv, channel, placement);
   return 0;  // So that mpirun passes on the owner's code.
 }
 
@@ -38,7 +38,7 @@ int main(int argc, char** argv) {
   int support = 0, code = 1;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &support);
   if (support >= MPI_THREAD_SERIALIZED) {
-    code = qtarget::mpi::take_part(argc, argv);
+    code = qtarget::mpi::run_rank(argc, argv);
   } else {
     fmt::print(stderr, "error: this MPI lacks MPI_THREAD_SERIALIZED; use one built for threads\n");
   }

@@ -1,4 +1,4 @@
-// What the ranks say to one another. Rank 0 owns the run, and the others assist it.
+// The messages between ranks. Rank 0 owns the run, and the others work on its jobs.
 #pragma once
 
 #include <string>
@@ -13,11 +13,11 @@ inline constexpr int owner = 0;
 enum class MessageType {
   start,      ///< From the owner: there is a run to prepare for.
   ready,      ///< To the owner: a Ready. The rank then gets a job for each thread that has none.
-  ticket,     ///< Either way: a JobState.
-  note,       ///< To the owner: a JobState without its bytes, for the progress bar.
+  job_state,  ///< Either way: a JobState.
+  progress,   ///< To the owner: a JobState without its bytes, for the progress bar.
   failure,    ///< To the owner: a Failure.
-  dismissal,  ///< The owner's last letter to each rank, however the command ends.
-  farewell,   ///< Each rank's last letter, in answer to that.
+  stop,       ///< The owner's last message to each rank, however the command ends.
+  stopped,    ///< Each rank's last message, in answer to that.
 };
 
 struct Message {

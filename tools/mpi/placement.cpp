@@ -69,7 +69,7 @@ std::string agree_on_instructions() {
 
 }  // namespace
 
-Placement settle_in() {
+Placement find_placement() {
   Placement placement;
   MPI_Comm_rank(MPI_COMM_WORLD, &placement.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &placement.ranks);

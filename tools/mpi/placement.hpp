@@ -1,3 +1,4 @@
+// Divides each machine's cores among the ranks that run on it.
 #pragma once
 
 #include <string>
@@ -18,6 +19,6 @@ struct Placement {
 
 /// Shares out each machine's cores, and has every rank use the widest instruction set that all
 /// have. Every rank must call it, before the library does any work.
-Placement settle_in();
+Placement find_placement();
 
 }  // namespace qtarget::mpi

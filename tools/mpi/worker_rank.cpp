@@ -16,35 +16,37 @@ namespace {
 
 using detail::JobState;
 
-/// The owner's board, as another rank sees it. It closes when that rank is dismissed.
-class RemoteDesk final : public detail::JobSource {
+/// The owner's queue, as another rank sees it. It closes when that rank is stopped.
+class RemoteQueue final : public detail::JobSource {
  public:
-  explicit RemoteDesk(Channel& channel) : channel_(channel) {}
+  explicit RemoteQueue(Channel& channel) : channel_(channel) {}
 
   std::optional<JobState> take() override {
     std::unique_lock lock(mutex_);
-    arrived_.wait_for(lock, std::chrono::milliseconds(5), [&] { return !tickets_.empty(); });
-    if (tickets_.empty()) return std::nullopt;
-    JobState ticket = std::move(tickets_.front());
-    tickets_.pop_front();
-    return ticket;
+    arrived_.wait_for(lock, std::chrono::milliseconds(5), [&] { return !jobs_.empty(); });
+    if (jobs_.empty()) return std::nullopt;
+    JobState job_state = std::move(jobs_.front());
+    jobs_.pop_front();
+    return job_state;
   }
 
-  void post(JobState ticket) override { tell(MessageType::ticket, std::move(ticket)); }
-  void note(Count job, double done) override { tell(MessageType::note, JobState{job, done}); }
-  bool closed() const override { return dismissed_; }
+  void submit(JobState job_state) override { send(MessageType::job_state, std::move(job_state)); }
+  void report_progress(Count job, double done) override {
+    send(MessageType::progress, JobState{job, done});
+  }
+  bool closed() const override { return stopped_; }
 
   template <class Contents>
-  void tell(MessageType type, Contents contents) {
+  void send(MessageType type, Contents contents) {
     channel_.send(owner, type, detail::archived(contents));
   }
 
-  void read_mail() {
+  void receive() {
     const auto message = channel_.receive();
-    if (message && message->type == MessageType::dismissal) dismissed_ = true;
-    if (!message || message->type != MessageType::ticket) return;
+    if (message && message->type == MessageType::stop) stopped_ = true;
+    if (!message || message->type != MessageType::job_state) return;
     const std::lock_guard lock(mutex_);
-    tickets_.push_back(message->read<JobState>());
+    jobs_.push_back(message->read<JobState>());
     arrived_.notify_one();
   }
 
@@ -52,26 +54,26 @@ class RemoteDesk final : public detail::JobSource {
   Channel& channel_;
   std::mutex mutex_;
   std::condition_variable arrived_;
-  std::deque<JobState> tickets_;
-  std::atomic<bool> dismissed_ = false;
+  std::deque<JobState> jobs_;
+  std::atomic<bool> stopped_ = false;
 };
 
-void work_at(RemoteDesk& job_source, const cli::Request& request, const Placement& placement) {
+void work_on(RemoteQueue& job_source, const cli::Request& request, const Placement& placement) {
   cli::Interrupts interrupts;
   interrupts.set_farewell(fmt::format("Rank {} stopped.", placement.rank));
   interrupts.defer();
-  const detail::PeriodicThread reading(0, [&] { job_source.read_mail(); });
+  const detail::PeriodicThread reading(0, [&] { job_source.receive(); });
   const auto cancelled = [&] {
     reading.rethrow();
     return job_source.closed() || interrupts.noted();
   };
-  detail::assist(
+  detail::work_remotely(
       detail::command_called(request.command), cli::experiment_of(request),
       {.threads = placement.threads(request.threads),
        .seconds = request.seconds,
        .cancelled = cancelled},
       job_source, [&](const detail::RunPlan& plan, const detail::JobList& job_list, Count threads) {
-        job_source.tell(
+        job_source.send(
             MessageType::ready,
             Ready{{name_of(plan.command), plan.config_files}, job_list.numbering(), threads});
       });
@@ -95,19 +97,20 @@ Failure failure_in_flight() {
 
 }  // namespace
 
-void assist_owner(int argc, const char* const* argv, Channel& channel, const Placement& placement) {
+void work_for_owner(int argc, const char* const* argv, Channel& channel,
+                    const Placement& placement) {
   std::optional<Message> first;
   while (!first) first = channel.receive();
   if (first->type == MessageType::start) {
-    RemoteDesk job_source(channel);
+    RemoteQueue job_source(channel);
     try {
-      work_at(job_source, cli::parse_arguments(argc, argv), placement);
+      work_on(job_source, cli::parse_arguments(argc, argv), placement);
     } catch (...) {
-      job_source.tell(MessageType::failure, failure_in_flight());
+      job_source.send(MessageType::failure, failure_in_flight());
     }
-    while (!job_source.closed()) job_source.read_mail();
+    while (!job_source.closed()) job_source.receive();
   }
-  channel.send(owner, MessageType::farewell);
+  channel.send(owner, MessageType::stopped);
   channel.flush();
 }
 

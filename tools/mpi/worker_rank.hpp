@@ -1,3 +1,4 @@
+// The main loop of every rank but rank 0.
 #pragma once
 
 #include "mpi/channel.hpp"
@@ -5,8 +6,9 @@
 
 namespace qtarget::mpi {
 
-/// All that a rank other than 0 does, until it is dismissed. It writes no file and prints nothing:
+/// All that a rank other than 0 does, until it is stopped. It writes no file and prints nothing:
 /// its failures go to rank 0.
-void assist_owner(int argc, const char* const* argv, Channel& channel, const Placement& placement);
+void work_for_owner(int argc, const char* const* argv, Channel& channel,
+                    const Placement& placement);
 
 }  // namespace qtarget::mpi

@@ -52,7 +52,7 @@ set(CPACK_COMPONENTS_ALL main)
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME qtarget)
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The command, the C++ library and example configs.")
 # The library is static, so a program that links it links these too.
-set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "libfmt-dev, libtbb-dev, libutf8proc-dev, libyaml-cpp-dev")
+set(CPACK_DEBIAN_MAIN_PACKAGE_DEPENDS "libfmt-dev, libutf8proc-dev, libyaml-cpp-dev")
 if(TARGET qtarget-mpi)
   list(APPEND CPACK_COMPONENTS_ALL mpi)
   set(CPACK_DEBIAN_MPI_DESCRIPTION "The command for several machines, qtarget-mpi.")

@@ -7,7 +7,7 @@ except ImportError as error:
         raise
     raise ImportError(
         f"qtarget cannot load a system library: {error}. On Debian or Ubuntu, run\n"
-        "  sudo apt-get install libyaml-cpp-dev libfmt-dev libtbb-dev libutf8proc-dev\n"
+        "  sudo apt-get install libyaml-cpp-dev libfmt-dev libutf8proc-dev\n"
         "If this wheel was built on another release of the system, build it again here."
     ) from error
 

@@ -1,0 +1,36 @@
+#include "experiment/caller.hpp"
+
+#include "qtarget/error.hpp"
+
+namespace qtarget::detail {
+
+void Caller::poll() const {
+  if (control_.progress) control_.progress(progress_);
+  if (control_.cancelled && control_.cancelled()) throw Cancelled();
+}
+
+void Caller::poll(const JobQueue& queue) {
+  constexpr double poll_seconds = 0.05;
+  constexpr double seconds_before_estimate = 0.5;  // A shorter time says little about the pace.
+  if (!working_) {
+    working_.emplace();
+    done_at_start_ = queue.done();
+  }
+  if (!since_polled_.lap(poll_seconds)) return;
+  const double done = queue.done(), seconds = working_->seconds();
+  const bool has_pace = seconds > seconds_before_estimate && done > done_at_start_;
+  progress_ = {done, has_pace ? seconds * (1 - done) / (done - done_at_start_) : unknown};
+  poll();
+}
+
+void Caller::report_finished() const {
+  if (control_.progress) control_.progress({1, 0});
+}
+
+void Caller::warn(const std::vector<std::string>& warnings) {
+  for (; warnings_passed_ < warnings.size(); ++warnings_passed_) {
+    if (control_.warn) control_.warn(warnings[warnings_passed_]);
+  }
+}
+
+}  // namespace qtarget::detail

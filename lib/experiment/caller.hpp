@@ -1,0 +1,38 @@
+// The callbacks of a Control: progress, warnings and cancellation.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/stopwatch.hpp"
+#include "execution/job_queue.hpp"
+#include "qtarget/experiment.hpp"
+
+namespace qtarget::detail {
+
+/// Keeps the caller of a run informed. It is used on the calling thread alone.
+class Caller {
+ public:
+  /// The control must outlive it.
+  explicit Caller(const Control& control) : control_(control) {}
+
+  /// Repeats the last progress, and throws Cancelled if the caller asks for that.
+  void poll() const;
+  /// The same with the queue's progress, and an estimate of the time left. It may be called often.
+  void poll(const JobQueue& queue);
+  void report_finished() const;
+
+  /// Passes on the warnings that are new. Each list must begin with the one before it.
+  void warn(const std::vector<std::string>& warnings);
+
+ private:
+  const Control& control_;
+  Progress progress_;
+  std::size_t warnings_passed_ = 0;
+  std::optional<Stopwatch> working_;
+  double done_at_start_ = 0;  ///< Above 0 in a resumed run.
+  Stopwatch since_polled_;
+};
+
+}  // namespace qtarget::detail
