@@ -95,7 +95,6 @@ LoggedProblem::LoggedProblem(const Sampling& sampling, const std::optional<Label
   if (const std::size_t dimensions = dimensions_of(dataset->file); dimensions > 0) {
     spaces = spaces_of(dataset->file, dimensions);
   } else {
-    const auto known = known;
     population = read_log(dataset->file, known);
     if (!known) warnings = similar_labels(population.model->names(), dataset->file);
     spaces = {population.model->states(), population.model->actions()};
