@@ -227,7 +227,7 @@ AgentForm form_at(const Agent& agent, double gamma, std::span<const double> eige
 
 }  // namespace
 
-AgentForm form_of(const Agent& agent, double gamma, std::span<const double> eigenvalues) {
+AgentForm check_agent_form(const Agent& agent, double gamma, std::span<const double> eigenvalues) {
   const std::vector<double> some = some_eigenvalues(eigenvalues);
   AgentForm form = form_at(agent, gamma, some, 1);
   if (!form.fault.empty() || !agent.common().decay) return form;

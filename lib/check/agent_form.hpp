@@ -21,6 +21,6 @@ struct AgentForm {
 /// Tests an agent whose parameters are all set, on a problem with this discount and these positive
 /// eigenvalues of G. It takes about a thousand calls of the rule and a hundred of the twin, or
 /// three times that under `decay`, however large the problem is.
-AgentForm form_of(const Agent& agent, double gamma, std::span<const double> eigenvalues);
+AgentForm check_agent_form(const Agent& agent, double gamma, std::span<const double> eigenvalues);
 
 }  // namespace qtarget::detail

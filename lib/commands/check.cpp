@@ -81,7 +81,7 @@ CheckReport check(const Experiment& experiment, const CheckOptions& options) {
     add_assumptions(experiment, report.findings);
   } catch (const std::exception& error) {
     // A simulator that failed its tests may well fail again here, and the findings say why.
-    if (report.passed()) placing(experiment.origin, [] { throw; });
+    if (report.passed()) with_error_location(experiment.origin, [] { throw; });
     report.findings.push_back({"assumptions", Status::skipped, error.what()});
   }
   return report;

@@ -56,13 +56,13 @@ Evaluation score_all(const Experiment& experiment, const std::vector<NamedWeight
 
 Evaluation evaluate(const Experiment& experiment, const Table& weights) {
   if (!weights) throw InputError("there are no weights to evaluate");
-  return placing(experiment.origin, [&] {
+  return with_error_location(experiment.origin, [&] {
     return score_all(experiment, read_weights(weights), weights.source().name);
   });
 }
 
 Evaluation evaluate(const Experiment& experiment, std::span<const double> theta) {
-  return placing(experiment.origin, [&] {
+  return with_error_location(experiment.origin, [&] {
     return score_all(experiment, {{"", {theta.begin(), theta.end()}}}, "theta");
   });
 }

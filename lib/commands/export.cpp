@@ -94,7 +94,7 @@ void prepare_folder(const std::filesystem::path& folder, const Files& files, boo
 
 Exported export_problem(const Experiment& experiment, const std::filesystem::path& folder,
                         bool overwrite) {
-  return placing(experiment.origin, [&] {
+  return with_error_location(experiment.origin, [&] {
     const Problem problem(experiment);
     if (!problem.model && !problem.population().model) {
       throw InputError("environment",

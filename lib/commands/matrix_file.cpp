@@ -17,7 +17,8 @@ using detail::Node;
 
 const std::vector<Node>& items_of(const Node& node, std::string_view key, std::string_view what) {
   if (node.kind != Node::Kind::list) {
-    refuse(node, std::string(key), fmt::format("must be a list of {}, not {}", what, shown(node)));
+    refuse(node, std::string(key),
+           fmt::format("must be a list of {}, not {}", what, describe_value(node)));
   }
   return node.items;
 }
@@ -67,7 +68,7 @@ Result detail::certify_matrix_document(const Node& document, const Control& cont
 
   const Experiment::Origin origin{.place = [&](const auto& key) { return place_in(*list, key); }};
   Result result{.command = "certify"};
-  result.certificate = detail::placing(
+  result.certificate = detail::with_error_location(
       origin, [&] { return certify_matrices(matrices, control.seconds, control.cancelled); });
   if (!control.out.empty()) {
     result.attachments.push_back({"matrices.yaml", to_yaml(document)});

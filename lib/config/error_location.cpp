@@ -2,7 +2,7 @@
 
 namespace qtarget::detail {
 
-InputError placed(const InputError& error, const Experiment::Origin& origin) {
+InputError with_location(const InputError& error, const Experiment::Origin& origin) {
   if (error.key().empty() || !origin.place) return error;
   std::string key = error.key();
   std::string place = origin.place(key);

@@ -7,15 +7,15 @@ namespace qtarget::detail {
 
 /// The error with the file and line of its key in front, or of the nearest parent key that the
 /// config has. An error without a key, or of an experiment without a config, comes back as it is.
-InputError placed(const InputError& error, const Experiment::Origin& origin);
+InputError with_location(const InputError& error, const Experiment::Origin& origin);
 
 /// What `work` returns. An InputError that it throws is placed.
 template <class Work>
-auto placing(const Experiment::Origin& origin, const Work& work) {
+auto with_error_location(const Experiment::Origin& origin, const Work& work) {
   try {
     return work();
   } catch (const InputError& error) {
-    throw placed(error, origin);
+    throw with_location(error, origin);
   }
 }
 

@@ -57,7 +57,8 @@ void require_config(const Node& config) {
   if (const Node* format = config.find("format");
       format != nullptr && parse_count(format->text) != config_format) {
     refuse(*format, "format",
-           fmt::format("this qtarget reads format {}, not {}", config_format, shown(*format)));
+           fmt::format("this qtarget reads format {}, not {}", config_format,
+                       describe_value(*format)));
   }
 }
 
@@ -79,15 +80,16 @@ template <class Type>
 Type read_choice(const Section& section, const std::vector<Type>& types, std::string_view kind,
                  std::string_view fallback = {}) {
   Type type = section.choose(types, kind, fallback);
-  section.fill(declared(type));
+  section.fill(bound_parameters(type));
   return type;
 }
 
 std::vector<Agent> read_agents(const Node& list, const Registry& registry, const path& folder,
                                Places& places) {
   if (list.kind != Kind::list) {
-    refuse(list, "agents",
-           "must be an agent or a list of them, such as [{type: dlql}], not " + shown(list));
+    refuse(
+        list, "agents",
+        "must be an agent or a list of them, such as [{type: dlql}], not " + describe_value(list));
   }
   std::vector<Agent> agents;
   for (std::size_t i = 0; i < list.items.size(); ++i) {
@@ -131,7 +133,7 @@ std::shared_ptr<const Environment> build(const EnvironmentType& type,
     if (error.key().empty()) throw;
     const std::string key =
         error.key() == "environment" ? error.key() : "environment." + error.key();
-    throw placed(InputError(key, error.cause()), origin);
+    throw with_location(InputError(key, error.cause()), origin);
   }
 }
 

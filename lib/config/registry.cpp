@@ -29,7 +29,7 @@ void append(std::vector<Type>& types, Type added, std::string_view kind) {
       throw InputError(fmt::format("there is {} '{}' already; give it another `type`", kind, name));
     }
   }
-  require_distinct_keys(name, detail::declared(added));
+  require_distinct_keys(name, detail::bound_parameters(added));
   types.push_back(std::move(added));
 }
 

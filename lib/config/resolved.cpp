@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <boost/crc.hpp>
 
 #include "config/types.hpp"
 #include "config/values.hpp"
+#include "core/crc32.hpp"
 #include "io/scalars.hpp"
 #include "io/unicode.hpp"
 #include "qtarget/error.hpp"
@@ -41,12 +41,20 @@ Node section(std::string_view type, const Parameters& parameters, const std::str
 
 template <class Type>
 Node section(Type choice, const std::string& key, Files& files) {
-  return section(name_of(choice), declared(choice), key, files);
+  return section(name_of(choice), bound_parameters(choice), key, files);
 }
 
 std::string digest(const Model& model) {
-  boost::crc_32_type crc;
-  const auto add = [&](double x) { crc.process_bytes(&x, sizeof x); };
+  // The numbers are gathered in blocks, so that a large model is never copied whole.
+  constexpr std::size_t block_bytes = 1 << 16;
+  std::string block;
+  std::uint32_t checksum = 0;
+  const auto add = [&](double x) {
+    block.append(reinterpret_cast<const char*>(&x), sizeof x);
+    if (block.size() < block_bytes) return;
+    checksum = crc32(block, checksum);
+    block.clear();
+  };
   for (const double probability : model.start()) add(probability);
   for (Index pair = 0; pair < model.pairs(); ++pair) add(static_cast<double>(model.first(pair)));
   for (std::size_t k = 0; k < model.outcomes(); ++k) {
@@ -54,7 +62,7 @@ std::string digest(const Model& model) {
     add(model.probability(k));
     add(model.reward(k));
   }
-  return fmt::format("crc32 {:08x}", crc.checksum());
+  return fmt::format("crc32 {:08x}", crc32(block, checksum));
 }
 
 /// Not enough to build the environment again, but enough to notice most changes to it.
@@ -70,9 +78,9 @@ Node outline(const Environment& environment) {
 std::string phrase(const Node* node) {
   if (node == nullptr) return "left out";
   if (node->kind == Kind::list) return fmt::format("a list of {}", node->items.size());
-  if (node->kind != Kind::scalar) return shown(*node);
+  if (node->kind != Kind::scalar) return describe_value(*node);
   const bool looks_typed = parse_real(node->text) || parse_flag(node->text);
-  return node->quoted && looks_typed ? shown(*node) : node->text;
+  return node->quoted && looks_typed ? describe_value(*node) : node->text;
 }
 
 /// One spelling for the scalars that mean the same. Release 0.1.0 wrote 1e-05 for 1.0e-05 and kept

@@ -11,7 +11,7 @@ namespace qtarget::detail {
 Section::Section(const Node& node, std::string key, std::filesystem::path folder)
     : node_(node), key_(std::move(key)), folder_(std::move(folder)) {
   if (node.kind == Node::Kind::list || node.kind == Node::Kind::table) {
-    refuse(node, key_, "must be a map of keys and values, not " + shown(node));
+    refuse(node, key_, "must be a map of keys and values, not " + describe_value(node));
   }
 }
 
@@ -26,7 +26,7 @@ std::size_t Section::chosen(const std::vector<std::string>& names, std::string_v
     refuse(node_, key_, "needs a `type`; choose from " + joined(names));
   }
   if (type != nullptr && type->kind != Node::Kind::scalar) {
-    refuse(*type, key_of("type"), "must be one name, not " + shown(*type));
+    refuse(*type, key_of("type"), "must be one name, not " + describe_value(*type));
   }
   const std::string_view name = type != nullptr ? std::string_view(type->text) : fallback;
   const auto found = std::find(names.begin(), names.end(), name);

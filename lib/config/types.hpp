@@ -17,10 +17,10 @@ inline std::string_view name_of(const Sampling& sampling) {
 }
 
 /// The parameters, bound to the argument.
-inline Parameters declared(EnvironmentType& type) { return type.options.parameters(); }
-inline Parameters declared(Features& features) { return features.options().parameters(); }
-inline Parameters declared(Agent& agent) { return agent.parameters(); }
-inline Parameters declared(Sampling& sampling) {
+inline Parameters bound_parameters(EnvironmentType& type) { return type.options.parameters(); }
+inline Parameters bound_parameters(Features& features) { return features.options().parameters(); }
+inline Parameters bound_parameters(Agent& agent) { return agent.parameters(); }
+inline Parameters bound_parameters(Sampling& sampling) {
   return std::visit([](auto& options) { return parameters_of(options); }, sampling);
 }
 

@@ -17,7 +17,7 @@ namespace {
 using Kind = Node::Kind;
 
 const std::string& read_text(const Node& node, std::string_view key) {
-  if (node.kind != Kind::scalar) refuse(node, key, "must be text, not " + shown(node));
+  if (node.kind != Kind::scalar) refuse(node, key, "must be text, not " + describe_value(node));
   return node.text;
 }
 
@@ -35,18 +35,19 @@ Count read_count(const Node& node, std::string_view key, const Binding& binding)
   const std::string range = describe(binding.range);
   refuse(node, key,
          fmt::format("must be a whole number{}{}, not {}", range.empty() ? "" : " " + range,
-                     word ? " or '" + word->first + "'" : "", shown(node)));
+                     word ? " or '" + word->first + "'" : "", describe_value(node)));
 }
 
 bool read_flag(const Node& node, std::string_view key) {
   const auto flag = node.kind == Kind::scalar ? parse_flag(node.text) : std::nullopt;
-  if (!flag) refuse(node, key, "must be true or false, not " + shown(node));
+  if (!flag) refuse(node, key, "must be true or false, not " + describe_value(node));
   return *flag;
 }
 
 std::vector<double> read_reals(const Node& node, std::string_view key) {
   if (node.kind == Kind::scalar && parse_real(node.text)) return {read_real(node, key)};
-  if (node.kind != Kind::list) refuse(node, key, "must be a list of numbers, not " + shown(node));
+  if (node.kind != Kind::list)
+    refuse(node, key, "must be a list of numbers, not " + describe_value(node));
   std::vector<double> values;
   for (const Node& item : node.items) values.push_back(read_real(item, key));
   return values;
@@ -103,7 +104,7 @@ void refuse(const Node& node, std::string_view key, std::string_view cause) {
   throw InputError(fmt::format("{}{}{}{}", place, key, key.empty() ? "" : ": ", cause));
 }
 
-std::string shown(const Node& node) {
+std::string describe_value(const Node& node) {
   constexpr std::size_t longest = 60;
   switch (node.kind) {
     case Kind::null:
@@ -125,7 +126,7 @@ double read_real(const Node& node, std::string_view key) {
   if (real) return *real;
   const bool comma = node.text.find(',') != std::string::npos;
   refuse(node, key,
-         "must be a number, not " + shown(node) +
+         "must be a number, not " + describe_value(node) +
              (comma ? "; write decimals with a point, and a list in [ ]" : ""));
 }
 
@@ -137,7 +138,7 @@ void read_value(const Node& node, std::string_view key, const Binding& binding,
     return;
   }
   if (binding.map) {
-    if (node.kind != Kind::map) refuse(node, key, "must be a map, not " + shown(node));
+    if (node.kind != Kind::map) refuse(node, key, "must be a map, not " + describe_value(node));
     Node map = node;
     respell_flags(map);
     *std::get<std::string*>(binding.field) = to_yaml(map);

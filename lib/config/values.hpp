@@ -15,7 +15,7 @@ namespace qtarget::detail {
 [[noreturn]] void refuse(const Node& node, std::string_view key, std::string_view cause);
 
 /// What a message calls a value: "'fast'", "a list".
-std::string shown(const Node& node);
+std::string describe_value(const Node& node);
 
 /// A finite or infinite number, or NaN. Anything else is refused.
 double read_real(const Node& node, std::string_view key);

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <boost/crc.hpp>
+#include "core/crc32.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -15,11 +15,7 @@ std::string bytes_of(std::uint32_t number) {
   return archive.finish();
 }
 
-std::string checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return bytes_of(crc.checksum());
-}
+std::string checksum(std::string_view bytes) { return bytes_of(crc32(bytes)); }
 
 }  // namespace
 

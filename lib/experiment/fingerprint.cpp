@@ -2,25 +2,22 @@
 
 #include <fmt/core.h>
 
-#include <boost/crc.hpp>
-
 #include "config/resolved.hpp"
 #include "config/types.hpp"
+#include "core/crc32.hpp"
 #include "io/table_source.hpp"
 
 namespace qtarget::detail {
 namespace {
 
 std::string mark_of(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return fmt::format("{} {:08x}", bytes.size(), crc.checksum());
+  return fmt::format("{} {:08x}", bytes.size(), crc32(bytes));
 }
 
 /// The user's name for the data file with this mark.
 std::optional<std::string> file_marked(const std::string& mark, Experiment experiment) {
   RunOptions& run = experiment.run;
-  std::vector<Parameters> sections{declared(run.features), declared(run.sampling),
+  std::vector<Parameters> sections{bound_parameters(run.features), bound_parameters(run.sampling),
                                    parameters_of(run)};
   if (auto& environment = experiment.origin.environment) {
     sections.push_back(environment->parameters());

@@ -172,8 +172,9 @@ Result run(Command command, const Experiment& experiment, const Control& control
   if (!(control.seconds > 0 && control.seconds < infinity)) {
     throw InputError("seconds", "must be a finite number above 0");
   }
-  return placing(experiment.origin,
-                 [&] { return Run(command, experiment, control, remote_workers).carry_out(); });
+  return with_error_location(experiment.origin, [&] {
+    return Run(command, experiment, control, remote_workers).carry_out();
+  });
 }
 
 void work_remotely(
@@ -182,7 +183,7 @@ void work_remotely(
   const Poll poll = [&] {
     if (control.cancelled && control.cancelled()) throw Cancelled();
   };
-  placing(experiment.origin, [&] {
+  with_error_location(experiment.origin, [&] {
     RunPlan plan(command, experiment, poll);
     plan.prepare(poll);
     const WorkerOptions workers{available_threads(control.threads), save_interval(), poll};

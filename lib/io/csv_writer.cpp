@@ -19,7 +19,7 @@ bool is_formula(std::string_view text) {
 
 }  // namespace
 
-std::string_view unguarded(std::string_view cell) {
+std::string_view without_formula_guard(std::string_view cell) {
   if (!cell.starts_with('\'')) return cell;
   const std::string_view core = cell.substr(std::min(cell.find_first_not_of('\''), cell.size()));
   return core.empty() || is_formula(core) || parse_whole_label(core) ? cell.substr(1) : cell;
@@ -30,7 +30,8 @@ bool marks_missing_value(std::string_view cell) {
 }
 
 CsvWriter& CsvWriter::text(std::string_view text) {
-  return is_formula(text) || unguarded(text) != text ? literal(text) : quote_if_needed(text);
+  return is_formula(text) || without_formula_guard(text) != text ? literal(text)
+                                                                 : quote_if_needed(text);
 }
 
 CsvWriter& CsvWriter::literal(std::string_view text) {

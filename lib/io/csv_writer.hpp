@@ -33,7 +33,7 @@ class CsvWriter {
 };
 
 /// A cell without the apostrophe that CsvWriter put before it. Other apostrophes stay.
-std::string_view unguarded(std::string_view cell);
+std::string_view without_formula_guard(std::string_view cell);
 
 /// Whether R, pandas or a spreadsheet writes this, without quotes, for a missing value.
 bool marks_missing_value(std::string_view cell);

@@ -143,7 +143,7 @@ Label TableReader::label_as_written(std::size_t column) {
     fail_cell(column, "is not a whole number");
   }
   const std::string_view text = given.text;
-  if (text[0] == '\'') return {.text = unguarded(text)};
+  if (text[0] == '\'') return {.text = without_formula_guard(text)};
   if (!given.quoted && marks_missing_value(text)) {
     fail_cell(column, "marks a missing value; if it is a name, put it in quotes");
   }

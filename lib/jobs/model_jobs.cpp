@@ -140,7 +140,7 @@ NoiseFloor floor_of(const RunPlan& plan, const Agent& agent, const Poll& poll) {
   const FixedPointSet& goal = *plan.fixed_points_of(agent);
   const AgentOptions& common = agent.common();
   const AgentForm form =
-      form_of(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
+      check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
   if (!form.fault.empty()) return {.note = "its twin does not describe it: " + form.fault};
   if (!form.rule) return {.note = "this agent inverts a sampled G"};
   if (goal.ridge() != 0) return {.note = "the floor is solved for rules that settle at θ* itself"};

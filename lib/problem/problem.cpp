@@ -123,7 +123,7 @@ std::optional<std::string> form_warning(const Problem& problem, const Agent& age
   const std::array possible{norm / 1000, norm / 30, norm};
   const auto eigenvalues = problem.projection ? span_of(problem.projection->gram().eigenvalues())
                                               : std::span<const double>(possible);
-  const std::string fault = form_of(agent, problem.gamma, eigenvalues).fault;
+  const std::string fault = check_agent_form(agent, problem.gamma, eigenvalues).fault;
   if (fault.empty()) return std::nullopt;
   return "its twin does not describe it, so it gets no certificate and no noise floor: " + fault;
 }

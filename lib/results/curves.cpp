@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "io/csv_splitter.hpp"
 #include "io/csv_writer.hpp"
 #include "io/scalars.hpp"
 #include "qtarget/error.hpp"
@@ -10,26 +11,6 @@
 #include "results/formats.hpp"
 
 namespace qtarget {
-namespace {
-
-/// Takes the text up to the next `end` off the front, and that character too.
-std::string_view take_until(std::string_view& text, char end) {
-  std::string_view taken = text.substr(0, text.find(end));
-  text.remove_prefix(std::min(text.size(), taken.size() + 1));
-  if (taken.ends_with('\r')) taken.remove_suffix(1);
-  return taken;
-}
-
-/// Takes these two cells off the front, if they are there. Comparing a name as it is written gives
-/// it back exactly, where a forgiving reader would take "1.0" and " 1" for the same.
-bool take_labels(std::string_view& text, std::string_view agent, std::string_view type) {
-  const std::string cells = detail::CsvWriter().text(agent).text(type).finish() + ",";
-  if (!text.starts_with(cells)) return false;
-  text.remove_prefix(cells.size());
-  return true;
-}
-
-}  // namespace
 
 std::string Result::curves_csv() const {
   detail::CsvWriter csv;
@@ -49,35 +30,43 @@ std::string Result::curves_csv() const {
 
 void detail::parse_curves(std::string_view text, const std::string& name,
                           std::vector<AgentResult>& agents) {
-  const std::string_view whole = text;
-  const auto refusal = [&](std::string_view rest) {
+  // qtarget wrote this file, so none of the dialects that TableReader allows is needed. That reader
+  // would also take the agents "1" and "1.0" for the same.
+  constexpr std::size_t label_columns = 2;
+  CsvSplitter splitter(text, ',');
+  std::vector<Cell> cells;
+  const auto refusal = [&] {
     return InputError(fmt::format("{}:{}: is damaged, or does not belong to this summary", name,
-                                  1 + std::count(whole.data(), rest.data(), '\n')));
+                                  std::max<std::size_t>(splitter.line(), 1)));
   };
-  if (!take_labels(text, "agent", "type")) throw refusal(text);
+  const auto has_labels = [&](std::string_view agent, std::string_view type) {
+    return splitter.fault().empty() && cells.size() > label_columns &&
+           without_formula_guard(cells[0].text) == agent &&
+           without_formula_guard(cells[1].text) == type;
+  };
+  if (!splitter.next(cells) || !has_labels("agent", "type")) throw refusal();
 
   Record record;
   std::map<std::string_view, double*> fields;
   each_field(record, [&](const char* field, double& value) { fields[field] = &value; });
-  std::vector<double*> columns;  // Null for a column that a later version added.
-  for (auto header = take_until(text, '\n'); !header.empty();) {
-    columns.push_back(fields[take_until(header, ',')]);
+  std::vector<double*> columns;  // A column that a later version added has a null pointer.
+  for (std::size_t i = label_columns; i < cells.size(); ++i) {
+    const auto field = fields.find(cells[i].text);
+    columns.push_back(field == fields.end() ? nullptr : field->second);
   }
 
-  for (AgentResult& agent : agents) {
-    while (take_labels(text, agent.name, agent.type)) {
-      auto row = take_until(text, '\n');
-      if (std::count(row.begin(), row.end(), ',') + 1 != std::ssize(columns)) throw refusal(row);
-      for (double* column : columns) {
-        const auto cell = take_until(row, ',');
-        const auto value = cell.empty() ? unknown : parse_real(cell);
-        if (!value) throw refusal(cell);
-        if (column != nullptr) *column = *value;
-      }
-      agent.curve.push_back(record);
+  // The rows are grouped by agent, in the order of the summary.
+  for (auto agent = agents.begin(); splitter.next(cells);) {
+    while (agent != agents.end() && !has_labels(agent->name, agent->type)) ++agent;
+    if (agent == agents.end() || cells.size() != label_columns + columns.size()) throw refusal();
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const Cell& cell = cells[label_columns + i];
+      const auto value = cell.empty() ? unknown : parse_real(cell.text);
+      if (!value) throw refusal();
+      if (columns[i] != nullptr) *columns[i] = *value;
     }
+    agent->curve.push_back(record);
   }
-  if (!text.empty()) throw refusal(text);
 }
 
 }  // namespace qtarget

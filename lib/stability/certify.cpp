@@ -69,7 +69,7 @@ Certificate without_mean(const LinearRule& rule, double growth) {
 AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
                                 const std::optional<Vector>& fixed_point, const Effort& effort) {
   const AgentForm form =
-      form_of(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
+      check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
   if (!form.fault.empty()) {
     return {withheld(fmt::format("The twin does not describe this agent: {}.", form.fault))};
   }

@@ -135,7 +135,9 @@ struct MisspeltResolve : OneVector {
 
 const std::vector<double> some_spectrum{0.002, 0.03, 0.4};
 
-std::string fault_in(const Agent& agent) { return form_of(agent, 0.9, some_spectrum).fault; }
+std::string fault_in(const Agent& agent) {
+  return check_agent_form(agent, 0.9, some_spectrum).fault;
+}
 
 template <class Type>
 Type make(const Adjustable& settings) {
@@ -182,7 +184,7 @@ TEST_CASE("every built-in agent has the assumed form, at any setting and on any 
                                Agent(Averaged{alpha, closed}, common), Agent(Pqvi{}, common),
                                Agent(Regularized{largest * decades(-9, 3)}, common)}) {
       CAPTURE(agent.type(), trial, alpha, lambda, period, eta, beta, spectrum);
-      CHECK(form_of(agent, trial % 4 / 3.0, spectrum).fault == "");
+      CHECK(check_agent_form(agent, trial % 4 / 3.0, spectrum).fault == "");
     }
   }
 }

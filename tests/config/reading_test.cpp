@@ -143,7 +143,7 @@ TEST_CASE("a later error is placed at its key, through grids, or else at the key
   batch: 4)")
                           .origin;
   const auto message = [&](const std::string& key, const Experiment::Origin& from) {
-    return std::string(detail::placed(InputError(key, "no"), from).what());
+    return std::string(detail::with_location(InputError(key, "no"), from).what());
   };
   CHECK(message("gamma", origin) == "config:2: gamma: no");
   CHECK(message("agents[1].batch", origin) == "config:4: agents[1].batch: no");

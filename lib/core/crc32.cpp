@@ -1,0 +1,16 @@
+#include "core/crc32.hpp"
+
+#include <boost/crc.hpp>
+
+namespace qtarget::detail {
+
+std::uint32_t crc32(std::string_view bytes, std::uint32_t so_far) {
+  // Boost starts from a remainder. A checksum is the remainder with its bits reversed and inverted.
+  std::uint32_t remainder = 0;
+  for (int bit = 0; bit < 32; ++bit) remainder = remainder << 1 | (~so_far >> bit & 1);
+  boost::crc_32_type crc(remainder);
+  crc.process_bytes(bytes.data(), bytes.size());
+  return crc.checksum();
+}
+
+}  // namespace qtarget::detail
