@@ -7,7 +7,8 @@ namespace qtarget {
 namespace {
 
 struct Method : detail::WithAlpha<Averaged> {
-  /// A schedule relaxes the whole step: at λ = 1, a smaller α would change nothing.
+  /// A decay schedule scales the whole update and leaves α alone, because at λ = 1 the update does
+  /// not depend on α.
   Twin twin(double factor) const { return detail::lambda_target(alpha.value(), lambda, factor); }
 };
 

@@ -10,6 +10,7 @@ namespace {
 
 struct Method : detail::WithAlpha<Geometric> {
   detail::TemporalDifference<double> rule(double factor) const { return {alpha.value() * factor}; }
+  /// The training loop draws each period with `Random::geometric(lambda)`.
   Clock clock() const { return {.lambda = lambda}; }
 
   /// The mean over the periods is Algorithm 4.

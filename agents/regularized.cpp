@@ -19,7 +19,8 @@ struct Method : Regularized {
 
   void resolve(const Scales& scales) {
     const double gram = scales.largest_gram > 0 ? scales.largest_gram : scales.feature_norm;
-    if (!ridge) ridge = detail::two_digits(gram / 10);
+    constexpr double gram_per_default_ridge = 10;
+    if (!ridge) ridge = detail::two_digits(gram / gram_per_default_ridge);
   }
 };
 

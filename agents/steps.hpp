@@ -1,4 +1,5 @@
-// What several agents say of their steps, and the closed forms that their twins share.
+// What several agents share: the parameter `alpha`, with its default and its warnings, and the
+// closed forms that their twins use.
 #pragma once
 
 #include <cmath>
@@ -23,7 +24,9 @@ struct WithAlpha : Options {
   }
 };
 
-/// `count` steps of x += step·(c − curvature·x) are one step of this size.
+/// The size of the single step that equals `count` steps of x += step·(c − curvature·x). It is the
+/// geometric sum (1 − (1 − step·curvature)^count) / curvature. expm1 and log1p keep it accurate
+/// where step·curvature is small.
 inline double repeated_step(double step, double curvature, Count count) {
   const double share = step * curvature;
   const auto n = static_cast<double>(count);

@@ -48,8 +48,11 @@ struct Method : detail::WithAlpha<TwoLine> {
   void resolve(const Scales& scales) {
     WithAlpha::resolve(scales);
     if (!eta) eta = detail::two_digits(std::min(1.0, 1 / correction_matrix(scales.curvature())));
-    // θ̄ must move no faster than the slowest direction of w settles.
-    const double slowest = std::max(correction_matrix(scales.smallest_gram), 1e-6);
+    // θ̄ must move no faster than the slowest direction of w settles, which is at the rate
+    // η·λmin(M). At λ = 1 that eigenvalue is 0 where there is no model, so it is bounded below to
+    // keep the default β positive.
+    constexpr double least_eigenvalue = 1e-6;
+    const double slowest = std::max(correction_matrix(scales.smallest_gram), least_eigenvalue);
     const double settled = static_cast<double>(inner_steps) * *eta * slowest;
     if (!beta) beta = detail::two_digits(std::min(1.0, settled));
   }

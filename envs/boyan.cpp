@@ -9,6 +9,7 @@
 namespace qtarget {
 namespace {
 
+/// The number of states from the peak of one feature to the peak of the next.
 constexpr Index spacing = 4;
 
 std::vector<Outcome> chain_outcomes(Index state, Index) {
@@ -24,7 +25,8 @@ Model chain(Count states) {
                               states - excess, states));
   }
   detail::require_indexable(static_cast<double>(states), "states", "states");
-  detail::require_memory(112 * static_cast<double>(states), "states", "the model");
+  constexpr double bytes_per_state = 112;  // With two outcomes, while the model's arrays grow.
+  detail::require_memory(bytes_per_state * static_cast<double>(states), "states", "the model");
   std::vector<double> start(states);
   start.back() = 1;
   return {static_cast<Index>(states), 1, chain_outcomes, std::move(start)};

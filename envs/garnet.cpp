@@ -41,8 +41,10 @@ void require_feasible(const Garnet::Options& options) {
   detail::require_indexable(pairs, options.states < options.actions ? "actions" : "states",
                             "pairs");
   // An outcome takes 20 bytes, and up to twice that while the model's arrays grow.
-  detail::require_memory(pairs * (32 + 40 * static_cast<double>(options.branching)), "states",
-                         "the model");
+  constexpr double bytes_per_pair = 32, bytes_per_outcome = 40;
+  detail::require_memory(
+      pairs * (bytes_per_pair + bytes_per_outcome * static_cast<double>(options.branching)),
+      "states", "the model");
 }
 
 Model random_model(const Garnet::Options& options) {

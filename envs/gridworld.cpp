@@ -18,8 +18,10 @@ using Cell = std::pair<Index, Index>;  // Row and column.
 constexpr Index directions = 4;
 constexpr std::array<Cell, directions> moves{{{-1, 0}, {0, 1}, {1, 0}, {0, -1}}};
 
-bool among(std::string_view symbols, char symbol) { return symbols.find(symbol) != symbols.npos; }
-bool is_entrance(char symbol) { return among("ABDEIJKLMNOPQRTUVWXYZ", symbol); }
+bool is_one_of(std::string_view symbols, char symbol) {
+  return symbols.find(symbol) != symbols.npos;
+}
+bool is_entrance(char symbol) { return is_one_of("ABDEIJKLMNOPQRTUVWXYZ", symbol); }
 char entrance_of(char exit) { return static_cast<char>(exit - 'a' + 'A'); }
 char exit_of(char entrance) { return static_cast<char>(entrance - 'A' + 'a'); }
 bool is_exit(char symbol) { return is_entrance(entrance_of(symbol)); }
@@ -27,7 +29,7 @@ bool is_exit(char symbol) { return is_entrance(entrance_of(symbol)); }
 void require_known_symbols(const std::string& line, std::size_t row) {
   for (std::size_t column = 0; column < line.size(); ++column) {
     const char symbol = line[column];
-    if (among(".F#SGHC", symbol) || is_entrance(symbol) || is_exit(symbol)) continue;
+    if (is_one_of(".F#SGHC", symbol) || is_entrance(symbol) || is_exit(symbol)) continue;
     const bool printable = symbol >= ' ' && symbol <= '~';
     throw InputError(
         "map", fmt::format("row {}, column {} (from 0) holds {}; use . floor, # wall, S start, "
@@ -116,16 +118,19 @@ class Gridworld::Layout {
         state_at_.push_back(static_cast<Index>(cells_.size()));
         if (symbol == 'S') starts_.push_back(state_at_.back());
         if (symbol == 'C') ++cliffs;
-        if (!among("#GHC", symbol)) cells_.emplace_back(row, column);
+        if (!is_one_of("#GHC", symbol)) cells_.emplace_back(row, column);
       }
     }
     if (cells_.empty()) throw InputError("map", "has no cell to stand on; add an S or a .");
     if (cliffs > 0 && starts_.empty()) {
       throw InputError("map", "a cliff C leads back to a start, but there is no S");
     }
-    const double ways = directions * (options_.slip > 0 ? 3 : 1) * (options_.gust > 0 ? 3 : 1);
-    detail::require_memory(40 * ways * (area + cliffs * static_cast<double>(starts_.size())), "map",
-                           "the model");
+    const double outcomes_per_cell =
+        directions * (options_.slip > 0 ? 3 : 1) * (options_.gust > 0 ? 3 : 1);
+    constexpr double bytes_per_outcome = 40;  // Twice its size, while the model's arrays grow.
+    detail::require_memory(bytes_per_outcome * outcomes_per_cell *
+                               (area + cliffs * static_cast<double>(starts_.size())),
+                           "map", "the model");
   }
 
   void link_teleports() {
@@ -181,7 +186,8 @@ class Gridworld::Layout {
     return row;
   }
 
-  /// Sideways first, then up or down. Only the cell where the move ends counts.
+  /// Adds the outcome of a move, which goes sideways first and then up or down. Only the cell where
+  /// it ends has an effect, so wind can carry the agent over a goal or a pit.
   void add_move(std::vector<Outcome>& row, Cell from, Index down, Index right,
                 double probability) const {
     const Cell to = slide(slide(from, {0, right}, 1), {down < 0 ? -1 : 1, 0}, std::abs(down));
@@ -191,7 +197,7 @@ class Gridworld::Layout {
       const double share = probability / static_cast<double>(starts_.size());
       for (const Index start : starts_)
         row.push_back({start, share, reward + options_.cliff_reward});
-    } else if (among("GH", at(to))) {
+    } else if (is_one_of("GH", at(to))) {
       const double last = at(to) == 'G' ? options_.goal_reward : options_.pit_reward;
       row.push_back({.probability = probability, .reward = reward + last, .terminated = true});
     } else {
@@ -199,7 +205,7 @@ class Gridworld::Layout {
     }
   }
 
-  /// Up to `count` steps, as far as walls and edges allow.
+  /// The cell that is reached after `count` steps, or sooner if a wall or an edge is in the way.
   Cell slide(Cell cell, Cell step, Index count) const {
     for (; count > 0; --count) {
       const Index row = cell.first + step.first, column = cell.second + step.second;

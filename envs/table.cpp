@@ -15,7 +15,8 @@ void TableEnvironment::Options::declare(Parameters& parameters) {
 TableEnvironment::TableEnvironment(const Options& options)
     : TableEnvironment(validated(options), {}) {}
 
-// The base is built before the members, so the reader's warnings wait in an argument.
+// Reading the model gives warnings, but the base class is built before `warnings_` exists. So they
+// are collected in an argument, and moved to the member afterwards.
 TableEnvironment::TableEnvironment(const Options& options, std::vector<std::string>&& warnings)
     : FiniteEnvironment(detail::read_model(options.transitions, options.start, warnings)),
       warnings_(std::move(warnings)) {}

@@ -39,11 +39,11 @@ Evaluation score_all(const Experiment& experiment, const std::vector<NamedWeight
                         .optimal_value = evaluator.optimal_value(),
                         .warnings = problem.warnings};
   for (const auto& [agent, theta] : all) {
-    const Quality rolled = evaluator.rollouts(theta, 0);
+    const PolicyPerformance rolled = evaluator.rollouts(theta, 0);
     const PolicyEvaluator::Distance distance = evaluator.distance(theta);
     evaluation.scores.push_back(
         {.agent = agent,
-         .policy_value = (evaluation.exact ? evaluator.quality(theta, 0) : rolled).value,
+         .policy_value = (evaluation.exact ? evaluator.performance(theta, 0) : rolled).value,
          .policy_return = rolled.rollout_return,
          .policy_steps = rolled.rollout_steps,
          .q_error = distance.rms,

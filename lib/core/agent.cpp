@@ -1,3 +1,4 @@
+// The options that all agents share, the limits on a step size, and access to a parameter by name.
 #include "qtarget/agent.hpp"
 
 #include <fmt/core.h>
@@ -10,6 +11,15 @@
 #include "qtarget/error.hpp"
 
 namespace qtarget {
+namespace {
+
+/// The default step size, as a share of 1 / curvature, which is the step that fits a batch exactly.
+constexpr double default_step_share = 0.1;
+
+/// A little under 2⁶³, so that any smaller whole number converts to a Count.
+constexpr double count_conversion_limit = 9e18;
+
+}  // namespace
 
 void AgentOptions::declare(Parameters& parameters) {
   parameters.add("name", name, "what results call it")
@@ -33,7 +43,7 @@ double Scales::curvature() const {
   return share * feature_norm + (1 - share) * largest_gram;
 }
 
-double Scales::safe_alpha() const { return detail::two_digits(0.1 / curvature()); }
+double Scales::safe_alpha() const { return detail::two_digits(default_step_share / curvature()); }
 
 std::vector<std::string> Scales::alpha_warnings(double alpha) const {
   if (alpha * largest_gram >= 2) {
@@ -71,7 +81,8 @@ Agent Agent::with(std::string_view parameter, double value) const {
     if (!detail::holds_real(binding) && !detail::holds_count(binding)) continue;
     known.push_back(binding.name);
     if (binding.name != parameter) continue;
-    if (detail::holds_count(binding) && !(value == std::floor(value) && std::abs(value) < 9e18)) {
+    if (detail::holds_count(binding) &&
+        !(value == std::floor(value) && std::abs(value) < count_conversion_limit)) {
       throw InputError(binding.name, fmt::format("must be a whole number, not {}", value));
     }
     std::visit(detail::Overloaded{

@@ -1,3 +1,5 @@
+// Checks an environment's spaces, and samples a finite model by inverting its cumulative
+// distributions.
 #include "qtarget/environment.hpp"
 
 #include <fmt/core.h>

@@ -1,3 +1,4 @@
+// Reads the memory limits of a Linux process, and allocates aligned memory.
 #include "core/limits.hpp"
 
 #include <fmt/core.h>
@@ -16,7 +17,8 @@
 namespace qtarget::detail {
 namespace {
 
-/// A batch system limits a job in some group above the process, and a container at the root.
+/// The least memory limit of any control group from the root down to this process's own. All are
+/// read, because a batch system sets its limit on a parent group, and a container on the root.
 double cgroup_limit() {
   double limit = infinity;
   std::ifstream groups("/proc/self/cgroup");
@@ -57,7 +59,9 @@ double memory_in_use() {
 
 void require_memory(double bytes, const std::string& key, std::string_view what) {
   constexpr double gib = 1 << 30;
-  if (bytes < gib / 64) return;
+  // Reading the limit opens several files, which is not worth doing for a small allocation.
+  constexpr double smallest_checked_bytes = 16 << 20;
+  if (bytes < smallest_checked_bytes) return;
   if (const double limit = memory_limit(); bytes > limit) {
     throw InputError(
         key, fmt::format("{} needs about {:.3g} GiB of memory, and there is {:.3g} GiB", what,
@@ -66,6 +70,7 @@ void require_memory(double bytes, const std::string& key, std::string_view what)
 }
 
 void require_indexable(double count, const std::string& key, std::string_view things) {
+  // This is under half of the largest Index, so that the sum of two indices cannot overflow.
   constexpr double most = 1e9;
   if (count > most) {
     throw InputError(key, fmt::format("gives {:.3g} {}; the limit is {:g}", count, things, most));
@@ -73,6 +78,7 @@ void require_indexable(double count, const std::string& key, std::string_view th
 }
 
 void* allocate_aligned(std::size_t bytes) {
+  // Large arrays are put on huge pages, where random access misses the TLB less often.
   constexpr std::size_t cache_line = 64, huge_page = 2 << 20;
   const std::size_t unit = bytes >= huge_page / 2 ? huge_page : cache_line;
   const std::size_t size = std::max<std::size_t>(1, (bytes + unit - 1) / unit) * unit;

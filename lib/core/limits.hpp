@@ -1,3 +1,5 @@
+// Checks that a problem fits in memory and in an Index, so that one that is too large is refused
+// with a clear error before it is allocated.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Builds a Model from its rows, checking and normalising each distribution.
 #include "qtarget/model.hpp"
 
 #include <fmt/core.h>

@@ -1,3 +1,5 @@
+// Seeds SplitMix64, and draws from distributions through Boost.Random, whose algorithms, unlike
+// those of the standard library, are the same on every platform.
 #include "qtarget/random.hpp"
 
 #include <bit>
@@ -13,10 +15,13 @@ namespace qtarget {
 Random::Random(std::uint64_t seed, std::uint64_t index, std::uint64_t purpose) {
   constexpr result_type golden = 0x9e3779b97f4a7c15;
   state_ = mix(mix(mix(seed + golden) + index + golden) + purpose + golden);
-  // An increment of its own keeps a stream from being a shifted copy of another. One with long
-  // runs of equal bits would be mixed poorly.
+  // Each stream has its own odd increment, so that it is not a shifted copy of another. An
+  // increment with long runs of equal bits is mixed poorly, so it is replaced as in the SplitMix
+  // paper.
+  constexpr int fewest_bit_changes = 24;
   increment_ = mix(state_ + golden) | 1;
-  if (std::popcount(increment_ ^ (increment_ >> 1)) < 24) increment_ ^= 0xaaaaaaaaaaaaaaaa;
+  if (std::popcount(increment_ ^ (increment_ >> 1)) < fewest_bit_changes)
+    increment_ ^= 0xaaaaaaaaaaaaaaaa;
 }
 
 double Random::uniform(double low, double high) {

@@ -1,3 +1,5 @@
+// Fills an array with random numbers. One loop is compiled for several instruction sets, and the
+// widest that the processor has is chosen at run time.
 #include <cstddef>
 
 #include "qtarget/detail/instruction_set.hpp"

@@ -1,3 +1,4 @@
+// Measures elapsed time on a monotonic clock.
 #pragma once
 
 #include <chrono>
@@ -10,7 +11,7 @@ class Stopwatch {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
 
-  /// Whether that long has passed. If so, it starts again.
+  /// Returns whether `length` seconds have passed, and if so restarts the stopwatch.
   bool lap(double length) {
     if (seconds() < length) return false;
     *this = {};

@@ -8,10 +8,11 @@
 namespace qtarget::detail {
 namespace {
 
-char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
+char lower_case(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
-/// Edits from one text to the other, where swapping neighbours is one and case is free.
-std::size_t distance(std::string_view a, std::string_view b) {
+/// The optimal string alignment (restricted Damerau–Levenshtein) distance, ignoring case: the
+/// fewest insertions, deletions, substitutions and swaps of neighbours that turn `a` into `b`.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> before(b.size() + 1), above(b.size() + 1), row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
   for (std::size_t i = 1; i <= a.size(); ++i) {
@@ -19,7 +20,7 @@ std::size_t distance(std::string_view a, std::string_view b) {
     above.swap(row);
     row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      const std::size_t change = folded(a[i - 1]) != folded(b[j - 1]);
+      const std::size_t change = lower_case(a[i - 1]) != lower_case(b[j - 1]);
       row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + change});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
         row[j] = std::min(row[j], before[j - 2] + 1);
@@ -46,9 +47,10 @@ std::string unknown_name(std::string_view kind, std::string_view name,
   name = name.substr(0, longest);
   const std::string refusal = fmt::format("unknown {} '{}'", kind, name);
   const std::string* nearest = nullptr;
+  // A suggestion may differ from the name in up to a third of its letters.
   std::size_t least = std::max<std::size_t>(1, name.size() / 3) + 1;
   for (const std::string& candidate : known) {
-    if (const auto edits = distance(name, candidate); edits < least && edits < name.size()) {
+    if (const auto edits = edit_distance(name, candidate); edits < least && edits < name.size()) {
       nearest = &candidate;
       least = edits;
     }

@@ -1,3 +1,4 @@
+// Error messages for a misspelt name, which suggest the nearest known name by edit distance.
 #pragma once
 
 #include <string>
@@ -10,7 +11,7 @@ namespace qtarget::detail {
 std::string unknown_name(std::string_view kind, std::string_view name,
                          const std::vector<std::string>& known);
 
-/// "a, b, c".
+/// The parts with the separator between them, as in "a, b, c".
 std::string joined(const std::vector<std::string>& parts, std::string_view separator = ", ");
 
 }  // namespace qtarget::detail

@@ -2,14 +2,14 @@
 
 #include <utility>
 
-#include "core/envelope.hpp"
+#include "core/binary_format.hpp"
 #include "io/files.hpp"
 
 namespace qtarget::detail {
 namespace {
 
-constexpr Envelope checkpoint_envelope{"qtarget checkpoint"};
-constexpr Envelope supplement_envelope{"qtarget checkpoint supplement"};
+constexpr BinaryFormat checkpoint_format{"qtarget checkpoint"};
+constexpr BinaryFormat supplement_format{"qtarget checkpoint supplement"};
 
 /// A checkpoint below this size is always written whole.
 constexpr double least_supplemented_bytes = 1 << 20;
@@ -23,8 +23,8 @@ struct Supplement {
   void archive(Archive& archive) { archive(checksum, seconds, states); }
 };
 
-std::string checksum_within(const std::string& sealed) {
-  return sealed.substr(sealed.size() - sizeof(std::uint32_t));
+std::string checksum_within(const std::string& encoded) {
+  return encoded.substr(encoded.size() - sizeof(std::uint32_t));
 }
 
 }  // namespace
@@ -34,19 +34,19 @@ std::filesystem::path Checkpoint::supplement(int number) const {
 }
 
 std::optional<StoredBytes> Checkpoint::read() {
-  sealed_ = read_file(file_);
-  const auto contents = checkpoint_envelope.open(sealed_);
+  encoded_ = read_file(file_);
+  const auto contents = checkpoint_format.decode(encoded_);
   if (!contents) return std::nullopt;
   Archive archive(*contents);
   archive(header_);
   unread_ = archive.unread();
-  checksum_ = checksum_within(sealed_);
+  checksum_ = checksum_within(encoded_);
   return StoredBytes{header_, contents->format};
 }
 
 void Checkpoint::forget() {
   unread_ = {};
-  std::string().swap(sealed_);
+  std::string().swap(encoded_);
   std::string().swap(header_);
 }
 
@@ -57,8 +57,8 @@ std::vector<std::filesystem::path> Checkpoint::restore(JobQueue& queue) {
   forget();
   std::vector<std::filesystem::path> damaged;
   for (int number = 1; exists(supplement(number)); ++number) {
-    const std::string sealed = read_file(supplement(number));
-    const auto contents = supplement_envelope.open(sealed);
+    const std::string encoded = read_file(supplement(number));
+    const auto contents = supplement_format.decode(encoded);
     if (!contents) {
       damaged.push_back(supplement(number));
       continue;
@@ -97,26 +97,26 @@ void Checkpoint::save(JobQueue& queue, const std::function<std::string()>& heade
   if (whole) {
     save_whole(queue, header());
   } else if (!next.states.empty()) {
-    write_file(supplement(++supplements_), supplement_envelope.seal(archived(next)));
+    write_file(supplement(++supplements_), supplement_format.encode(archived(next)));
   }
 }
 
 void Checkpoint::save_header(std::string header) const {
-  write_file(file_, checkpoint_envelope.seal(archived(header)));
+  write_file(file_, checkpoint_format.encode(archived(header)));
 }
 
 void Checkpoint::save_whole(JobQueue& queue, std::string header) {
   double so_far = seconds();
   Archive archive;
   archive(header, so_far, queue);
-  const std::string sealed = checkpoint_envelope.seal(archive.finish());
+  const std::string encoded = checkpoint_format.encode(archive.finish());
   {
     const std::lock_guard lock(mutex_);
-    const auto size = static_cast<double>(sealed.size());
+    const auto size = static_cast<double>(encoded.size());
     supplement_limit_ = size < least_supplemented_bytes ? 0 : size;
   }
-  write_file(file_, sealed);
-  checksum_ = checksum_within(sealed);
+  write_file(file_, encoded);
+  checksum_ = checksum_within(encoded);
   supplements_ = 0;
   remove_supplements();
 }

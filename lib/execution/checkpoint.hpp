@@ -46,7 +46,7 @@ class Checkpoint {
   void remove_supplements() const;
 
   std::filesystem::path file_;
-  std::string sealed_;  ///< What `read` found.
+  std::string encoded_;  ///< What `read` found.
   std::string header_;
   StoredBytes unread_{};  ///< What follows the header.
   std::string checksum_;  ///< Of the file. A supplement names it, to show that it belongs there.

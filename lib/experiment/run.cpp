@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "config/error_location.hpp"
+#include "core/borrowed.hpp"
 #include "execution/periodic_thread.hpp"
 #include "execution/worker_pool.hpp"
 #include "experiment/caller.hpp"
@@ -42,7 +43,7 @@ class Run {
     solve_model();
     list_jobs();
     run_jobs();
-    Result result = conclude(plan_, *results_);
+    Result result = summarise(plan_, *results_);
     publish(result);
     return result;
   }
@@ -217,8 +218,7 @@ Result compare(const Environment& environment, const Agent& agent, const RunOpti
 
 Result compare(const Environment& environment, const std::vector<Agent>& agents,
                const RunOptions& run) {
-  const std::shared_ptr<const Environment> borrowed(std::shared_ptr<void>(), &environment);
-  return compare(Experiment{borrowed, agents, run});
+  return compare(Experiment{detail::borrowed(environment), agents, run});
 }
 
 }  // namespace qtarget

@@ -65,7 +65,7 @@ FixedPoint summarise_goal(const RunPlan& plan, const JobResults& job_results,
     const PolicyEvaluator::Distance distance = plan.evaluator->distance(summary.theta);
     summary.approximation_error = distance.rms;
     summary.approximation_error_max = distance.largest;
-    summary.policy_value = plan.evaluator->quality(summary.theta, 0).value;
+    summary.policy_value = plan.evaluator->performance(summary.theta, 0).value;
   }
   return summary;
 }
@@ -172,7 +172,7 @@ AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::s
 
 }  // namespace
 
-Result conclude(const RunPlan& plan, JobResults& job_results) {
+Result summarise(const RunPlan& plan, JobResults& job_results) {
   Result result{.command = std::string(name_of(plan.command)),
                 .problem = summarise_problem(plan),
                 .warnings = plan.warnings,

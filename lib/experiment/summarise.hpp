@@ -5,6 +5,6 @@
 namespace qtarget::detail {
 
 /// The result of a study whose jobs are all folded into the ledger, which it uses up.
-Result conclude(const RunPlan& plan, JobResults& job_results);
+Result summarise(const RunPlan& plan, JobResults& job_results);
 
 }  // namespace qtarget::detail

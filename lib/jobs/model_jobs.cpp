@@ -26,7 +26,7 @@ class TwinJob final : public Job {
         poll();
       } while (!twin_.advance(std::min(boundary, length_), 1e7));
       if (twin_.diverged() || boundary > length_) break;
-      take_record(timeline.among(plan_.twin_strides.quality, record));
+      take_record(timeline.among(plan_.twin_strides.performance, record));
     }
     conclude();
     return archived(outcome_);
@@ -49,7 +49,7 @@ class TwinJob final : public Job {
     const Vector z = twin_.reported();
     const Vector theta = projection_.weights(z);
     Record point{.twin_error = error_at(z), .twin_norm = theta.norm()};
-    if (judged) point.twin_policy_value = plan_.evaluator->quality(span_of(theta), 0).value;
+    if (judged) point.twin_policy_value = plan_.evaluator->performance(span_of(theta), 0).value;
     outcome_.curve.push_back(point);
     if (plan_.keeps_paths) outcome_.path.insert(outcome_.path.end(), theta.begin(), theta.end());
   }
@@ -65,7 +65,7 @@ class TwinJob final : public Job {
     reference.residual = residual_in_q(projection_, z, goal_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == plan_.timeline.records()
                                  ? outcome_.curve.back().twin_policy_value
-                                 : plan_.evaluator->quality(reference.theta, 0).value;
+                                 : plan_.evaluator->performance(reference.theta, 0).value;
   }
 
   const RunPlan& plan_;

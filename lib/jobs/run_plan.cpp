@@ -168,8 +168,8 @@ void RunPlan::choose_strides() {
     training += training_cost(agent) / static_cast<double>(experiment.agents.size());
   }
   const auto strides = [&](double budget) {
-    return Strides{stride_within(budget, evaluator->distance_cost(), timeline.records()),
-                   stride_within(budget, evaluator->quality_cost(), timeline.records())};
+    return ScoringStrides{stride_within(budget, evaluator->distance_cost(), timeline.records()),
+                          stride_within(budget, evaluator->performance_cost(), timeline.records())};
   };
   seed_strides =
       strides(std::max(training / 4, allowance / static_cast<double>(experiment.run.seeds)));
@@ -177,10 +177,10 @@ void RunPlan::choose_strides() {
 
   // The table and the report always say how many were scored. Few are also worth a warning.
   constexpr Count few = 20;
-  const Strides& used = trains() ? seed_strides : twin_strides;
+  const ScoringStrides& used = trains() ? seed_strides : twin_strides;
   Count scored = 0;
   for (Count record = 0; record < timeline.records(); ++record) {
-    scored += timeline.among(std::max(used.distance, used.quality), record) ? 1 : 0;
+    scored += timeline.among(std::max(used.distance, used.performance), record) ? 1 : 0;
   }
   if (scored < std::min(few, timeline.records())) {
     warnings.push_back(fmt::format(

@@ -23,9 +23,9 @@ std::string_view name_of(Command command);
 using Cohort = std::vector<std::vector<std::size_t>>;
 
 /// Every so many records, a measure that is too costly to take at all of them.
-struct Strides {
+struct ScoringStrides {
   Count distance = 1;
-  Count quality = 1;
+  Count performance = 1;
 };
 
 /// An experiment that is checked, with every choice made. Once prepared, every thread may read it.
@@ -62,8 +62,8 @@ struct RunPlan {
   std::optional<PolicyEvaluator> evaluator{};
   std::unique_ptr<Sampler> sampler{};
   std::optional<WholeModel> whole_model{};
-  Strides seed_strides{};
-  Strides twin_strides{};
+  ScoringStrides seed_strides{};
+  ScoringStrides twin_strides{};
 
  private:
   void resolve_agents();

@@ -155,11 +155,11 @@ class SeedJob final : public Job {
     if (timeline_.among(plan_.seed_strides.distance, record_)) {
       point.q_error = plan_.evaluator->distance(theta_).rms;
     }
-    if (timeline_.among(plan_.seed_strides.quality, record_)) {
-      const Quality quality = plan_.evaluator->quality(theta_, index_);
-      point.policy_value = quality.value;
-      point.policy_return = quality.rollout_return;
-      point.policy_steps = quality.rollout_steps;
+    if (timeline_.among(plan_.seed_strides.performance, record_)) {
+      const PolicyPerformance performance = plan_.evaluator->performance(theta_, index_);
+      point.policy_value = performance.value;
+      point.policy_return = performance.rollout_return;
+      point.policy_steps = performance.rollout_steps;
     }
   }
 

@@ -87,7 +87,7 @@ Policy PolicyEvaluator::optimal_policy() const {
   return scored_policy(*parts_->problem.model, parts_->problem.gamma, optimal_q());
 }
 
-Quality PolicyEvaluator::quality(std::span<const double> theta, Count index) const {
+PolicyPerformance PolicyEvaluator::performance(std::span<const double> theta, Count index) const {
   const Problem& problem = parts_->problem;
   if (problem.model == nullptr) return rollouts(theta, index);
   if (!finite(theta)) return {};
@@ -100,7 +100,7 @@ Quality PolicyEvaluator::quality(std::span<const double> theta, Count index) con
   return {start_value(*problem.model, problem.gamma, policy(theta))};
 }
 
-Quality PolicyEvaluator::rollouts(std::span<const double> theta, Count index) const {
+PolicyPerformance PolicyEvaluator::rollouts(std::span<const double> theta, Count index) const {
   if (!finite(theta)) return {};
   const Problem& problem = parts_->problem;
   const auto [value, total, steps] =
@@ -114,7 +114,7 @@ double PolicyEvaluator::distance_cost() const {
   return static_cast<double>(optimal_q().size() + parts_->problem.features->values().size());
 }
 
-double PolicyEvaluator::quality_cost() const {
+double PolicyEvaluator::performance_cost() const {
   const Problem& problem = parts_->problem;
   const double actions = problem.environment->spaces().actions;
   if (problem.model != nullptr) {

@@ -8,7 +8,7 @@
 namespace qtarget::detail {
 
 /// How good some weights are as a policy, and as an estimate of Q*. What cannot be known is NaN.
-struct Quality {
+struct PolicyPerformance {
   double value = unknown;  ///< Discounted, from the start states: exact where there is a model.
   double rollout_return = unknown;  ///< Undiscounted, where there is no model.
   double rollout_steps = unknown;
@@ -39,12 +39,12 @@ class PolicyEvaluator {
   Policy optimal_policy() const;  ///< That of Q*, which must be known.
 
   /// Of the greedy policy. Rollouts take their chance from run number `index`.
-  Quality quality(std::span<const double> theta, Count index) const;
+  PolicyPerformance performance(std::span<const double> theta, Count index) const;
   /// The same from rollouts, even where there is a model.
-  Quality rollouts(std::span<const double> theta, Count index) const;
-  /// A fixed, rough count of the multiplications in one call of `distance` and of `quality`.
+  PolicyPerformance rollouts(std::span<const double> theta, Count index) const;
+  /// A fixed, rough count of the multiplications in one call of `distance` and of `performance`.
   double distance_cost() const;
-  double quality_cost() const;
+  double performance_cost() const;
 
  private:
   struct Parts;

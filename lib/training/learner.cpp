@@ -4,7 +4,8 @@
 
 #include <cmath>
 
-#include "core/envelope.hpp"
+#include "core/binary_format.hpp"
+#include "core/borrowed.hpp"
 #include "core/streams.hpp"
 #include "qtarget/detail/instruction_set.hpp"
 #include "sampling/pilot.hpp"
@@ -16,7 +17,7 @@ namespace qtarget {
 namespace detail {
 namespace {
 
-constexpr Envelope learner_envelope{"qtarget learner"};
+constexpr BinaryFormat learner_format{"qtarget learner"};
 
 /// Stands in for a simulator that we are not given. It jumps about its box, which is enough to
 /// measure the features.
@@ -115,9 +116,7 @@ struct Learner::Parts {
 };
 
 Learner::Learner(const Environment& environment, Agent agent, const LearnerOptions& options)
-    : parts_(std::make_unique<Parts>(
-          std::shared_ptr<const Environment>(std::shared_ptr<void>(), &environment),
-          std::move(agent), options)) {}
+    : parts_(std::make_unique<Parts>(detail::borrowed(environment), std::move(agent), options)) {}
 
 Learner::Learner(Spaces spaces, Agent agent, const LearnerOptions& options)
     : parts_(std::make_unique<Parts>(std::make_shared<detail::BareSpaces>(std::move(spaces)),
@@ -180,11 +179,11 @@ std::string Learner::save() const {
   std::string build = parts_->build();
   detail::Archive archive;
   archive(build, parts_->exploration, parts_->lanes);
-  return detail::learner_envelope.seal(archive.finish());
+  return detail::learner_format.encode(archive.finish());
 }
 
 void Learner::restore(std::string_view saved) {
-  const auto contents = detail::learner_envelope.open(saved);
+  const auto contents = detail::learner_format.decode(saved);
   if (!contents) throw InputError("these bytes are not a saved learner, or are damaged");
   detail::Archive archive(*contents);
   std::string build;

@@ -153,7 +153,7 @@ TEST_CASE("a log without an environment is its own model") {
   CHECK(model.expected_reward(0) == near(2));
   CHECK(model.expected_next(0, std::vector{0.0, 3.0, 0.0}) == near(2));
   CHECK(model.terminates(model.first(3)));
-  CHECK(std::isnan(PolicyEvaluator(problem, {}).quality(std::vector<double>(4), 0).value));
+  CHECK(std::isnan(PolicyEvaluator(problem, {}).performance(std::vector<double>(4), 0).value));
 }
 
 TEST_CASE("a log of vectors without an environment gives its own box and actions") {
@@ -181,29 +181,29 @@ TEST_CASE("with a model, the greedy policy's value and the distance to Q* are ex
   const Problem problem = problem_of(corridor(), {0.5});
   const PolicyEvaluator evaluator(problem, {});
   CHECK(evaluator.optimal_value() == near(-1.75));
-  CHECK(evaluator.quality(moves_on, 0).value == near(-1.75));
-  CHECK(evaluator.quality(stays, 0).value == near(-2));
+  CHECK(evaluator.performance(moves_on, 0).value == near(-1.75));
+  CHECK(evaluator.performance(stays, 0).value == near(-2));
   const std::vector<double> off_by_three{-1.875, -1.75, -1.75, -1.5, -1.5, 2};
   CHECK(evaluator.distance(off_by_three).largest == near(3));
   CHECK(evaluator.distance(off_by_three).rms == near(std::sqrt(9.0 / 6)));
-  CHECK(std::isnan(evaluator.quality(std::vector(6, unknown), 0).value));
+  CHECK(std::isnan(evaluator.performance(std::vector(6, unknown), 0).value));
   CHECK(std::isnan(evaluator.distance(std::vector(6, unknown)).largest));
 }
 
 TEST_CASE("without a model, rollouts give the same value, and one that never ends is cut short") {
   RunOptions run{0.5, {}, Trajectory{{.time_limit = 40}}};
   const Problem problem = problem_of(std::make_shared<WithoutModel>(corridor()), run);
-  const Quality best = PolicyEvaluator(problem, run).quality(moves_on, 0);
+  const PolicyPerformance best = PolicyEvaluator(problem, run).performance(moves_on, 0);
   CHECK(best.value == near(-1.75));
   CHECK(best.rollout_return == -3);
   CHECK(best.rollout_steps == 3);
-  CHECK(PolicyEvaluator(problem, run).quality(stays, 0).rollout_steps == 40);
-  CHECK(PolicyEvaluator(problem, {}).quality(stays, 0).rollout_steps == 1000);
+  CHECK(PolicyEvaluator(problem, run).performance(stays, 0).rollout_steps == 40);
+  CHECK(PolicyEvaluator(problem, {}).performance(stays, 0).rollout_steps == 1000);
   run.episode_limit = 7;
-  CHECK(PolicyEvaluator(problem, run).quality(stays, 0).rollout_steps == 7);
+  CHECK(PolicyEvaluator(problem, run).performance(stays, 0).rollout_steps == 7);
 }
 
 TEST_CASE("at γ = 1, a policy that pays for ever is worth −∞") {
   const Problem problem = problem_of(corridor(), {1});
-  CHECK(PolicyEvaluator(problem, {}).quality(stays, 0).value == -infinity);
+  CHECK(PolicyEvaluator(problem, {}).performance(stays, 0).value == -infinity);
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/envelope.hpp"
+#include "core/binary_format.hpp"
 #include "qtarget/random.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"
@@ -58,7 +58,8 @@ struct OpenRun {
 
 }  // namespace
 
-TEST_CASE("whatever is posted before a save survives, and each result is accumulated once, in order") {
+TEST_CASE(
+    "whatever is posted before a save survives, and each result is accumulated once, in order") {
   Random random(GENERATE(1, 2, 3, 4));
   const Scratch folder;
   std::map<Count, JobState> saved;
@@ -132,7 +133,7 @@ TEST_CASE("large totals are written once, and then only the new work") {
     Archive archive;
     archive(checksum, seconds, tickets, job, done, finished, result);
     folder.write("checkpoint.4",
-                 Envelope{"qtarget checkpoint supplement", 1}.seal(archive.finish()));
+                 BinaryFormat{"qtarget checkpoint supplement", 1}.encode(archive.finish()));
     const OpenRun second(folder);
     CHECK(second.listing.accumulated == std::vector<Count>{0, 1, 2, 4});
     CHECK(second.checkpoint.seconds() >= seconds);

@@ -2,7 +2,7 @@
 // again: a new layout gets a new format, a reader for the old one, and a folder of its own.
 #include <atomic>
 
-#include "core/envelope.hpp"
+#include "core/binary_format.hpp"
 #include "io/files.hpp"
 #include "qtarget/qtarget.hpp"
 #include "support/catch.hpp"
@@ -128,8 +128,8 @@ TEST_CASE(
       stopping.progress = [&](const Progress& progress) { begun = progress.done > 0; };
       stopping.cancelled = [&] { return begun; };
       CHECK_THROWS_AS(compare(experiment, stopping), Cancelled);
-      const std::string sealed = contents_of(folder / "checkpoint");
-      CHECK(detail::Envelope{"qtarget checkpoint"}.open(sealed).value().format > 1);
+      const std::string encoded = contents_of(folder / "checkpoint");
+      CHECK(detail::BinaryFormat{"qtarget checkpoint"}.decode(encoded).value().format > 1);
     }
     const Result resumed = compare(experiment, control);
     for (std::size_t k = 0; k < expected.agents.size(); ++k) {
@@ -146,7 +146,7 @@ TEST_CASE(
 
 TEST_CASE("a checkpoint of a later format is refused, not overwritten") {
   const Scratch folder;
-  folder.write("checkpoint", detail::Envelope{"qtarget checkpoint", 99}.seal("?"));
+  folder.write("checkpoint", detail::BinaryFormat{"qtarget checkpoint", 99}.encode("?"));
   CHECK_THROWS_WITH(compare(stored_study(), {.out = folder.path(), .resume = true}),
                     contains("format 99"));
 }

@@ -79,10 +79,11 @@ struct Command {
     const OutFolder folder(request);
     const path& out = folder.path();
     if (out.empty()) {
-      interrupts.set_farewell("Stopped. Nothing was saved; a run with --out DIR can be resumed.");
+      interrupts.set_stop_message(
+          "Stopped. Nothing was saved; a run with --out DIR can be resumed.");
     } else {
       const std::string again = hooks.launcher + resume_command(request, out);
-      if (config) interrupts.set_farewell("Stopped. To resume:\n  " + again);
+      if (config) interrupts.set_stop_message("Stopped. To resume:\n  " + again);
       interrupts.defer();
     }
     const auto job = hooks.run ? hooks.run : run_job;
@@ -165,7 +166,7 @@ int run_command(int argc, const char* const* argv, const Hooks& hooks) {
   try {
     return Command{parse_arguments(argc, argv), hooks, console, interrupts}.execute();
   } catch (const Cancelled&) {
-    console.say(interrupts.farewell());
+    console.say(interrupts.stop_message());
     return interrupted_exit;
   } catch (const InputError& error) {
     return fail(error.what(), bad_input_exit);

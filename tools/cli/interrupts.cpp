@@ -10,14 +10,14 @@ namespace qtarget::cli {
 namespace {
 
 constexpr std::array<int, 5> signals{SIGINT, SIGTERM, SIGALRM, SIGPIPE, SIGXFSZ};
-constexpr const char* plain_farewell = "Stopped.";
+constexpr const char* plain_stop_message = "Stopped.";
 /// A factorisation or a slow disk cannot be interrupted, and the last checkpoint is recent.
 constexpr long grace_microseconds = 700'000;
 
 // A signal handler can reach nothing but lock-free globals.
 std::atomic<bool> deferring;
 std::atomic<bool> interrupted;
-std::atomic<const char*> last_words;
+std::atomic<const char*> current_stop_message;
 
 void write_raw(const char* text) {
   [[maybe_unused]] const auto written = write(STDERR_FILENO, text, std::strlen(text));
@@ -34,17 +34,17 @@ void on_interrupt(int signal) {
     return;
   }
   write_raw("\n");
-  write_raw(last_words);
+  write_raw(current_stop_message);
   write_raw("\n");
   _exit(interrupted_exit);
 }
 
 }  // namespace
 
-Interrupts::Interrupts() : farewell_(plain_farewell) {
+Interrupts::Interrupts() : stop_message_(plain_stop_message) {
   deferring = false;
   interrupted = false;
-  last_words = plain_farewell;
+  current_stop_message = plain_stop_message;
   for (std::size_t i = 0; i < signals.size(); ++i) {
     struct sigaction action {};
     action.sa_handler = signals[i] == SIGPIPE || signals[i] == SIGXFSZ ? SIG_IGN : on_interrupt;
@@ -58,10 +58,10 @@ Interrupts::~Interrupts() {
   for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &before_[i], nullptr);
 }
 
-void Interrupts::set_farewell(std::string farewell) {
-  last_words = plain_farewell;
-  farewell_ = std::move(farewell);
-  last_words = farewell_.c_str();
+void Interrupts::set_stop_message(std::string stop_message) {
+  current_stop_message = plain_stop_message;
+  stop_message_ = std::move(stop_message);
+  current_stop_message = stop_message_.c_str();
 }
 
 void Interrupts::defer() { deferring = true; }

@@ -18,8 +18,8 @@ class Interrupts {
   Interrupts& operator=(const Interrupts&) = delete;
 
   /// What to say on stopping from now on.
-  void set_farewell(std::string farewell);
-  const std::string& farewell() const { return farewell_; }
+  void set_stop_message(std::string stop_message);
+  const std::string& stop_message() const { return stop_message_; }
 
   /// From now on an interrupt is only noted, for a run to see and save its work. The process still
   /// ends within a second, whether or not the run has.
@@ -28,7 +28,7 @@ class Interrupts {
 
  private:
   std::array<struct sigaction, 5> before_{};
-  std::string farewell_;
+  std::string stop_message_;
 };
 
 }  // namespace qtarget::cli

@@ -60,7 +60,7 @@ class RemoteQueue final : public detail::JobSource {
 
 void work_on(RemoteQueue& job_source, const cli::Request& request, const Placement& placement) {
   cli::Interrupts interrupts;
-  interrupts.set_farewell(fmt::format("Rank {} stopped.", placement.rank));
+  interrupts.set_stop_message(fmt::format("Rank {} stopped.", placement.rank));
   interrupts.defer();
   const detail::PeriodicThread reading(0, [&] { job_source.receive(); });
   const auto cancelled = [&] {

@@ -1,3 +1,9 @@
+// An agent's settings, and the class Agent, which holds the settings of any type of agent. To write
+// a new type of agent, see define_agent.hpp.
+//
+// These headers use the paper's notation. θ is the online weights and θ̄ the target weights. A
+// boundary is a moment at which θ̄ changes. G = E[φφᵀ] is the Gram matrix of the features under the
+// sampling distribution.
 #pragma once
 
 #include <optional>
@@ -13,7 +19,7 @@ namespace qtarget {
 /// As a `batch`: every transition of the model, each with its exact weight.
 inline constexpr Count full_batch = -1;
 
-/// What every agent takes, whatever its type.
+/// The options that every agent takes, whatever its type. `qtarget list agents` describes them.
 struct AgentOptions {
   std::string name{};
   std::optional<Count> batch{};
@@ -31,15 +37,17 @@ struct Scales {
   Count batch = 1;
   double smallest_gram = 0;  ///< The least eigenvalue of G on its range, or 0 without a model.
 
-  /// The curvature that a step meets: max ‖φ‖² for one sample, down to λmax(G) for a full batch.
+  /// The curvature of a batch's squared error, which limits the step size to about 2 / curvature.
+  /// It is max ‖φ‖² for one sample, and falls to λmax(G) as the batch grows.
   double curvature() const;
-  /// About a tenth of the step that would fit a batch exactly.
+  /// The default step size: about a tenth of the step that would fit a batch exactly.
   double safe_alpha() const;
-  /// Warnings for a step that passes the twin's limit or the sampled one.
+  /// Warns where `alpha` is too large for the twin, or else for sampled updates at this batch size.
   std::vector<std::string> alpha_warnings(double alpha) const;
 };
 
-/// When boundaries fall: every `period` updates, or after geometric draws with `lambda`.
+/// Says when the target changes. Without `lambda`, that is every `period` updates. With it, each
+/// period is a fresh draw of `Random::geometric(lambda)`.
 struct Clock {
   Count period = 1;
   std::optional<double> lambda{};
@@ -89,7 +97,8 @@ class Agent {
   AgentOptions& common() { return common_; }
   const detail::AgentType& definition() const { return *definition_; }
 
-  /// These two need every parameter to be set.
+  /// `clock` and `twin` need every parameter to be set, as they are once a run has filled in the
+  /// defaults.
   Clock clock() const { return definition_->clock(options_); }
   Twin twin(double step_factor = 1) const { return definition_->twin(options_, step_factor); }
 

@@ -1,3 +1,6 @@
+// The results of `certify`: bounds on a joint spectral radius (JSR), which is the fastest rate at
+// which products of a family's matrices can grow. A twin applies one matrix for each greedy policy,
+// so it converges from every start if the JSR of those matrices is below 1.
 #pragma once
 
 #include <string>
@@ -7,6 +10,7 @@
 
 namespace qtarget {
 
+/// `stable` means that the upper bound is below 1, and `unstable` that the lower bound is above 1.
 enum class Verdict { stable, unstable, undecided };
 
 /// Bounds on the joint spectral radius of a family of matrices.
@@ -15,8 +19,9 @@ struct Certificate {
   double upper = unknown;
   Verdict verdict = Verdict::undecided;
   std::string method{};
-  std::string note{};           ///< Why it was skipped, or what it does not say.
-  double local_rate = unknown;  ///< The spectral radius of the mode of θ*'s greedy policy.
+  std::string note{};  ///< Why it was skipped, or what it does not say.
+  /// The spectral radius of the one matrix that belongs to the greedy policy of θ*.
+  double local_rate = unknown;
   /// ‖θ̄ₙ − θ*‖ ≤ bound_factor · bound_rateⁿ · ‖θ̄₀ − θ*‖: the paper's √C and β.
   double bound_factor = unknown;
   double bound_rate = unknown;

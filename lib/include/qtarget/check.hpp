@@ -1,4 +1,5 @@
-// Tests of an environment against its own declarations, and of a problem against the paper's.
+// Tests that an environment behaves as its spaces and its model declare. check_experiment.hpp adds
+// the tests of the paper's assumptions.
 #pragma once
 
 #include <optional>
@@ -47,9 +48,9 @@ struct CheckReport {
   bool passed() const;
 };
 
-/// Finds `states` and `rewards` (in range and finite), `repeatable` (one seed, one run), and
-/// `transitions` and `starts` (samples agree with the model). What the simulator throws is a
-/// failed finding.
+/// Reports the findings `states` and `rewards` (they are in range and finite), `repeatable` (the
+/// same seed gives the same run), and `transitions` and `starts` (the samples agree with the
+/// model). An exception from the simulator becomes a failed finding.
 CheckReport check_environment(const Environment& environment, const CheckOptions& options = {});
 
 }  // namespace qtarget

@@ -1,3 +1,5 @@
+// The interface of an environment. A simulator derives from Environment and needs only `reset` and
+// `step`. A finite MDP whose probabilities are known can be a FiniteEnvironment instead.
 #pragma once
 
 #include <memory>
@@ -12,6 +14,7 @@ namespace qtarget {
 
 class FeatureMap;
 
+/// The state space and the action space of an environment.
 struct Spaces {
   Index states = 0;  ///< 0 where a state is a vector of reals.
   Index actions = 1;
@@ -20,6 +23,7 @@ struct Spaces {
   std::vector<double> high{};
 };
 
+/// What one action led to.
 struct Step {
   State next{};
   double reward = 0;
@@ -27,8 +31,8 @@ struct Step {
   bool truncated = false;   ///< The episode was cut short: the target still bootstraps.
 };
 
-/// A simulator. One object serves every thread, so take all chance from `random` and keep all that
-/// changes in the state, or else override `fork`.
+/// A simulator. All threads share one object, so draw every random number from `random` and keep
+/// everything that changes in the state. An environment that cannot do so must override `fork`.
 class Environment {
  public:
   explicit Environment(Spaces spaces);
@@ -55,7 +59,7 @@ class Environment {
   /// row and column, and the actions are up, right, down and left.
   virtual std::vector<std::string> map() const { return {}; }
 
-  /// Doubts about the input that it was built from.
+  /// Warnings about the input that the environment was built from, such as a suspect table.
   virtual std::vector<std::string> warnings() const { return {}; }
 
   const Spaces& spaces() const { return spaces_; }

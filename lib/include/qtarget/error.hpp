@@ -1,3 +1,4 @@
+// The exceptions that the library throws for bad input and for a cancelled run.
 #pragma once
 
 #include <stdexcept>

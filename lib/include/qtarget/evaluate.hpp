@@ -1,3 +1,4 @@
+// The command `evaluate`: scores given weights as a greedy policy and as an estimate of Q*.
 #pragma once
 
 #include <span>

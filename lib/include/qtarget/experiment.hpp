@@ -1,3 +1,5 @@
+// An experiment, which is an environment, some agents and the options of a run, and the four
+// functions that run one: train, solve, compare and certify.
 #pragma once
 
 #include <filesystem>
@@ -41,7 +43,8 @@ struct Experiment {
   std::vector<Agent> agents{};
   RunOptions run{};
 
-  /// What a config leaves here, for the resolved config and for messages.
+  /// Where the experiment came from, if it was read from a config. It is used to write the resolved
+  /// config, and to give error messages a file and a line.
   struct Origin {
     std::optional<detail::AnyOptions> environment{};
     /// "grid.yaml:7" for a key such as "gamma", "run.theta0" or "agents[2].batch", where 2 counts
@@ -55,7 +58,7 @@ struct Progress {
   double seconds_left = unknown;
 };
 
-/// How a run is carried out. None of it changes the results, but for `seconds`.
+/// How a run is carried out. Only `seconds` can change the results.
 struct Control {
   Count threads = 0;            ///< 0 is one for each core.
   std::filesystem::path out{};  ///< The folder for checkpoints and results. Empty: write nothing.
@@ -73,6 +76,7 @@ Result solve(const Experiment& experiment, const Control& control = {});    ///<
 Result compare(const Experiment& experiment, const Control& control = {});  ///< Both.
 Result certify(const Experiment& experiment, const Control& control = {});  ///< JSR bounds.
 
+/// Short forms of `compare`, for a program that needs no Control.
 Result compare(const Environment& environment, const Agent& agent, const RunOptions& run = {});
 Result compare(const Environment& environment, const std::vector<Agent>& agents,
                const RunOptions& run = {});

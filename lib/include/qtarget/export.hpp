@@ -1,3 +1,4 @@
+// The command `export`: writes a finite problem as tables that other tools can read.
 #pragma once
 
 #include <filesystem>

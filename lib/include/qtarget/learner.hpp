@@ -1,3 +1,4 @@
+// A single agent that is given its transitions one at a time, for programs that run their own loop.
 #pragma once
 
 #include <memory>

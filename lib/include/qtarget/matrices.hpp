@@ -1,3 +1,4 @@
+// Bounds on the joint spectral radius of a family of matrices that the caller supplies.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// The exact model of a finite Markov decision process (MDP): its transition probabilities, rewards
+// and start distribution. A "pair" is a state with an action.
 #pragma once
 
 #include <cstddef>
@@ -27,7 +29,7 @@ struct Names {
   std::string action(Index a) const { return actions.empty() ? std::to_string(a) : actions[a]; }
 };
 
-/// A finite MDP, stored sparsely: each pair owns a run of outcomes.
+/// A finite MDP. Its outcomes are stored in compressed sparse row form, with one row for each pair.
 class Model {
  public:
   using Rows = std::function<std::vector<Outcome>(Index state, Index action)>;

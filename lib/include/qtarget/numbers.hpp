@@ -1,3 +1,4 @@
+// The integer types and the special floating-point values that the whole library uses.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// How a type declares its parameters, each once, with its name, meaning, range and default.
 #pragma once
 
 #include <optional>

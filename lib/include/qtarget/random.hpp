@@ -1,3 +1,4 @@
+// The random number generator that environments and agents draw from.
 #pragma once
 
 #include <cstdint>
@@ -11,9 +12,9 @@ namespace detail {
 class Archive;
 }  // namespace detail
 
-/// A random stream that is the same on every platform, and an engine for Boost.Random.
-/// It is SplitMix64 (Steele, Lea and Flood, 2014): two words of state, and no draw waits for the
-/// one before it.
+/// A random stream that is the same on every platform, and an engine for Boost.Random. It is
+/// SplitMix64 (Steele, Lea and Flood, 2014). Each draw is a hash of a counter, so many draws can be
+/// computed at once with vector instructions.
 class Random {
  public:
   using result_type = std::uint64_t;

@@ -1,3 +1,4 @@
+// The registry, which maps the `type` names in a config to environments, features and agents.
 #pragma once
 
 #include <concepts>

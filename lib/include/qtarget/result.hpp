@@ -1,5 +1,5 @@
-// What a run finds. The members are named as in summary.json, and a figure that is not known is
-// NaN.
+// The results of every command. The members are named as in summary.json and curves.csv, which
+// docs/results.md describes. A figure that is not known is NaN.
 #pragma once
 
 #include <filesystem>
@@ -56,7 +56,7 @@ struct FixedPoint {
 
 enum class Convergence { converged, unconverged, diverged };
 
-/// A twin's run.
+/// The result of running an agent's deterministic twin.
 struct Reference {
   Convergence status = Convergence::unconverged;
   Count boundaries = 0;
@@ -68,7 +68,7 @@ struct Reference {
   double policy_value = unknown;
 };
 
-/// mse = twin + bias + cross + variance.
+/// The mean squared error, split into terms: mse = twin + bias + cross + variance.
 struct ErrorSplit {
   double twin = unknown;  ///< ‖twin − θ*‖².
   Estimate bias{};        ///< ‖mean − twin‖², where the mean is over the seeds.
@@ -100,7 +100,17 @@ struct Sampled {
   std::optional<std::string> interval_note{};  ///< Why the interval of `mse` is not to be trusted.
 };
 
-/// One row of curves.csv.
+/// One row of curves.csv. To add a column, change three files:
+///
+/// 1. Add a member at the end of this struct.
+/// 2. Name it in `each_field` for Record, in lib/results/fields.hpp. The writer and the reader of
+///    curves.csv, and the report's data, all follow that list.
+/// 3. Set it where columns of its kind are set: a statistic over the seeds in
+///    lib/statistics/seed_statistics.cpp, a figure of the twin in lib/jobs/model_jobs.cpp, or a
+///    figure that follows from the other results in lib/experiment/summarise.cpp.
+///
+/// A statistic of something that no seed measures yet also needs a member of Measurement, which
+/// lib/jobs/seed_job.cpp sets.
 struct Record {
   double samples = unknown;
   double boundaries = unknown;

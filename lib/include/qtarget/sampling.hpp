@@ -1,4 +1,5 @@
-// Where transitions come from.
+// The options that say where an experiment's transitions come from. docs/sampling.md describes
+// them.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// A state of an environment, and a transition from one state to the next.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// A table of input data, from a CSV file or from memory, as the value of an option.
 #pragma once
 
 #include <cstddef>

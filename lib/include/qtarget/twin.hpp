@@ -1,3 +1,8 @@
+// An agent's twin: the deterministic recursion that is left when each sampled update is replaced by
+// its expectation.
+//
+// With y the bootstrapped target r + γ·max Q(s′, ·) under θ̄, a twin is written in terms of the
+// Gram matrix G = E[φφᵀ], the backup b(θ̄) = E[φy], and the residual g(θ) = b(θ) − Gθ.
 #pragma once
 
 #include <functional>
@@ -11,7 +16,8 @@ enum class Auxiliary {
   correction,  ///< w, which starts at 0 and is 0 at a fixed point.
 };
 
-/// A twin along one eigenvector of G. Every twin is a function of G, so there it is scalar.
+/// One coordinate of a twin's state, in the basis of the eigenvectors of G. Every matrix in a twin
+/// is a function of G, so in that basis the recursion acts on each coordinate separately.
 struct TwinState {
   double target = 0;
   double auxiliary = 0;
@@ -19,8 +25,9 @@ struct TwinState {
 
 /// The deterministic recursion that an agent follows in expectation.
 struct Twin {
-  /// One boundary, where `gram` is the eigenvalue and `backup` that coordinate of b(θ̄). It must be
-  /// linear in the state and the backup: the solver and the certifier read x⁺ = Ex + K·b off it.
+  /// Advances one coordinate by one boundary. `gram` is its eigenvalue of G, and `backup` is that
+  /// coordinate of b(θ̄). The function must be linear in the state and the backup, because the
+  /// solver and the certifier call it on unit inputs to find the matrices in x⁺ = Ex + K·b.
   std::function<void(TwinState& x, double gram, double backup)> advance;
   Auxiliary auxiliary = Auxiliary::none;
   double ridge = 0;  ///< Its fixed points solve g(θ) = ridge·θ.

@@ -1,3 +1,4 @@
+// The agent `averaged`, which computes the mean effect of a geometric period from each batch.
 #pragma once
 
 #include "qtarget/agent.hpp"

@@ -1,3 +1,4 @@
+// The agent `dlql`: Q-learning with linear features and no separate target network.
 #pragma once
 
 #include "qtarget/agent.hpp"

@@ -1,3 +1,4 @@
+// The agent `geometric`: Q-learning with hard target updates after periods of random length.
 #pragma once
 
 #include "qtarget/agent.hpp"

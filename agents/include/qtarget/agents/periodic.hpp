@@ -1,3 +1,4 @@
+// The agent `periodic`: Q-learning with hard target updates at a fixed period, as in DQN.
 #pragma once
 
 #include "qtarget/agent.hpp"

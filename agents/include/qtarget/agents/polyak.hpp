@@ -1,3 +1,4 @@
+// The agent `polyak`: Q-learning with soft target updates, also called Polyak averaging.
 #pragma once
 
 #include "qtarget/agent.hpp"

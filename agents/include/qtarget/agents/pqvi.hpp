@@ -1,3 +1,4 @@
+// The agent `pqvi`, which fits the bootstrapped targets of each batch by least squares.
 #pragma once
 
 #include "qtarget/agent.hpp"

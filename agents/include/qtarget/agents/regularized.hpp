@@ -1,3 +1,4 @@
+// The agent `regularized`, which fits the bootstrapped targets of each batch by ridge regression.
 #pragma once
 
 #include "qtarget/agent.hpp"

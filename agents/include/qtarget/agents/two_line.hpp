@@ -1,3 +1,4 @@
+// The agent `two_line`: a two-timescale recursion in the target θ̄ and a correction w.
 #pragma once
 
 #include "qtarget/agent.hpp"

@@ -1,3 +1,4 @@
+// Baird's counterexample (Baird, 1995), on which off-policy learning with linear features diverges.
 #pragma once
 
 #include <memory>

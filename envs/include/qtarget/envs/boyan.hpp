@@ -1,3 +1,4 @@
+// Boyan's chain (Boyan, 2002), a test of policy evaluation whose values are known exactly.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// The cart-pole balancing task (Barto, Sutton and Anderson, 1983).
 #pragma once
 
 #include <string_view>

@@ -1,3 +1,4 @@
+// Garnet problems (Archibald, McKinnon and Thomas, 1995): random finite MDPs of any size.
 #pragma once
 
 #include <string_view>

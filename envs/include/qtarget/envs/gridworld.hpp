@@ -1,3 +1,4 @@
+// Gridworlds that are drawn as text, such as FrozenLake, cliff walking and the windy gridworld.
 #pragma once
 
 #include <string>
@@ -36,7 +37,8 @@ class Gridworld : public FiniteEnvironment {
   };
 
   explicit Gridworld(const Options& options);
-  /// A template only so that it loses ties: g++ 12 also matches `{.map = …}` to a vector.
+  /// This is a template only so that overload resolution prefers the constructor above. Otherwise
+  /// g++ 12 finds `Gridworld({.map = …})` ambiguous.
   template <class = void>
   explicit Gridworld(std::vector<std::string> map) : Gridworld(std::move(map), Options{}) {}
   /// `map` takes the place of `options.map`.

@@ -1,3 +1,4 @@
+// The mountain car task (Moore, 1990).
 #pragma once
 
 #include <string_view>

@@ -1,3 +1,4 @@
+// A finite MDP that is read from a table of its transitions.
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// The θ → 2θ counterexample (Tsitsiklis and Van Roy, 1996), on which fitted value iteration
+// diverges.
 #pragma once
 
 #include <memory>

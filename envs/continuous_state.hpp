@@ -1,3 +1,4 @@
+// The check of their arguments that the environments with continuous states share.
 #pragma once
 
 #include <string>
@@ -8,7 +9,7 @@
 namespace qtarget::detail {
 
 /// Throws InputError unless the state has one real for each coordinate and the action exists.
-inline void require_vector_pair(const Spaces& spaces, const State& state, Index action) {
+inline void require_state_and_action(const Spaces& spaces, const State& state, Index action) {
   if (state.values().size() != spaces.low.size()) {
     throw InputError("a state of this environment is " + std::to_string(spaces.low.size()) +
                      " reals, not " + std::to_string(state.values().size()));
