@@ -1,3 +1,5 @@
+// The command `check`. After the environment's own tests, it tests the paper's assumptions: that G
+// has full rank, that every pair is sampled, and that each step size is within its limit.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -14,7 +16,7 @@ namespace {
 using namespace detail;
 using Status = Finding::Status;
 
-Finding rank_of(const Problem& problem) {
+Finding check_rank(const Problem& problem) {
   if (problem.projection == nullptr) return {"rank", Status::skipped, problem.no_twins};
   const Gram& gram = problem.projection->gram();
   if (gram.rank() < gram.size()) {
@@ -28,7 +30,7 @@ Finding rank_of(const Problem& problem) {
                       gram.largest() / gram.eigenvalues().minCoeff())};
 }
 
-Finding support_of(const Problem& problem) {
+Finding check_support(const Problem& problem) {
   const std::vector<double>& d = problem.population().distribution;
   if (d.empty()) return {"support", Status::skipped, problem.no_twins};
   const auto missing = std::count(d.begin(), d.end(), 0.0);
@@ -44,7 +46,7 @@ Finding support_of(const Problem& problem) {
 }
 
 /// The agent is named and resolved, and `warnings` are what resolving it gave.
-Finding steps_of(const Agent& agent, Scales scales, const std::vector<std::string>& warnings) {
+Finding check_steps(const Agent& agent, Scales scales, const std::vector<std::string>& warnings) {
   const std::string& name = agent.common().name;
   if (!warnings.empty()) return {"steps", Status::warning, name + ": " + joined(warnings, "; ")};
   const std::optional<double> alpha = agent.get("alpha");
@@ -60,15 +62,15 @@ Finding steps_of(const Agent& agent, Scales scales, const std::vector<std::strin
 
 void add_assumptions(const Experiment& experiment, std::vector<Finding>& findings) {
   const Problem problem(experiment);
-  findings.push_back(rank_of(problem));
-  findings.push_back(support_of(problem));
+  findings.push_back(check_rank(problem));
+  findings.push_back(check_support(problem));
   std::vector<Agent> agents = experiment.agents;
   const auto warnings = problem.resolve(agents);
   for (std::size_t k = 0; k < agents.size(); ++k) {
-    findings.push_back(steps_of(agents[k], problem.scales, warnings[k]));
+    findings.push_back(check_steps(agents[k], problem.scales, warnings[k]));
   }
-  for (const std::string& doubt : problem.doubts) {
-    findings.push_back({"input", Status::warning, doubt});
+  for (const std::string& warning : problem.doubts) {
+    findings.push_back({"input", Status::warning, warning});
   }
 }
 

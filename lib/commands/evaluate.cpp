@@ -13,7 +13,8 @@ namespace {
 
 using namespace detail;
 
-/// Scoring needs neither the samples nor their projection, and ε-greedy sampling has none to build.
+/// The experiment's problem, without its sampling distribution and projection, which scoring does
+/// not need and which may be costly. ε-greedy sampling has neither, so it is substituted.
 Problem problem_to_score(Experiment experiment) {
   if (experiment.environment == nullptr) {
     throw InputError("environment", "is needed to score weights: a dataset cannot try a policy");
@@ -39,13 +40,13 @@ Evaluation score_all(const Experiment& experiment, const std::vector<NamedWeight
                         .optimal_value = evaluator.optimal_value(),
                         .warnings = problem.warnings};
   for (const auto& [agent, theta] : all) {
-    const PolicyPerformance rolled = evaluator.rollouts(theta, 0);
+    const PolicyPerformance simulated = evaluator.rollouts(theta, 0);
     const PolicyEvaluator::Distance distance = evaluator.distance(theta);
     evaluation.scores.push_back(
         {.agent = agent,
-         .policy_value = (evaluation.exact ? evaluator.performance(theta, 0) : rolled).value,
-         .policy_return = rolled.rollout_return,
-         .policy_steps = rolled.rollout_steps,
+         .policy_value = (evaluation.exact ? evaluator.performance(theta, 0) : simulated).value,
+         .policy_return = simulated.rollout_return,
+         .policy_steps = simulated.rollout_steps,
          .q_error = distance.rms,
          .q_error_max = distance.largest});
   }

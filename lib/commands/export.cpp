@@ -36,7 +36,7 @@ Node environment_section(const Model& model, Files& files) {
   return node;
 }
 
-/// The identity matrix of tabular features is named, and not written out.
+/// Tabular features are exported by their type, since their table would be a large identity matrix.
 Node features_section(const FeatureTable& features, const Labelling& labels, Files& files) {
   if (features.layout() == Layout::tabular) return section("tabular");
   constexpr double bytes_per_zero = 4, bytes_per_entry = 40;
@@ -50,9 +50,9 @@ Node features_section(const FeatureTable& features, const Labelling& labels, Fil
 
 /// The data files, and then the config that names them.
 Files exported_files(Experiment experiment, const Problem& problem) {
-  const Population& drawn = problem.population();
-  const Model& model = problem.model ? *problem.model : *drawn.model;
-  const FeatureTable& features = problem.features ? *problem.features : *drawn.features;
+  const Population& sampled = problem.population();
+  const Model& model = problem.model ? *problem.model : *sampled.model;
+  const FeatureTable& features = problem.features ? *problem.features : *sampled.features;
   const Labelling labels{model.states(), model.actions(), model.names()};
   // Episodes and datasets are sampled from the exported model as they were from the original.
   const bool iid = !problem.model || std::holds_alternative<Iid>(experiment.run.sampling);
@@ -67,8 +67,8 @@ Files exported_files(Experiment experiment, const Problem& problem) {
   Node config = parse_yaml(resolved.bytes, resolved.name);
   config.set("environment", environment_section(model, files));
   config.set("features", features_section(features, labels, files));
-  if (!drawn.distribution.empty()) {
-    Node name = attach(files, "distribution.csv", distribution_csv(drawn.distribution, labels));
+  if (!sampled.distribution.empty()) {
+    Node name = attach(files, "distribution.csv", distribution_csv(sampled.distribution, labels));
     if (iid) config.set("sampling", section("iid")).set("distribution", std::move(name));
   }
   files.push_back({resolved.name, to_yaml(config)});

@@ -39,7 +39,8 @@ Matrices read_matrices(const Node& list) {
   return matrices;
 }
 
-/// The place of the deepest item along a key such as "matrices[1][0]".
+/// The file and line of the item that a key such as "matrices[1][0]" names, or of the nearest list
+/// above it if there is no such item.
 std::string place_in(const Node& list, const std::string& key) {
   const Node* node = &list;
   for (auto at = key.find('['); at != std::string::npos; at = key.find('[', at + 1)) {

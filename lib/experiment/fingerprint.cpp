@@ -10,12 +10,13 @@
 namespace qtarget::detail {
 namespace {
 
-std::string mark_of(std::string_view bytes) {
+/// The size and the CRC-32 of a file.
+std::string digest_of(std::string_view bytes) {
   return fmt::format("{} {:08x}", bytes.size(), crc32(bytes));
 }
 
-/// The user's name for the data file with this mark.
-std::optional<std::string> file_marked(const std::string& mark, Experiment experiment) {
+/// The user's name for the data file with this digest.
+std::optional<std::string> file_with_digest(const std::string& digest, Experiment experiment) {
   RunOptions& run = experiment.run;
   std::vector<Parameters> sections{bound_parameters(run.features), bound_parameters(run.sampling),
                                    parameters_of(run)};
@@ -29,7 +30,7 @@ std::optional<std::string> file_marked(const std::string& mark, Experiment exper
       if (table == nullptr || !*table) continue;
       const TableSource& source = table->source();
       const auto* bytes = std::get_if<std::string>(&source.content);
-      if (bytes != nullptr && mark_of(*bytes) == mark) return source.name;
+      if (bytes != nullptr && digest_of(*bytes) == digest) return source.name;
     }
   }
   return std::nullopt;
@@ -38,31 +39,32 @@ std::optional<std::string> file_marked(const std::string& mark, Experiment exper
 }  // namespace
 
 Fingerprint::Fingerprint(std::string_view command, const std::vector<Attachment>& files)
-    : command_(command), marks_{files.front()} {
+    : command_(command), digests_{files.front()} {
   for (const Attachment& file : std::span(files).subspan(1)) {
-    marks_.push_back({file.name, mark_of(file.bytes)});
+    digests_.push_back({file.name, digest_of(file.bytes)});
   }
 }
 
 std::optional<std::string> Fingerprint::change_from(const Fingerprint& before,
                                                     const Experiment& experiment) const {
   if (command_ != before.command_) return fmt::format("its command was `{}`", before.command_);
-  // Data come before the config, since the steps that are chosen there follow from them.
-  for (const Attachment& now : std::span(marks_).subspan(1)) {
-    for (const Attachment& old : before.marks_) {
+  // Data files are compared before the config. A change in the data also changes the default step
+  // sizes in the resolved config, and the message should name the cause.
+  for (const Attachment& now : std::span(digests_).subspan(1)) {
+    for (const Attachment& old : before.digests_) {
       if (old.name != now.name || old.bytes == now.bytes) continue;
-      const auto file = file_marked(now.bytes, experiment);
+      const auto file = file_with_digest(now.bytes, experiment);
       return *first_difference({old}, {now}) + (file ? " (" + *file + ")" : "");
     }
   }
-  return first_difference(before.marks_, marks_);
+  return first_difference(before.digests_, digests_);
 }
 
 void Fingerprint::archive(Archive& archive) {
-  std::uint64_t count = marks_.size();
+  std::uint64_t count = digests_.size();
   archive(command_, count);
-  marks_.resize(count);
-  for (Attachment& mark : marks_) archive(mark.name, mark.bytes);
+  digests_.resize(count);
+  for (Attachment& digest : digests_) archive(digest.name, digest.bytes);
 }
 
 }  // namespace qtarget::detail

@@ -1,3 +1,5 @@
+// Identifies a run by its command, its resolved config and the checksums of its data files. It is
+// used to refuse a checkpoint of another run, and to check that all MPI ranks read the same input.
 #pragma once
 
 #include <optional>
@@ -9,7 +11,7 @@
 
 namespace qtarget::detail {
 
-/// What tells one run from another, in a checkpoint or between processes.
+/// Everything that must be equal for two runs to be the same.
 class Fingerprint {
  public:
   Fingerprint() = default;
@@ -25,7 +27,7 @@ class Fingerprint {
 
  private:
   std::string command_;
-  std::vector<Attachment> marks_;  ///< The config, and the size and checksum of each data file.
+  std::vector<Attachment> digests_;  ///< The config, and the size and checksum of each data file.
 };
 
 }  // namespace qtarget::detail

@@ -3,10 +3,12 @@
 namespace qtarget::detail {
 namespace {
 
+/// Beyond a map of 50 by 50, the cells would be too small to read.
 constexpr Index most_states = 2500;
 
 GridView::Layer layer_of(std::string name, const RunPlan& plan, std::span<const double> theta) {
   std::vector<double> values = greedy(*plan.problem.features, theta).values;
+  // The last value is that of termination, which has no cell.
   values.pop_back();
   const Policy policy = plan.evaluator->policy(theta);
   return {std::move(name), std::move(values), {policy.begin(), policy.end()}};

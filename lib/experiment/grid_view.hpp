@@ -1,3 +1,4 @@
+// Collects the data for the report's picture of a gridworld.
 #pragma once
 
 #include <optional>

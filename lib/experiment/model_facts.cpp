@@ -6,10 +6,11 @@
 namespace qtarget::detail {
 namespace {
 
-/// Whether Φθ* is Q* to nine digits at each pair. Where Q* is 0, the scale is its least other
-/// value.
+/// Whether Φθ* equals Q* at every pair, relative to that pair's own value. Where Q* is 0, the error
+/// is taken relative to the smallest magnitude of Q* that is not 0.
 bool fixed_point_is_optimal(const RunPlan& plan) {
-  constexpr double agreement = 1e-9;
+  // Nine digits leave room for the errors of the two solvers.
+  constexpr double relative_tolerance = 1e-9;
   if (!plan.evaluator || plan.fixed_point_sets.empty() ||
       !plan.fixed_point_sets[0].found().resolved)
     return false;
@@ -21,7 +22,7 @@ bool fixed_point_is_optimal(const RunPlan& plan) {
   for (const double q : optimal) least = q != 0 ? std::min(least, std::abs(q)) : least;
   for (Index pair = 0; pair < std::ssize(optimal); ++pair) {
     const double error = std::abs(plan.problem.features->dot(pair, theta) - optimal[pair]);
-    if (!(error <= agreement * std::max(std::abs(optimal[pair]), least))) return false;
+    if (!(error <= relative_tolerance * std::max(std::abs(optimal[pair]), least))) return false;
   }
   return true;
 }
@@ -34,7 +35,7 @@ ModelFacts model_facts(const RunPlan& plan, const JobResults& job_results) {
   facts.floor_with = [&plan](std::size_t k, std::string_view parameter, double value) {
     try {
       const NoiseFloor floor =
-          floor_of(plan, plan.experiment.agents[k].with(parameter, value), [] {});
+          predict_floor(plan, plan.experiment.agents[k].with(parameter, value), [] {});
       return ModelFacts::Floor{floor.mse, floor.note.empty()};
     } catch (const InputError&) {
       return ModelFacts::Floor{};  // A user's agent may not allow that value.

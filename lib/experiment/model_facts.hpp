@@ -1,3 +1,5 @@
+// Answers the questions that the findings ask about the model. The results layer cannot see the
+// model, so the answers are handed to it as a ModelFacts.
 #pragma once
 
 #include "jobs/job_results.hpp"
@@ -5,7 +7,7 @@
 
 namespace qtarget::detail {
 
-/// What the findings may ask of a finished study's model. The study must outlive the answer.
+/// The facts for a run whose jobs have finished. The plan must outlive them.
 ModelFacts model_facts(const RunPlan& plan, const JobResults& job_results);
 
 }  // namespace qtarget::detail

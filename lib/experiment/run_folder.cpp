@@ -30,7 +30,7 @@ RunFolder::RunFolder(const RunPlan& plan, const Control& control)
       checkpoint_(control.out),
       header_{{name_of(plan.command), plan.config_files},
               std::string(name_of(plan.setup.instructions))} {
-  // A checkpoint is newer than any result beside it.
+  // A finished run removes its checkpoint, so a checkpoint beside a result is the newer of the two.
   if (control.resume && fs::exists(checkpoint_.file())) {
     resume_from_checkpoint();
   } else if (control.resume && fs::exists(control.out / "summary.json")) {
@@ -98,7 +98,8 @@ void RunFolder::warn_of_damage(const fs::path& file) const {
 void RunFolder::save_solved_model() {
   // A queue that is still to be restored must not be written over. The first save after that
   // includes what was solved.
-  if (header_.solved_model.gather(plan_) && !resumed_) checkpoint_.save_header(archived(header_));
+  if (header_.solved_model.update_from(plan_) && !resumed_)
+    checkpoint_.save_header(archived(header_));
 }
 
 JobQueue::Observer RunFolder::observer() {

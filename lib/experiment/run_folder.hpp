@@ -37,11 +37,12 @@ class RunFolder {
   void finish(const Result& result, const WorkerCounts& workers);
 
  private:
-  /// What a checkpoint says of its run.
+  /// The start of a checkpoint, which identifies its run.
   struct Header {
     Fingerprint run{};
     std::string instructions{};
-    std::vector<Count> numbering{};  ///< Empty before the jobs begin. There is then no queue.
+    /// `JobList::numbering`. It is empty if the jobs had not begun, and then no queue follows.
+    std::vector<Count> numbering{};
     SolvedModel solved_model{};
 
     void archive(Archive& archive) { archive(run, instructions, numbering, solved_model); }
@@ -49,7 +50,7 @@ class RunFolder {
 
   void resume_from_checkpoint();
   void reuse_result();
-  /// Throws InputError on a difference, unless `overwrite` is set.
+  /// Whether the stored run is this one. If not, it throws InputError unless `overwrite` is set.
   bool same_run(const Fingerprint& stored) const;
   void refuse_to_overwrite() const;
   void warn(const std::string& text) const;
@@ -60,7 +61,8 @@ class RunFolder {
   FolderLock lock_;
   Checkpoint checkpoint_;
   Header header_;
-  std::optional<Header> resumed_;  ///< Of a checkpoint with a queue to restore.
+  /// The header that was read, if its checkpoint has a queue to restore.
+  std::optional<Header> resumed_;
   std::optional<Result> finished_;
 };
 

@@ -41,9 +41,9 @@ ProblemSummary summarise_problem(const RunPlan& plan) {
   return summary;
 }
 
-FixedPoint summarise_goal(const RunPlan& plan, const JobResults& job_results,
-                          const FixedPointSet& goal) {
-  const FixedPoints& found = goal.found();
+FixedPoint summarise_fixed_points(const RunPlan& plan, const JobResults& job_results,
+                                  const FixedPointSet& fixed_points) {
+  const FixedPoints& found = fixed_points.found();
   FixedPoint summary{.status = found.status, .method = found.method, .residual = found.residual};
   summary.continuum = found.continuum;
   if (found.points.empty()) return summary;
@@ -52,10 +52,11 @@ FixedPoint summarise_goal(const RunPlan& plan, const JobResults& job_results,
   if (found.status == FixedPointStatus::several) {
     for (const Vector& z : found.points) summary.all.push_back(fixed_point_weights(projection, z));
   }
+  // A twin that is certified stable converges to this point from every start, so there is no other.
   for (std::size_t k = 0; k < job_results.analyses.size(); ++k) {
     const Agent& agent = plan.experiment.agents[k];
     if (summary.status == FixedPointStatus::found && found.resolved &&
-        plan.fixed_points_of(agent) == &goal &&
+        plan.fixed_points_of(agent) == &fixed_points &&
         job_results.analyses[k].certificates.certificate.verdict == Verdict::stable) {
       summary.status = FixedPointStatus::unique;
       summary.method += fmt::format("; unique, since {} is certified stable", agent.common().name);
@@ -70,7 +71,8 @@ FixedPoint summarise_goal(const RunPlan& plan, const JobResults& job_results,
   return summary;
 }
 
-AgentResult introduce(Agent agent) {
+/// An agent's result with only its name, its type and its parameters filled in.
+AgentResult name_and_parameters(Agent agent) {
   AgentResult result{.name = agent.common().name, .type = std::string(agent.type())};
   const Parameters parameters = agent.parameters();
   for (const Binding& binding : parameters.bindings()) {
@@ -92,30 +94,39 @@ AgentResult introduce(Agent agent) {
   return result;
 }
 
-/// The paper's finite-time bound. It is about θ̄ itself, under a constant step.
-void draw_bound(const RunPlan& plan, const Agent& agent, AgentResult& result) {
+/// Sets the column `bound` to the paper's finite-time bound on the twin's error. The bound is about
+/// θ̄ itself under a constant step, so it does not apply to a decaying step or a tail average.
+void add_bound_column(const RunPlan& plan, const Agent& agent, AgentResult& result) {
   const Certificate& certificate = *result.certificate;
   if (certificate.verdict != Verdict::stable || agent.common().decay || agent.common().tail > 0) {
     return;
   }
   const double first =
       std::sqrt(plan.fixed_points_of(agent)->squared_error(plan.problem.projection->start()));
+  // The bound holds in exact arithmetic. So it is left out once it falls below this share of the
+  // first error or of ‖θ̄‖, where the rounding of the twin could exceed it.
+  constexpr double smallest_relative_bound = 1e-10;
   for (Record& point : result.curve) {
     const double bound =
         certificate.bound_factor * std::pow(certificate.bound_rate, point.boundaries) * first;
-    // It holds in exact arithmetic, so the curve ends before the twin's rounding could cross it.
-    if (bound >= 1e-10 * std::fmax(first, point.twin_norm)) point.bound = bound;
+    if (bound >= smallest_relative_bound * std::fmax(first, point.twin_norm)) {
+      point.bound = bound;
+    }
   }
 }
 
-void report_seeds(const RunPlan& plan, const JobResults& job_results, std::size_t k,
-                  AgentResult& result) {
+/// Fills in `result.sampled` for agent number `k`, and the columns that are statistics over the
+/// seeds.
+void summarise_seeds(const RunPlan& plan, const JobResults& job_results, std::size_t k,
+                     AgentResult& result) {
   const Agent& agent = plan.experiment.agents[k];
   ErrorOrigins origins{.tolerance = plan.experiment.run.tolerance};
-  if (const FixedPointSet* goal = plan.fixed_points_of(agent)) origins.fixed_point = goal->only();
+  if (const FixedPointSet* fixed_points = plan.fixed_points_of(agent))
+    origins.fixed_point = fixed_points->only();
   if (const auto& twin = result.reference) {
     origins.twin_path = job_results.twins[k].path;
-    // A twin that was cut short stands for its end only if it had arrived.
+    // The seeds' final error is split about the twin's final weights. If `twin_boundaries` stopped
+    // the twin early, its weights can stand for those only if it had converged.
     if (twin->status == Convergence::converged ||
         (twin->status == Convergence::unconverged &&
          twin->boundaries == plan.timeline.boundaries(agent))) {
@@ -147,9 +158,10 @@ double weight_scale(const Problem& problem) {
 
 AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::size_t k) {
   const Agent& agent = plan.experiment.agents[k];
-  AgentResult result = introduce(agent);
-  if (const FixedPointSet* goal = plan.fixed_points_of(agent); goal && goal->ridge() != 0) {
-    result.fixed_point = summarise_goal(plan, job_results, *goal);
+  AgentResult result = name_and_parameters(agent);
+  if (const FixedPointSet* fixed_points = plan.fixed_points_of(agent);
+      fixed_points && fixed_points->ridge() != 0) {
+    result.fixed_point = summarise_fixed_points(plan, job_results, *fixed_points);
   }
   if (plan.runs_twins()) {
     result.reference = std::move(job_results.twins[k].reference);
@@ -163,10 +175,10 @@ AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::s
   if (plan.has_twins()) {
     result.certificate = job_results.analyses[k].certificates.certificate;
     result.pathwise = job_results.analyses[k].certificates.pathwise;
-    draw_bound(plan, agent, result);
+    add_bound_column(plan, agent, result);
   }
   if (plan.runs_twins()) measure_twin(plan.experiment.run.tolerance, result);
-  if (plan.trains()) report_seeds(plan, job_results, k, result);
+  if (plan.trains()) summarise_seeds(plan, job_results, k, result);
   return result;
 }
 
@@ -180,7 +192,7 @@ Result summarise(const RunPlan& plan, JobResults& job_results) {
   result.warnings.insert(result.warnings.end(), job_results.warnings.begin(),
                          job_results.warnings.end());
   if (!plan.fixed_point_sets.empty())
-    result.fixed_point = summarise_goal(plan, job_results, plan.fixed_point_sets.front());
+    result.fixed_point = summarise_fixed_points(plan, job_results, plan.fixed_point_sets.front());
   for (std::size_t k = 0; k < plan.experiment.agents.size(); ++k) {
     result.agents.push_back(summarise_agent(plan, job_results, k));
     if (job_results.analyses.empty()) continue;

@@ -7,14 +7,18 @@
 
 namespace qtarget::detail {
 
-/// The statistics are held three times over while a checkpoint is written, and about as often as
-/// text at the end. A weight is then also in the summary, the page and weights.csv.
+/// The statistics exist in three copies while a checkpoint is written, and take about as much room
+/// again as text at the end of the run.
 void require_room(const RunPlan& plan, Count threads) {
+  constexpr double copies_of_statistics = 3;
+  // The bytes of one weight as text in the summary, the report and weights.csv together.
   constexpr double text_per_weight = 256;
+  constexpr double bytes_per_weight = sizeof(double);
   const Experiment& experiment = plan.experiment;
   const Index features = plan.problem.feature_map->size();
   const Count records = plan.timeline.records();
-  double per_agent = static_cast<double>(records) * sizeof(Record) + 16.0 * features;
+  double per_agent =
+      static_cast<double>(records) * sizeof(Record) + 2 * bytes_per_weight * features;
   if (plan.trains()) {
     per_agent += SeedStatistics::bytes(records, features, plan.keeps_paths, experiment.run.seeds);
   }
@@ -23,11 +27,14 @@ void require_room(const RunPlan& plan, Count threads) {
     double bytes = plan.sampler->bytes_per_source();
     for (const auto& group : cohort) {
       bytes += Lanes::bytes(experiment.agents[group[0]], group.size(), features) +
-               static_cast<double>(group.size() * (records * sizeof(Measurement) + 8 * features));
+               static_cast<double>(group.size() *
+                                   (records * sizeof(Measurement) + sizeof(double) * features));
     }
     per_thread = std::max(per_thread, bytes);
   }
-  per_agent = 3 * per_agent + (plan.trains() ? 1 : 0.5) * text_per_weight * features;
+  per_agent =
+      copies_of_statistics * per_agent + (plan.trains() ? 1 : 0.5) * text_per_weight * features;
+  // A thread's state counts twice, because a job is copied when its progress is saved.
   require_memory(memory_in_use() + per_agent * static_cast<double>(experiment.agents.size()) +
                      2 * per_thread * static_cast<double>(threads),
                  "run",
@@ -64,7 +71,7 @@ void JobResults::accumulate(Count job, StoredBytes result) {
 
 void JobResults::archive(Archive& archive) {
   archive(twins, analyses, advice);
-  for (SeedStatistics& tally : seed_statistics) tally.archive(archive);
+  for (SeedStatistics& statistics : seed_statistics) statistics.archive(archive);
 }
 
 }  // namespace qtarget::detail

@@ -1,3 +1,4 @@
+// Collects the results of a run's jobs as they finish, and estimates the memory that a run needs.
 #pragma once
 
 #include <vector>
@@ -8,11 +9,11 @@
 
 namespace qtarget::detail {
 
-/// Throws InputError where the run cannot fit in memory. Until the study is prepared, it counts the
-/// statistics and the result alone.
+/// Throws InputError where the run cannot fit in memory. Before `plan.prepare` it counts only the
+/// statistics and the result, and afterwards also what each thread needs for training.
 void require_room(const RunPlan& plan, Count threads);
 
-/// What a study's jobs have found so far.
+/// What the jobs of a run have found so far.
 class JobResults final : public ResultAccumulator {
  public:
   /// The arguments must outlive it.

@@ -8,13 +8,17 @@
 namespace qtarget::detail {
 namespace {
 
+/// About how many multiplications a twin does between two polls: a hundredth of a second.
+constexpr double twin_work_per_poll = 1e7;
+
+/// Runs an agent's twin from record to record. Its progress can be saved at any poll.
 class TwinJob final : public Job {
  public:
   TwinJob(const RunPlan& plan, const Agent& agent)
       : plan_(plan),
         agent_(agent),
         projection_(*plan.problem.projection),
-        goal_(*plan.fixed_points_of(agent)),
+        fixed_points_(*plan.fixed_points_of(agent)),
         length_(plan.twin_length(agent)),
         twin_(projection_, agent, length_, plan.problem.value_scale) {}
 
@@ -24,11 +28,11 @@ class TwinJob final : public Job {
       const Count boundary = timeline.boundaries(agent_, record);
       do {
         poll();
-      } while (!twin_.advance(std::min(boundary, length_), 1e7));
+      } while (!twin_.advance(std::min(boundary, length_), twin_work_per_poll));
       if (twin_.diverged() || boundary > length_) break;
       take_record(timeline.among(plan_.twin_strides.performance, record));
     }
-    conclude();
+    summarise_twin();
     return archived(outcome_);
   }
 
@@ -39,30 +43,34 @@ class TwinJob final : public Job {
   }
 
  private:
-  /// A twin at its limit has the same error at every later record, and finding it may be costly.
+  /// The distance from `z` to the nearest fixed point. The last answer is cached, because a twin
+  /// that has converged no longer moves, and the distance to a continuum of fixed points is costly.
   double error_at(const Vector& z) {
-    if (!measured_ || measured_->first != z) measured_.emplace(z, goal_.twin_error(z));
-    return measured_->second;
+    if (!last_error_ || last_error_->first != z)
+      last_error_.emplace(z, fixed_points_.twin_error(z));
+    return last_error_->second;
   }
 
-  void take_record(bool judged) {
+  void take_record(bool scores_policy) {
     const Vector z = twin_.reported();
     const Vector theta = projection_.weights(z);
     Record point{.twin_error = error_at(z), .twin_norm = theta.norm()};
-    if (judged) point.twin_policy_value = plan_.evaluator->performance(span_of(theta), 0).value;
+    if (scores_policy)
+      point.twin_policy_value = plan_.evaluator->performance(span_of(theta), 0).value;
     outcome_.curve.push_back(point);
     if (plan_.keeps_paths) outcome_.path.insert(outcome_.path.end(), theta.begin(), theta.end());
   }
 
-  void conclude() {
+  /// Fills in the twin's final figures. `TwinRun::status` decides whether it has converged.
+  void summarise_twin() {
     const Vector z = twin_.reported();
     Reference& reference = outcome_.reference;
-    reference = {.status = twin_.status(goal_.found()),
+    reference = {.status = twin_.status(fixed_points_.found()),
                  .boundaries = twin_.boundaries(),
                  .theta = to_std(projection_.weights(z)),
                  .error = error_at(z)};
     if (twin_.diverged()) return;
-    reference.residual = residual_in_q(projection_, z, goal_.ridge());
+    reference.residual = residual_in_q(projection_, z, fixed_points_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == plan_.timeline.records()
                                  ? outcome_.curve.back().twin_policy_value
                                  : plan_.evaluator->performance(reference.theta, 0).value;
@@ -71,17 +79,18 @@ class TwinJob final : public Job {
   const RunPlan& plan_;
   const Agent& agent_;
   const Projection& projection_;
-  const FixedPointSet& goal_;
+  const FixedPointSet& fixed_points_;
   Count length_;
   TwinRun twin_;
   TwinOutcome outcome_;
-  std::optional<std::pair<Vector, double>> measured_;  ///< The last position, and its error.
+  std::optional<std::pair<Vector, double>> last_error_;  ///< The last position, and its error.
 };
 
-/// A job too short to be worth saving.
-class BriefJob final : public Job {
+/// A job that is one call of a function. It saves no progress, and starts again if it is
+/// interrupted.
+class FunctionJob final : public Job {
  public:
-  explicit BriefJob(std::function<std::string(const Poll&)> work) : work_(std::move(work)) {}
+  explicit FunctionJob(std::function<std::string(const Poll&)> work) : work_(std::move(work)) {}
 
   std::string run(const Poll& poll) override { return work_(poll); }
 
@@ -135,38 +144,40 @@ double twin_cost(const RunPlan& plan, const Agent& agent) {
       .expected_cost();
 }
 
-NoiseFloor floor_of(const RunPlan& plan, const Agent& agent, const Poll& poll) {
+NoiseFloor predict_floor(const RunPlan& plan, const Agent& agent, const Poll& poll) {
   const Projection& projection = *plan.problem.projection;
-  const FixedPointSet& goal = *plan.fixed_points_of(agent);
+  const FixedPointSet* fixed_points = plan.fixed_points_of(agent);
   const AgentOptions& common = agent.common();
   const AgentForm form =
       check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
   if (!form.fault.empty()) return {.note = "its twin does not describe it: " + form.fault};
   if (!form.rule) return {.note = "this agent inverts a sampled G"};
-  if (goal.ridge() != 0) return {.note = "the floor is solved for rules that settle at θ* itself"};
+  if (fixed_points == nullptr || fixed_points->ridge() != 0) {
+    return {.note = "the floor is solved for rules that settle at θ* itself"};
+  }
   if (!plan.problem.independent && common.batch != full_batch) {
     return {.note = "the samples are not independent"};
   }
   if (common.decay || common.tail > 0) {
     return {.note = "decaying steps and tail averages have no floor"};
   }
-  if (goal.only().empty()) return {.note = "there is no single fixed point to settle at"};
-  return noise_floor(projection, *goal.first(), *form.rule, agent.clock(), common.batch.value(),
-                     poll);
+  if (fixed_points->only().empty()) return {.note = "there is no single fixed point to settle at"};
+  return noise_floor(projection, *fixed_points->first(), *form.rule, agent.clock(),
+                     common.batch.value(), poll);
 }
 
 std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
                                   std::optional<double> seconds) {
-  return std::make_unique<BriefJob>([&plan, &agent, seconds](const Poll& poll) {
+  return std::make_unique<FunctionJob>([&plan, &agent, seconds](const Poll& poll) {
     AgentAnalysis analysis{certify_agent(*plan.problem.projection, agent,
                                          plan.fixed_points_of(agent)->first(), {seconds, poll})};
-    if (plan.trains()) analysis.floor = floor_of(plan, agent, poll);
+    if (plan.trains()) analysis.floor = predict_floor(plan, agent, poll);
     return archived(analysis);
   });
 }
 
 std::unique_ptr<Job> advice_job(const RunPlan& plan, std::optional<double> seconds) {
-  return std::make_unique<BriefJob>([&plan, seconds](const Poll& poll) {
+  return std::make_unique<FunctionJob>([&plan, seconds](const Poll& poll) {
     AdviceResult advice{advise(*plan.problem.projection, plan.experiment.agents,
                                plan.fixed_point_sets.front().first(), {seconds, poll})};
     return archived(advice);

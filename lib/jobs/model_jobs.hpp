@@ -1,4 +1,5 @@
-// The jobs that need the model and no samples. Each result is one of these structs, archived.
+// The jobs that need the model and no samples: running a twin, analysing an agent, and searching
+// for stable settings. Each job returns one of the structs below, as archived bytes.
 #pragma once
 
 #include <memory>
@@ -11,33 +12,40 @@
 
 namespace qtarget::detail {
 
+/// The fields of a Record that a twin's job stores. A new column belongs here only if the twin sets
+/// it, and is then added with `Archive::since`, so that older checkpoints still open.
 void archive_fields(Archive& archive, Record& r);
 
+/// The result of running one agent's twin.
 struct TwinOutcome {
   Reference reference{};
   std::vector<Record> curve{};  ///< The twin's columns, as far as it got.
-  std::vector<double> path{};   ///< Like SeedRun::path.
+  /// θ̄ at each record, one after another, if the plan keeps paths.
+  std::vector<double> path{};
 
   void archive(Archive& archive);
 };
 std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent);
-/// A fixed, rough count of its multiplications.
+/// A rough count of the multiplications in that job.
 double twin_cost(const RunPlan& plan, const Agent& agent);
 
-/// The predicted floor of an agent whose parameters are all set, or the reason why there is none.
-NoiseFloor floor_of(const RunPlan& plan, const Agent& agent, const Poll& poll);
+/// The predicted noise floor of an agent, which is its stationary mean squared error, or else the
+/// reason why none is predicted. All the agent's parameters must be set.
+NoiseFloor predict_floor(const RunPlan& plan, const Agent& agent, const Poll& poll);
 
-/// What theory says of an agent.
+/// What the model says of an agent without running it: its stability and its noise floor.
 struct AgentAnalysis {
   AgentCertificates certificates{};
   NoiseFloor floor{};
 
   void archive(Archive& archive);
 };
-/// Without `seconds`, its work is small and fixed.
+/// With `seconds`, the job spends that long on tightening the bounds. Without it, the job does a
+/// small fixed amount of work, so that its result is reproducible.
 std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
                                   std::optional<double> seconds);
 
+/// The stability of a grid of α and λ, which `certify` reports.
 struct AdviceResult {
   Advice advice{};
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "config/resolved.hpp"
 #include "qtarget/detail/instruction_set.hpp"
@@ -12,20 +13,43 @@
 namespace qtarget::detail {
 namespace {
 
-/// Past this cost of a pass over the model, `train` does not stop to solve it.
+constexpr Count default_samples = 100'000;
+
+/// `train` solves for θ* and Q* only if one pass over the model takes at most this many
+/// multiplications. On a larger model, solving could take longer than the training that was asked
+/// for.
 constexpr double largest_solved_by_train = 1e6;
 
-Experiment with_length(Experiment experiment) {
+/// θ̄ is kept at every record only if that is at most this many numbers, for one agent and for all
+/// of them. The paths are part of every checkpoint, which must stay quick to write.
+constexpr double most_path_numbers_per_agent = 1e6;
+constexpr double most_path_numbers = 4e6;
+
+/// With fewer seeds than this, agents get jobs of their own, so that the threads have enough jobs.
+constexpr Count fewest_seeds_to_share_samples = 4;
+/// The weights of a cohort should fit in a core's level-2 cache together.
+constexpr double most_cohort_bytes = 512e3;
+/// With this many groups, sampling is already a small share of a job's work.
+constexpr std::size_t most_groups_per_cohort = 4;
+
+/// Scoring may take this share of the multiplications of training.
+constexpr double scoring_share_of_training = 0.25;
+/// It may always take this many in the whole run, a fraction of a second, however short the
+/// training.
+constexpr double free_scoring_cost = 4e8;
+
+Experiment with_default_length(Experiment experiment) {
   RunOptions& run = experiment.run;
   if (run.samples && run.boundaries) {
     throw InputError("run.boundaries", "give `samples` or `boundaries`, not both");
   }
-  if (!run.boundaries) run.samples = run.samples.value_or(100'000);
+  if (!run.boundaries) run.samples = run.samples.value_or(default_samples);
   return experiment;
 }
 
-bool takes_whole_model(const Agent& agent) { return agent.common().batch == full_batch; }
+bool has_full_batch(const Agent& agent) { return agent.common().batch == full_batch; }
 
+/// The least stride at which scores that take `cost` each stay within `budget` in all.
 Count stride_within(double budget, double cost, Count records) {
   const auto all = static_cast<double>(records);
   return static_cast<Count>(std::clamp(std::ceil(all * cost / budget), 1.0, all));
@@ -40,7 +64,7 @@ std::string_view name_of(Command command) {
 
 RunPlan::RunPlan(Command asked, const Experiment& given, const Poll& poll)
     : command(asked),
-      experiment(with_length(given)),
+      experiment(with_default_length(given)),
       problem(experiment, poll),
       timeline(experiment.run),
       setup{problem.layout,
@@ -61,19 +85,20 @@ RunPlan::RunPlan(Command asked, const Experiment& given, const Poll& poll)
   resolve_agents();
   const double path =
       static_cast<double>(timeline.records()) * static_cast<double>(problem.theta0.size());
-  keeps_paths = trains() && runs_twins() && path <= 1e6 &&
-                path * static_cast<double>(experiment.agents.size()) <= 4e6;
+  keeps_paths = trains() && runs_twins() && path <= most_path_numbers_per_agent &&
+                path * static_cast<double>(experiment.agents.size()) <= most_path_numbers;
 }
 
 void RunPlan::resolve_agents() {
   std::vector<Agent>& agents = experiment.agents;
-  std::vector<std::vector<std::string>> doubts = problem.resolve(agents);
+  std::vector<std::vector<std::string>> agent_warnings = problem.resolve(agents);
   for (std::size_t k = 0; k < agents.size(); ++k) {
     if (command != Command::certify && timeline.boundaries(agents[k]) == 0 &&
         timeline.samples(agents[k]) > 0) {
-      doubts[k].emplace_back("the run is shorter than one boundary; give it more samples");
+      agent_warnings[k].emplace_back("the run is shorter than one boundary; give it more samples");
     }
-    for (const auto& doubt : doubts[k]) warnings.push_back(agents[k].common().name + ": " + doubt);
+    for (const auto& warning : agent_warnings[k])
+      warnings.push_back(agents[k].common().name + ": " + warning);
   }
   config_files = resolved_config(experiment);
 }
@@ -84,37 +109,40 @@ void RunPlan::prepare(const Poll& poll, const SolvedModel& known) {
   const double pass = std::max(outcomes, projection ? projection->backup_cost() : 0);
   if (command == Command::train && pass > largest_solved_by_train) {
     warnings.emplace_back("`train` does not solve a model this large; for errors, use `compare`");
-    if (!problem.model)
-      evaluator.emplace(problem, experiment.run, poll);  // Rollouts solve nothing.
+    // Without a model, the evaluator uses rollouts and so has nothing to solve.
+    if (!problem.model) evaluator.emplace(problem, experiment.run, poll);
   } else {
-    if (projection) seek_goals(poll, known);
-    const std::span<const double> q = known.optimal_q.empty() ? q_from_goal() : known.optimal_q;
+    if (projection) find_fixed_point_sets(poll, known);
+    const std::span<const double> q =
+        known.optimal_q.empty() ? optimal_q_from_fixed_point() : known.optimal_q;
     if (command != Command::certify) evaluator.emplace(problem, experiment.run, poll, q);
   }
   if (evaluator) choose_strides();
   if (!trains()) return;
   sampler = problem.sampler();
-  if (std::any_of(experiment.agents.begin(), experiment.agents.end(), takes_whole_model)) {
+  if (std::any_of(experiment.agents.begin(), experiment.agents.end(), has_full_batch)) {
     whole_model.emplace(projection->model(), projection->features(), projection->distribution());
   }
   form_cohorts();
 }
 
-void RunPlan::seek_goals(const Poll& poll, const SolvedModel& known) {
-  const auto seek = [&](double ridge) {
+void RunPlan::find_fixed_point_sets(const Poll& poll, const SolvedModel& known) {
+  const auto find_once = [&](double ridge) -> const FixedPointSet* {
+    if (const FixedPointSet* found = fixed_points_with_ridge(ridge)) return found;
     const FixedPoints* saved = known.reusable(ridge, problem.gamma);
-    fixed_point_sets.emplace_back(
+    return &fixed_point_sets.emplace_back(
         *problem.projection, ridge,
         saved ? *saved : find_fixed_points(*problem.projection, ridge, poll));
   };
-  seek(0);
+  find_once(0);
   for (const Agent& agent : experiment.agents) {
-    if (!fixed_points_of(agent)) seek(agent.twin().ridge);
+    agent_fixed_points_.push_back(find_once(agent.twin().ridge));
   }
 }
 
-/// With a weight for every pair, all of them sampled from the true model, θ* is Q*.
-std::span<const double> RunPlan::q_from_goal() const {
+/// θ*, where it is Q* and so saves solving for that; otherwise nothing. The two are equal if the
+/// features are tabular, every pair is sampled from the true model, and γ < 1.
+std::span<const double> RunPlan::optimal_q_from_fixed_point() const {
   const Projection* projection = problem.projection.get();
   const bool exact = projection && &projection->model() == problem.model.get() &&
                      projection->features().layout() == Layout::tabular &&
@@ -123,17 +151,28 @@ std::span<const double> RunPlan::q_from_goal() const {
 }
 
 const FixedPointSet* RunPlan::fixed_points_of(const Agent& agent) const {
-  const double ridge = agent.twin().ridge;
-  for (const FixedPointSet& goal : fixed_point_sets) {
-    if (goal.ridge() == ridge) return &goal;
+  if (agent_fixed_points_.empty()) return nullptr;
+  // Unlike <, std::less may compare pointers that are not into the same array.
+  const std::less<const Agent*> before;
+  const Agent* first = experiment.agents.data();
+  const bool is_planned =
+      !before(&agent, first) && before(&agent, first + experiment.agents.size());
+  return is_planned ? agent_fixed_points_[&agent - first]
+                    : fixed_points_with_ridge(agent.twin().ridge);
+}
+
+const FixedPointSet* RunPlan::fixed_points_with_ridge(double ridge) const {
+  for (const FixedPointSet& fixed_points : fixed_point_sets) {
+    if (fixed_points.ridge() == ridge) return &fixed_points;
   }
   return nullptr;
 }
 
-/// Sharing a Source saves sampling, and changes no result. It pays while the weights stay in cache
-/// together and there are seeds enough to keep the threads busy.
+/// Divides the agents into cohorts. The agents of a cohort share the work of sampling, which
+/// changes no result. An agent whose own weights choose the actions cannot share its samples.
 void RunPlan::form_cohorts() {
-  const bool sharing = timeline.counts_samples() && experiment.run.seeds >= 4;
+  const bool sharing =
+      timeline.counts_samples() && experiment.run.seeds >= fewest_seeds_to_share_samples;
   double bytes = infinity;
   for (const auto& group : group_into_lanes(experiment.agents, setup)) {
     const Agent& first = experiment.agents[group[0]];
@@ -141,9 +180,9 @@ void RunPlan::form_cohorts() {
       for (const std::size_t k : group) cohorts.push_back({{k}});
       continue;
     }
-    const bool alone = !sharing || takes_whole_model(first);
+    const bool alone = !sharing || has_full_batch(first);
     const double more = alone ? infinity : Lanes::bytes(first, group.size(), setup.theta0.size());
-    if (bytes + more > 512e3 || cohorts.back().size() == 4) {
+    if (bytes + more > most_cohort_bytes || cohorts.back().size() == most_groups_per_cohort) {
       cohorts.emplace_back();
       bytes = 0;
     }
@@ -152,7 +191,7 @@ void RunPlan::form_cohorts() {
   }
 }
 
-/// Judging may take a quarter of the time of training, or else a fraction of a second in all.
+/// Chooses how often to score: as `run.policy_records` asks, or else as often as the budget allows.
 void RunPlan::choose_strides() {
   if (const auto wanted = experiment.run.policy_records) {
     // The last record is always scored, and so a stride of all the records gives that one alone.
@@ -162,7 +201,7 @@ void RunPlan::choose_strides() {
     seed_strides = twin_strides = {stride, stride};
     return;
   }
-  const double allowance = 4e8 / static_cast<double>(experiment.agents.size() + 1);
+  const double allowance = free_scoring_cost / static_cast<double>(experiment.agents.size() + 1);
   double training = 0;
   for (const Agent& agent : experiment.agents) {
     training += training_cost(agent) / static_cast<double>(experiment.agents.size());
@@ -171,18 +210,19 @@ void RunPlan::choose_strides() {
     return ScoringStrides{stride_within(budget, evaluator->distance_cost(), timeline.records()),
                           stride_within(budget, evaluator->performance_cost(), timeline.records())};
   };
-  seed_strides =
-      strides(std::max(training / 4, allowance / static_cast<double>(experiment.run.seeds)));
+  seed_strides = strides(std::max(scoring_share_of_training * training,
+                                  allowance / static_cast<double>(experiment.run.seeds)));
   twin_strides = strides(allowance / 2);
 
-  // The table and the report always say how many were scored. Few are also worth a warning.
-  constexpr Count few = 20;
+  // The table and the report always say how many records were scored. A warning is added only if
+  // they are too few to show the shape of a curve.
+  constexpr Count fewest_without_warning = 20;
   const ScoringStrides& used = trains() ? seed_strides : twin_strides;
   Count scored = 0;
   for (Count record = 0; record < timeline.records(); ++record) {
     scored += timeline.among(std::max(used.distance, used.performance), record) ? 1 : 0;
   }
-  if (scored < std::min(few, timeline.records())) {
+  if (scored < std::min(fewest_without_warning, timeline.records())) {
     warnings.push_back(fmt::format(
         "to save time, the greedy policy is scored at {} of the {} records; `run.policy_records` "
         "asks for more",
@@ -191,12 +231,14 @@ void RunPlan::choose_strides() {
 }
 
 double RunPlan::training_cost(const Agent& agent) const {
+  // An update reads a row of Φ for each next action, and reads and writes one for the sampled pair.
   const double rows = setup.actions + 2;
-  double per_sample = 100 * rows;  // A simulator's step and its features.
+  constexpr double simulated_row_cost = 100;  // A guess, for a simulator's step and its features.
+  double per_sample = simulated_row_cost * rows;
   if (const auto& table = problem.features) {
     per_sample = rows * std::max(1.0, static_cast<double>(table->values().size()) / table->rows());
   }
-  if (takes_whole_model(agent)) {
+  if (has_full_batch(agent)) {
     per_sample *= static_cast<double>(problem.projection->model().outcomes());
   }
   return timeline.samples(agent) * per_sample;

@@ -1,3 +1,6 @@
+// The plan of a run: everything that is decided or solved before the jobs start, and that they then
+// share. That includes the agents' defaults, the fixed points, which agents are trained together,
+// and how often policies are scored.
 #pragma once
 
 #include <deque>
@@ -19,32 +22,39 @@ namespace qtarget::detail {
 enum class Command { train, solve, compare, certify };
 std::string_view name_of(Command command);
 
-/// Agents that learn from one Source of a seed: groups of their positions, one for each Lanes.
+/// Agents that are trained together in one job, on one stream of transitions. Each inner list holds
+/// the positions in `experiment.agents` of agents that share the vector lanes of one `Lanes`
+/// object.
 using Cohort = std::vector<std::vector<std::size_t>>;
 
-/// Every so many records, a measure that is too costly to take at all of them.
+/// Scores can be too costly to take at every record. These say at every how many records
+/// `PolicyEvaluator::distance` and `PolicyEvaluator::performance` are called.
 struct ScoringStrides {
   Count distance = 1;
   Count performance = 1;
 };
 
-/// An experiment that is checked, with every choice made. Once prepared, every thread may read it.
+/// An experiment that has been checked, with every choice made. After `prepare` it does not change,
+/// so every thread may read it.
 struct RunPlan {
   /// Throws InputError, with a config's key, for all that can be refused before the work begins.
   RunPlan(Command asked, const Experiment& given, const Poll& poll);
   RunPlan(const RunPlan&) = delete;
 
-  /// The costly part: the fixed points, Q* and the tables for sampling.
-  /// What `known` holds is not solved for again.
+  /// Does the costly part of planning: it finds the fixed points and Q*, and builds the tables for
+  /// sampling. What `known` holds from a checkpoint is not solved for again.
   void prepare(const Poll& poll, const SolvedModel& known = {});
 
   bool trains() const { return command == Command::train || command == Command::compare; }
+  /// `certify` analyses the twins without running them. `solve` and `compare` do both.
   bool has_twins() const { return command != Command::train && problem.projection; }
   bool runs_twins() const { return has_twins() && command != Command::certify; }
+  /// The fixed points that an agent's errors are measured from, or null where none were sought. For
+  /// an element of `experiment.agents` the answer is stored. Any other agent has its twin built.
   const FixedPointSet* fixed_points_of(const Agent& agent) const;
-  /// A fixed, rough count of the multiplications in one seed of an agent.
+  /// A rough count of the multiplications in training an agent on one seed.
   double training_cost(const Agent& agent) const;
-  /// The boundaries that its twin runs.
+  /// The number of boundaries for which an agent's twin is run.
   Count twin_length(const Agent& agent) const;
 
   Command command;
@@ -53,12 +63,15 @@ struct RunPlan {
   Timeline timeline;
   TrainingSetup setup;
   std::vector<Cohort> cohorts{};
-  bool keeps_paths = false;  ///< Whether θ̄ is kept at every record, to split the error there.
+  /// Whether θ̄ is kept at every record, which splitting the error into bias and variance needs.
+  bool keeps_paths = false;
   std::vector<Attachment> config_files{};
   std::vector<std::string> warnings{};
 
-  std::deque<FixedPointSet>
-      fixed_point_sets{};  ///< θ* first, and then one for each ridge. Empty where none is sought.
+  // `prepare` sets the members below, and `cohorts`.
+
+  /// θ* first, and then one set for each other ridge that an agent has. Empty where none is sought.
+  std::deque<FixedPointSet> fixed_point_sets{};
   std::optional<PolicyEvaluator> evaluator{};
   std::unique_ptr<Sampler> sampler{};
   std::optional<WholeModel> whole_model{};
@@ -68,9 +81,13 @@ struct RunPlan {
  private:
   void resolve_agents();
   void form_cohorts();
-  void seek_goals(const Poll& poll, const SolvedModel& known);
-  std::span<const double> q_from_goal() const;
+  void find_fixed_point_sets(const Poll& poll, const SolvedModel& known);
+  std::span<const double> optimal_q_from_fixed_point() const;
+  const FixedPointSet* fixed_points_with_ridge(double ridge) const;
   void choose_strides();
+
+  /// For each agent, its element of `fixed_point_sets`. Empty where none is sought.
+  std::vector<const FixedPointSet*> agent_fixed_points_;
 };
 
 }  // namespace qtarget::detail

@@ -13,10 +13,10 @@ const FixedPoints* SolvedModel::reusable(double ridge, double gamma) const {
   return may_be_continuum ? nullptr : &saved->second;
 }
 
-bool SolvedModel::gather(const RunPlan& plan) {
+bool SolvedModel::update_from(const RunPlan& plan) {
   const std::size_t before = fixed_points.size() + optimal_q.size();
-  for (const FixedPointSet& goal : plan.fixed_point_sets) {
-    if (goal.found().resolved) fixed_points.try_emplace(goal.ridge(), goal.found());
+  for (const FixedPointSet& set : plan.fixed_point_sets) {
+    if (set.found().resolved) fixed_points.try_emplace(set.ridge(), set.found());
   }
   if (plan.evaluator && optimal_q.empty()) {
     optimal_q.assign(plan.evaluator->optimal_q().begin(), plan.evaluator->optimal_q().end());

@@ -20,7 +20,8 @@ Count episode_limit(const RunOptions& run) {
   return behaviour != nullptr ? behaviour->time_limit.value_or(by_default) : by_default;
 }
 
-double best_from_start(const Model& model, std::span<const double> q) {
+/// The mean over the start distribution of max Q(s, ·).
+double greedy_start_value(const Model& model, std::span<const double> q) {
   double value = 0;
   for (Index state = 0; state < model.states(); ++state) {
     if (model.start()[state] == 0) continue;
@@ -30,7 +31,7 @@ double best_from_start(const Model& model, std::span<const double> q) {
   return value;
 }
 
-bool finite(std::span<const double> theta) { return std::isfinite(largest_magnitude(theta)); }
+bool all_finite(std::span<const double> theta) { return std::isfinite(largest_magnitude(theta)); }
 
 }  // namespace
 
@@ -51,7 +52,7 @@ PolicyEvaluator::PolicyEvaluator(const Problem& problem, const RunOptions& run,
   if (problem.model == nullptr) return;
   if (auto q = known_q.empty() ? detail::optimal_q(*problem.model, problem.gamma, poll)
                                : std::vector(known_q.begin(), known_q.end())) {
-    parts_->optimal_value = best_from_start(*problem.model, *q);
+    parts_->optimal_value = greedy_start_value(*problem.model, *q);
     parts_->optimal_q = std::move(*q);
   }
 }
@@ -90,9 +91,10 @@ Policy PolicyEvaluator::optimal_policy() const {
 PolicyPerformance PolicyEvaluator::performance(std::span<const double> theta, Count index) const {
   const Problem& problem = parts_->problem;
   if (problem.model == nullptr) return rollouts(theta, index);
-  if (!finite(theta)) return {};
-  // In a slow chain the best action may lead by less than a double can hold. Weights that are Q* to
-  // rounding have an optimal policy among their tied actions, and are scored by that one.
+  if (!all_finite(theta)) return {};
+  // With a very long horizon, the advantage of the best action can be smaller than the rounding of
+  // Q. Weights that equal Q* to rounding then have an optimal policy among their tied actions, and
+  // are given the value of that policy.
   if (has_long_horizon(problem.gamma) && !optimal_q().empty() &&
       equals_to_rounding(*problem.model, problem.gamma, *problem.features, theta, optimal_q())) {
     return {optimal_value()};
@@ -101,7 +103,7 @@ PolicyPerformance PolicyEvaluator::performance(std::span<const double> theta, Co
 }
 
 PolicyPerformance PolicyEvaluator::rollouts(std::span<const double> theta, Count index) const {
-  if (!finite(theta)) return {};
+  if (!all_finite(theta)) return {};
   const Problem& problem = parts_->problem;
   const auto [value, total, steps] =
       parts_->rollouts.run(problem.world(), theta, stream(Purpose::rollouts, parts_->seed, index),
@@ -118,10 +120,13 @@ double PolicyEvaluator::performance_cost() const {
   const Problem& problem = parts_->problem;
   const double actions = problem.environment->spaces().actions;
   if (problem.model != nullptr) {
-    // A sweep over the policy's outcomes shrinks the error by γ at least, and 30 e-folds suffice.
-    const double sweeps = std::min(30 / (1 - problem.gamma), 3000.0);
+    // Each sweep over the policy's outcomes multiplies the error by γ or less, and a factor of e⁻³⁰
+    // is close to rounding. The cap keeps the estimate finite as γ approaches 1.
+    constexpr double log_error_reduction = 30, most_sweeps = 3000;
+    const double sweeps = std::min(log_error_reduction / (1 - problem.gamma), most_sweeps);
     return distance_cost() + sweeps * static_cast<double>(problem.model->outcomes()) / actions;
   }
+  // These are guesses at the cost of a simulator's step, and at the non-zero entries of a sparse φ.
   constexpr double simulator_step = 200, sparse_row = 16;
   const double row = problem.layout == Layout::dense ? problem.feature_map->size() : sparse_row;
   const Rollouts& rollouts = parts_->rollouts;

@@ -1,3 +1,6 @@
+// Scores weights in two ways: by the distance of their Q-values from Q*, and by the performance of
+// their greedy policy. That policy is evaluated exactly where there is a model, and otherwise by
+// Monte Carlo rollouts.
 #pragma once
 
 #include <memory>
@@ -7,15 +10,15 @@
 
 namespace qtarget::detail {
 
-/// How good some weights are as a policy, and as an estimate of Q*. What cannot be known is NaN.
+/// How well a greedy policy does. A figure that cannot be known is NaN.
 struct PolicyPerformance {
   double value = unknown;  ///< Discounted, from the start states: exact where there is a model.
   double rollout_return = unknown;  ///< Undiscounted, where there is no model.
   double rollout_steps = unknown;
 };
 
-/// Scores weights against the environment. It serves every thread, and each answer depends on the
-/// arguments alone. The problem must outlive it.
+/// Scores weights against the environment. All threads may share it, since each answer depends on
+/// the arguments alone. The problem must outlive it.
 class PolicyEvaluator {
  public:
   /// Solves for Q* where there is a model, unless it is given. `poll` may throw Cancelled.
@@ -30,19 +33,21 @@ class PolicyEvaluator {
     double rms = unknown;
     double largest = unknown;
   };
-  /// Of Φθ from Q*, over all the pairs, in one pass.
+  /// The distance of Φθ from Q* over all the pairs, or NaN where Q* is not known.
   Distance distance(std::span<const double> theta) const;
 
-  /// The greedy policy that is scored, for finite states. A model lets it break ties towards
-  /// termination.
+  /// The greedy policy that is scored, where the states are finite. With a model, ties between
+  /// actions are broken towards termination.
   Policy policy(std::span<const double> theta) const;
-  Policy optimal_policy() const;  ///< That of Q*, which must be known.
+  /// The same for Q*, which must be known.
+  Policy optimal_policy() const;
 
-  /// Of the greedy policy. Rollouts take their chance from run number `index`.
+  /// The performance of the greedy policy. Rollouts use the random stream of run number `index`.
   PolicyPerformance performance(std::span<const double> theta, Count index) const;
-  /// The same from rollouts, even where there is a model.
+  /// The same, estimated from rollouts even where there is a model.
   PolicyPerformance rollouts(std::span<const double> theta, Count index) const;
-  /// A fixed, rough count of the multiplications in one call of `distance` and of `performance`.
+  /// Rough counts of the multiplications in one call of `distance` and of `performance`. They
+  /// decide how often to score. A measured time would make the results differ from run to run.
   double distance_cost() const;
   double performance_cost() const;
 

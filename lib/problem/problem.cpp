@@ -17,9 +17,10 @@
 namespace qtarget::detail {
 namespace {
 
-/// What `work` returns. The key of an InputError that it throws is put under `section`.
+/// Calls `work` and returns its result. If it throws an InputError, the error's key is prefixed
+/// with `section`, so that "size" becomes "features.size".
 template <class Work>
-auto within(const std::string& section, const Work& work) {
+auto in_section(const std::string& section, const Work& work) {
   try {
     return work();
   } catch (const InputError& error) {
@@ -33,8 +34,9 @@ void validate_options(const RunOptions& run) {
   if (!(run.gamma >= 0 && run.gamma <= 1)) {
     throw InputError("gamma", fmt::format("must be in [0, 1], not {}", run.gamma));
   }
-  within("run", [&] { validated(run); });
-  within("sampling", [&] { std::visit([](const auto& type) { validated(type); }, run.sampling); });
+  in_section("run", [&] { validated(run); });
+  in_section("sampling",
+             [&] { std::visit([](const auto& type) { validated(type); }, run.sampling); });
 }
 
 std::shared_ptr<const Model> model_of(const Environment& environment) {
@@ -48,7 +50,7 @@ std::shared_ptr<const Model> model_of(const Environment& environment) {
   return model;
 }
 
-std::vector<double> first_weights(const RunOptions& run, Index size) {
+std::vector<double> initial_weights(const RunOptions& run, Index size) {
   if (!run.theta0_file && run.theta0.empty()) return std::vector<double>(size);
   std::vector<double> theta = run.theta0;
   if (run.theta0_file) {
@@ -65,7 +67,7 @@ std::vector<double> first_weights(const RunOptions& run, Index size) {
   return theta;
 }
 
-double largest_value(const FeatureTable& table, std::span<const double> theta) {
+double largest_q_value(const FeatureTable& table, std::span<const double> theta) {
   if (largest_magnitude(theta) == 0) return 0;
   double largest = 0;
   for (Index row = 0; row < table.rows(); ++row) {
@@ -84,7 +86,8 @@ double largest_reward(const Model& model) {
   return largest;
 }
 
-/// A table of features may name states and actions that the log lacks.
+/// The labels of the states and actions in a table of features, if there is one. It may name some
+/// that a dataset never visits.
 std::optional<Labelling> labels_of(const Features& features) {
   if (features.options().type() != MatrixFeatures::type) return std::nullopt;
   const Table& rows = features.options().as<MatrixFeatures>().rows;
@@ -98,7 +101,8 @@ std::string rank_warning(const Projection& projection) {
       projection.rank(), projection.gram().size());
 }
 
-/// `named` says whether the model's states mean something to the user.
+/// The warning for pairs that appear in a bootstrapped target but are never updated. It gives an
+/// example if `named`, which says that the model's states mean something to the user.
 std::string unsampled_warning(const Projection& projection, bool named) {
   const Model& model = projection.model();
   Count count = 0;
@@ -117,7 +121,8 @@ std::string unsampled_warning(const Projection& projection, bool named) {
       count == 1 ? "1 pair is" : fmt::format("{} pairs are", count), example);
 }
 
-/// Without a model, the agent is tested on eigenvalues that G could have: none passes max ‖φ‖².
+/// A warning if the agent's twin is not the expectation of its rule. Without a model, G is unknown,
+/// so the test uses three values spread over the range of its eigenvalues, which ends at max ‖φ‖².
 std::optional<std::string> form_warning(const Problem& problem, const Agent& agent) {
   const double norm = problem.scales.feature_norm > 0 ? problem.scales.feature_norm : 1;
   const std::array possible{norm / 1000, norm / 30, norm};
@@ -147,24 +152,24 @@ Problem::Problem(const Experiment& experiment, const std::function<void()>& poll
     if (gamma == 1 && model) require_termination(*model);
   }
   build_features(run.features);
-  theta0 = first_weights(run, feature_map->size());
+  theta0 = initial_weights(run, feature_map->size());
 
   log.features = features;
   plan_ = log.model ? std::make_shared<SamplingPlan>(std::move(log))
                     : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
-  const Population& drawn = population();
-  if (gamma == 1 && !model && drawn.model) require_termination(*drawn.model);
+  const Population& sampled = population();
+  if (gamma == 1 && !model && sampled.model) require_termination(*sampled.model);
   doubts = environment->warnings();
   doubts.insert(doubts.end(), plan_->warnings.begin(), plan_->warnings.end());
   warnings = doubts;
   no_twins = plan_->no_twins;
 
-  measure();
-  if (drawn.model) project();
+  measure_scales();
+  if (sampled.model) build_projection();
 }
 
 void Problem::build_features(const Features& options) {
-  feature_map = within("features", [&] { return options.build(*environment); });
+  feature_map = in_section("features", [&] { return options.build(*environment); });
   if (feature_map == nullptr || feature_map->size() < 1) {
     throw InputError("features", "there must be at least one feature");
   }
@@ -172,12 +177,13 @@ void Problem::build_features(const Features& options) {
   features = std::make_shared<FeatureTable>(FeatureTable::of(*feature_map, environment->spaces()));
 }
 
-/// Sets the layout and the scales, from all the pairs where they are listed and else from a pilot.
-void Problem::measure() {
-  const Population& drawn = population();
-  const Model* known = drawn.model ? drawn.model.get() : model.get();
+/// Sets the layout and the scales. They come from all the pairs where those can be listed, and
+/// otherwise from a short pilot run of the simulator.
+void Problem::measure_scales() {
+  const Population& sampled = population();
+  const Model* known = sampled.model ? sampled.model.get() : model.get();
   const Pilot pilot = known != nullptr ? Pilot() : pilot_run(*environment);
-  std::shared_ptr<const FeatureTable> table = features ? features : drawn.features;
+  std::shared_ptr<const FeatureTable> table = features ? features : sampled.features;
   if (table == nullptr) {
     table = std::make_shared<FeatureTable>(
         FeatureTable::of(*feature_map, environment->spaces().actions, pilot.states));
@@ -185,17 +191,17 @@ void Problem::measure() {
   layout = table->layout();
   // A trajectory also passes through pairs whose long-run share is 0.
   scales.feature_norm =
-      largest_norm(*table, plan_->independent ? drawn.distribution : std::span<const double>());
+      largest_norm(*table, plan_->independent ? sampled.distribution : std::span<const double>());
   const double scale = std::max(known != nullptr ? largest_reward(*known) : pilot.largest_reward,
-                                largest_value(*table, theta0));
+                                largest_q_value(*table, theta0));
   value_scale = scale > 0 ? scale : 1;
 }
 
-void Problem::project() {
-  const Population& drawn = population();
+void Problem::build_projection() {
+  const Population& sampled = population();
   try {
-    projection = std::make_shared<Projection>(drawn.model, gamma, drawn.features,
-                                              drawn.distribution, theta0);
+    projection = std::make_shared<Projection>(sampled.model, gamma, sampled.features,
+                                              sampled.distribution, theta0);
   } catch (const InputError& too_large) {
     if (too_large.key() != "features") throw;
     no_twins = too_large.cause();
@@ -211,10 +217,11 @@ void Problem::project() {
 }
 
 std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agents) const {
-  name_agents(agents);  // By what the user set, and not by the defaults that follow from it.
+  // Naming comes first, so that a name shows what the user set and not the defaults.
+  name_agents(agents);
   std::vector<std::vector<std::string>> all;
   for (Agent& agent : agents) {
-    within(fmt::format("agents[{}]", all.size()), [&] {
+    in_section(fmt::format("agents[{}]", all.size()), [&] {
       all.push_back(resolve_agent(agent, scales, feature_map->size()));
       if (auto warning = form_warning(*this, agent)) all.back().push_back(std::move(*warning));
       if (agent.common().batch == full_batch && !projection) {

@@ -1,3 +1,5 @@
+// Builds the learning problem that an experiment describes: its environment, its features, the
+// distribution d of its samples and, where there is a model, the projected Bellman equation.
 #pragma once
 
 #include <functional>
@@ -24,11 +26,12 @@ class Problem {
   explicit Problem(const Experiment& experiment, const std::function<void()>& poll = {});
 
   double gamma = 0;
-  /// With a dataset alone, one made from its file that cannot be stepped.
+  /// If the experiment has only a dataset, this is made from its file, and cannot be stepped.
   std::shared_ptr<const Environment> environment;
   bool dataset_alone = false;
   std::shared_ptr<const FeatureMap> feature_map;
-  /// The environment's exact model, and the rows of its states. Either may be null.
+  /// The environment's exact model, and the feature matrix Φ. The first is null without a model,
+  /// and the second where the states are continuous.
   std::shared_ptr<const Model> model;
   std::shared_ptr<const FeatureTable> features;
   /// What the twins run on: the exact model under d, or a dataset's empirical one. Without it,
@@ -36,27 +39,33 @@ class Problem {
   std::shared_ptr<const Projection> projection;
   std::string no_twins;
 
-  Layout layout = Layout::tabular;  ///< Of the blocks that its sources give.
-  std::vector<double> theta0;       ///< One for each feature.
-  Scales scales;                    ///< For a batch of 1.
-  double value_scale = 1;           ///< The size of the rewards and of the first Q-values; > 0.
-  bool independent = false;         ///< Whether samples are i.i.d. draws from the projection.
+  /// How the features of the sampled transitions are stored.
+  Layout layout = Layout::tabular;
+  std::vector<double> theta0;  ///< One for each feature.
+  Scales scales;               ///< For a batch of 1.
+  /// The largest magnitude of a reward or of an initial Q-value, or 1 if all are 0. Thresholds on
+  /// Q-values are relative to it.
+  double value_scale = 1;
+  bool independent = false;  ///< Whether samples are i.i.d. draws from the projection.
   std::vector<std::string> warnings;
-  std::vector<std::string> doubts;  ///< Those of the warnings that are about the input itself.
+  /// Those warnings that are about the input tables and the sampling. `check` lists them.
+  std::vector<std::string> doubts;
 
-  /// Names the agents and chooses what they left out. Returns each one's warnings about its steps.
+  /// Names the agents and fills in their defaults. Returns the warnings of each agent.
   std::vector<std::vector<std::string>> resolve(std::vector<Agent>& agents) const;
 
-  /// What the samples follow in the long run, even where that is too large to project.
+  /// The long-run distribution of the samples, with its model and features. It is available even
+  /// where the problem is too large for a projection.
   const Population& population() const;
   World world() const { return {environment, feature_map, model, features, layout}; }
-  /// Builds what sampling needs and solving does not. This object must outlive it.
+  /// Builds the tables for drawing samples, which a run that only solves does not need. This object
+  /// must outlive the sampler.
   std::unique_ptr<Sampler> sampler() const;
 
  private:
   void build_features(const Features& options);
-  void measure();
-  void project();
+  void measure_scales();
+  void build_projection();
 
   std::shared_ptr<const SamplingPlan> plan_;
   std::optional<Count> samples_;

@@ -1,3 +1,4 @@
+// Declares the keys of a config's `run` section, with their ranges and meanings.
 #include "qtarget/experiment.hpp"
 
 namespace qtarget {

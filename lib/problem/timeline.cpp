@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace qtarget::detail {
 namespace {
@@ -20,6 +21,7 @@ Timeline::Timeline(const RunOptions& run)
 Count Timeline::mark(Count record) const {
   const Count gaps = records_ - 1;
   if (gaps == 0) return length_;
+  // This is ⌊length·record / gaps⌋, arranged so that the product cannot overflow.
   return length_ / gaps * record + length_ % gaps * record / gaps;
 }
 
@@ -28,9 +30,11 @@ Count Timeline::boundaries(const Agent& agent, Count record) const {
   const Clock clock = agent.clock();
   const Count batch = samples_per_update(agent);
   if (!clock.lambda) return mark(record) / batch / clock.period;
-  // In binary, 1 − 0.9 is a little under a tenth, yet 3,000 samples are 300 mean periods.
+  // In doubles, 1 − 0.9 is a little under a tenth, yet 3,000 samples should count as 300 mean
+  // periods. So the rounding of λ is added back before the product is truncated.
+  constexpr double lambda_rounding = std::numeric_limits<double>::epsilon();
   const double updates = static_cast<double>(mark(record)) / static_cast<double>(batch);
-  return static_cast<Count>(std::min(updates, updates * (1 - *clock.lambda + 0x1p-52)));
+  return static_cast<Count>(std::min(updates, updates * (1 - *clock.lambda + lambda_rounding)));
 }
 
 double Timeline::samples(const Agent& agent, Count record) const {

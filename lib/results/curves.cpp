@@ -1,3 +1,4 @@
+// Writes and reads curves.csv. Its columns are the members of Record, as fields.hpp names them.
 #include <fmt/core.h>
 
 #include <algorithm>

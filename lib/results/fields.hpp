@@ -1,5 +1,8 @@
-// The stored name of every field and enumerator, once for writing and for reading. A name that has
-// been released stays; new ones may be added within a format.
+// The name under which each field and enumerator of a result is stored. `each_field(x, visit)`
+// calls `visit(name, member)` for every member of a struct, and both the writers and the readers
+// use it.
+//
+// A name that has been released must not change. New names may be added without raising the format.
 #pragma once
 
 #include <array>
@@ -14,7 +17,7 @@ namespace qtarget::detail {
 
 inline constexpr Count result_format = 1;
 
-/// In the order of the enumerators.
+/// The stored words for an enumeration, in the order of its enumerators.
 constexpr auto words_of(Verdict) { return std::array{"stable", "unstable", "undecided"}; }
 constexpr auto words_of(Convergence) { return std::array{"converged", "unconverged", "diverged"}; }
 constexpr auto words_of(FixedPointStatus) {
@@ -27,7 +30,7 @@ std::string_view word_for(Enum value) {
 }
 inline std::string_view word_for(Finding::Status status) { return name_of(status); }
 
-/// `Struct`, const or not.
+/// Matches `Struct` and `const Struct`, so that one function serves for writing and for reading.
 template <class T, class Struct>
 concept Is = std::same_as<std::remove_const_t<T>, Struct>;
 
@@ -107,7 +110,7 @@ void each_field(Is<Sampled> auto& x, auto&& visit) {
   visit("interval_note", x.interval_note);
 }
 
-/// The witness is a file of its own.
+/// The witness is left out, because it is stored in a file of its own.
 void each_field(Is<Certificate> auto& x, auto&& visit) {
   visit("lower", x.lower);
   visit("upper", x.upper);
@@ -159,7 +162,7 @@ void each_field(Is<Record> auto& x, auto&& visit) {
   visit("episode_return", x.episode_return);
 }
 
-/// The curve is in curves.csv.
+/// The curve is left out, because it is stored in curves.csv.
 void each_field(Is<AgentResult> auto& x, auto&& visit) {
   visit("name", x.name);
   visit("type", x.type);

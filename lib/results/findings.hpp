@@ -15,12 +15,14 @@ namespace qtarget::detail {
 
 /// What the findings know of the model, beyond what the result holds.
 struct ModelFacts {
-  /// Whether Φθ* equals Q* at every pair, each on its own scale.
+  /// Whether Φθ* equals Q* at every pair, relative to that pair's own value.
   bool fixed_point_is_optimal = false;
 
   struct Floor {
-    double mse = unknown;   ///< NaN where the agent is unstable at θ*, or no floor is known.
-    bool reliable = false;  ///< False where near-ties in the greedy policy void the figure.
+    double mse = unknown;  ///< NaN where the agent is unstable at θ*, or no floor is known.
+    /// False where nearly tied actions may change the greedy policy, which the prediction takes as
+    /// fixed.
+    bool reliable = false;
   };
   /// The predicted floor of an agent with one parameter changed. Without it, there is no advice.
   std::function<Floor(std::size_t agent, std::string_view parameter, double value)> floor_with{};

@@ -20,7 +20,7 @@ constexpr const char* summary_name = "summary.json";
 constexpr const char* curves_name = "curves.csv";
 constexpr const char* weights_name = "weights.csv";
 constexpr const char* report_name = "report.html";
-/// Lists the others, so that they can be told from a user's own files in the folder.
+/// This file lists the result's other files, so that they can be told from a user's own.
 constexpr const char* contents_name = "contents.txt";
 
 /// Calls `visit(file name, witness)` for each certificate of a result, const or not.
@@ -57,7 +57,7 @@ std::optional<detail::Labelling> tabular_labels(const std::optional<ProblemSumma
                            {problem->state_names, problem->action_names}};
 }
 
-/// The files that are made from the result's fields, but for the summary.
+/// The files that are made from the result's fields, other than the summary.
 std::vector<Attachment> derived_files(const Result& result) {
   std::vector<Attachment> files;
   if (std::any_of(result.agents.begin(), result.agents.end(),
@@ -74,8 +74,8 @@ std::vector<Attachment> derived_files(const Result& result) {
   return files;
 }
 
-/// Whether it names a file within the folder, and on one line.
-bool is_plain(std::string_view name) {
+/// Whether the name is that of a visible file directly in the folder, and fits on one line.
+bool is_plain_file_name(std::string_view name) {
   return !name.empty() && name[0] != '.' && name.find_first_of("/\n") == std::string_view::npos;
 }
 
@@ -89,13 +89,13 @@ FileNames listed_files(const path& folder) {
   if (!exists(folder / contents_name)) return names;
   std::istringstream lines(detail::read_file(folder / contents_name));
   for (std::string name; std::getline(lines, name);) {
-    if (is_plain(name) && is_regular_file(folder / name)) names.push_back(name);
+    if (is_plain_file_name(name) && is_regular_file(folder / name)) names.push_back(name);
   }
   return names;
 }
 
-/// A file of that name that holds the same bytes already is no loss.
-void require_no_loss(const path& folder, const Attachment& file) {
+/// Throws InputError if writing the file would replace one with different contents.
+void require_absent_or_equal(const path& folder, const Attachment& file) {
   if (exists(folder / file.name) && detail::read_file(folder / file.name) != file.bytes) {
     throw InputError(fmt::format("{} exists already; choose another folder, or pass --overwrite",
                                  (folder / file.name).string()));
@@ -120,18 +120,19 @@ void Result::save(const path& folder, bool overwrite) const {
   std::vector<const Attachment*> files;
   for (const Attachment& file : derived) files.push_back(&file);
   for (const Attachment& file : attachments) {
-    if (!is_plain(file.name) || is_reserved(file.name)) {
+    if (!is_plain_file_name(file.name) || is_reserved(file.name)) {
       throw InputError(fmt::format("an attachment cannot be called '{}'", file.name));
     }
     files.push_back(&file);
   }
   std::string contents;
   for (const Attachment* file : files) {
-    if (!overwrite) require_no_loss(folder, *file);
+    if (!overwrite) require_absent_or_equal(folder, *file);
     contents += file->name + "\n";
   }
 
-  // While there is no summary, nobody takes the folder for a finished result.
+  // The summary marks a finished result. It is removed first and written last, so that a save that
+  // is interrupted never leaves a mixture that looks finished.
   create_directories(folder);
   detail::remove_file(folder / summary_name);
   for (const std::string& name : overwrite ? listed_files(folder) : FileNames()) {

@@ -1,3 +1,4 @@
+// The folder in which a result is stored. folder.cpp also defines Result::save and Result::load.
 #pragma once
 
 #include <filesystem>

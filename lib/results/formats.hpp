@@ -1,4 +1,5 @@
-// The texts of what the commands find, beside those that Result offers itself.
+// The JSON and the terminal text of the commands evaluate, check and export, and the readers of a
+// stored result. Result has its own members for writing.
 #pragma once
 
 #include <string>

@@ -23,7 +23,7 @@ std::string padded(std::string_view text, std::size_t width, bool right) {
   return right ? padding + printable(text) : printable(text) + padding;
 }
 
-std::string ended(std::string line) {
+std::string finish_line(std::string line) {
   line.erase(line.find_last_not_of(' ') + 1);
   return line + "\n";
 }
@@ -46,11 +46,12 @@ std::size_t room_for_names(const std::vector<Column>& columns) {
   return page_width - std::min(page_width, used);
 }
 
-/// Drops spare columns, from the left, until the names fit, and gives the widths of the rest.
-std::vector<std::size_t> fit(std::vector<Column>& columns) {
+/// Drops droppable columns, from the left, until the names fit, and gives the widths of the rest.
+std::vector<std::size_t> fit_to_page(std::vector<Column>& columns) {
   const std::size_t names = width_of(columns[0]);
   for (auto column = columns.begin(); column != columns.end();) {
-    column = column->spare && room_for_names(columns) < names ? columns.erase(column) : column + 1;
+    column =
+        column->droppable && room_for_names(columns) < names ? columns.erase(column) : column + 1;
   }
   std::vector<std::size_t> widths;
   for (const Column& column : columns) widths.push_back(width_of(column));
@@ -66,7 +67,7 @@ std::string group_line(const std::vector<Column>& columns, const std::vector<std
     for (; c < columns.size() && columns[c].group == group; ++c) span += widths[c] + gap;
     line += rule(group, span - gap) + std::string(gap, ' ');
   }
-  return line.find_first_not_of(' ') == std::string::npos ? "" : ended(line);
+  return line.find_first_not_of(' ') == std::string::npos ? "" : finish_line(line);
 }
 
 template <class Cell>
@@ -81,10 +82,10 @@ std::string row_line(const std::vector<Column>& columns, const std::vector<std::
     line +=
         std::string(gap, ' ') + padded(cell.empty() ? "–" : cell, widths[c], columns[c].numeric);
   }
-  return ended(line);
+  return finish_line(line);
 }
 
-std::string key_to(const std::vector<Column>& columns) {
+std::string column_key(const std::vector<Column>& columns) {
   std::string key;
   for (const Column& column : columns) {
     if (column.meaning.empty()) continue;
@@ -96,7 +97,8 @@ std::string key_to(const std::vector<Column>& columns) {
 }  // namespace
 
 std::size_t display_width(std::string_view text) {
-  // Neither the later bytes of a character count, nor the combining accents, as in θ̄.
+  // Counts the first byte of each UTF-8 character, except for combining accents such as the bar of
+  // θ̄, which begin with 0xcc and take no room.
   return static_cast<std::size_t>(std::count_if(
       text.begin(), text.end(), [](unsigned char c) { return (c & 0xc0) != 0x80 && c != 0xcc; }));
 }
@@ -116,19 +118,21 @@ std::string wrapped(std::string_view lead, std::string_view text) {
     lines += piece;
     used += display_width(piece);
   }
-  return ended(lines);
+  return finish_line(lines);
 }
 
-std::string figure(double value) {
+std::string format_number(double value) {
   if (std::isnan(value)) return "";
   const double size = std::abs(value);
   if (size == 0) return "0";
-  if (size < 1e-3 || size >= 1e6) return fmt::format("{:.1e}", value);
+  // Outside this range, fixed notation would be too wide for a column.
+  constexpr double smallest_fixed = 1e-3, largest_fixed = 1e6;
+  if (size < smallest_fixed || size >= largest_fixed) return fmt::format("{:.1e}", value);
   const int decimals = 3 - static_cast<int>(std::floor(std::log10(size)));
   return fmt::format("{:.{}f}", value, std::clamp(decimals, 0, 5));
 }
 
-std::string grouped(long long count) {
+std::string format_count(long long count) {
   std::string digits = std::to_string(count);
   for (auto at = std::ssize(digits) - 3; at > (count < 0 ? 1 : 0); at -= 3) {
     digits.insert(static_cast<std::size_t>(at), ",");
@@ -136,19 +140,19 @@ std::string grouped(long long count) {
   return digits;
 }
 
-std::string tabulated(std::vector<Column> columns) {
+std::string format_table(std::vector<Column> columns) {
   std::erase_if(columns, [](const Column& column) {
     return std::all_of(column.cells.begin(), column.cells.end(),
                        [](const std::string& cell) { return cell.empty(); });
   });
   if (columns.empty()) return "";
-  const auto widths = fit(columns);
+  const auto widths = fit_to_page(columns);
   std::string text = group_line(columns, widths);
   text += row_line(columns, widths, [](const Column& column) { return column.heading; });
   for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
     text += row_line(columns, widths, [&](const Column& column) { return column.cells[row]; });
   }
-  return text + key_to(columns);
+  return text + column_key(columns);
 }
 
 }  // namespace qtarget::detail

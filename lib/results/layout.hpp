@@ -1,4 +1,4 @@
-// Text for a terminal of 100 columns.
+// Lays out text for a terminal that is 100 columns wide: wrapped lines, numbers and aligned tables.
 #pragma once
 
 #include <cstddef>
@@ -17,10 +17,10 @@ std::size_t display_width(std::string_view text);
 std::string wrapped(std::string_view lead, std::string_view text);
 
 /// Four significant digits, or nothing for a figure that is not known.
-std::string figure(double value);
+std::string format_number(double value);
 
-/// "1,000,000".
-std::string grouped(long long count);
+/// A count with commas between its thousands, as in "1,000,000".
+std::string format_count(long long count);
 
 struct Column {
   std::string group;  ///< Neighbours in one group share a rule above their headings.
@@ -28,12 +28,12 @@ struct Column {
   bool numeric = true;    ///< Aligned to the right.
   std::string meaning{};  ///< For the key below the table.
   std::vector<std::string> cells{};
-  bool spare = false;  ///< It may be left out, to make room for the names.
+  bool droppable = false;  ///< It may be left out, to make room for the names.
 };
 
 /// A table and its key. Columns without any cell are left out. The first holds the names of the
-/// rows, and a name that is too long for the page even without the spare columns gets a line of
+/// rows, and a name that is too long for the page even without the droppable columns gets a line of
 /// its own.
-std::string tabulated(std::vector<Column> columns);
+std::string format_table(std::vector<Column> columns);
 
 }  // namespace qtarget::detail

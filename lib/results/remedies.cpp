@@ -17,6 +17,7 @@ struct Change {
 
 /// The agent's `alpha` divided by the factor and its `batch` multiplied by it, where it has them.
 std::vector<Change> changes_by(double factor, const AgentResult& agent) {
+  // This is the upper end of the range of the parameter `batch`.
   constexpr double largest_batch = 1e12;
   std::vector<Change> changes;
   for (const auto& [name, setting] : agent.parameters) {

@@ -16,7 +16,7 @@ namespace {
 constexpr std::string_view chart_link =
     R"(<script id="linked-library" src="https://cdn.jsdelivr.net/npm/chart.js@3.9.1/dist/chart.min.js"></script>)";
 
-/// Evenly spaced records, the first and the last among them. A screen shows no more.
+/// At most as many records as a screen can show, evenly spaced from the first to the last.
 std::vector<Record> thinned(const std::vector<Record>& curve) {
   constexpr std::size_t most = 1000;
   if (curve.size() <= most) return curve;
@@ -49,9 +49,9 @@ std::string curve_json(const std::vector<Record>& curve) {
   return "{" + members + "}";
 }
 
-/// JSON has a '<' only within strings, where the escape means the same. Without one, no name can
-/// close the element that holds the data.
-std::string inert(std::string_view json) {
+/// Escapes each '<', so that a user's text such as "</script>" cannot end the element that holds
+/// the data. JSON has that character only within strings, where the escape means the same.
+std::string escaped_for_script(std::string_view json) {
   std::string text;
   for (const char c : json) {
     if (c == '<') {
@@ -68,7 +68,8 @@ std::string data_json(const Result& result) {
   for (const AgentResult& agent : result.agents) {
     curves += (curves.empty() ? "" : ",\n") + curve_json(agent.curve);
   }
-  return inert(fmt::format("{{\"summary\":{},\"curves\":[{}]}}", result.summary_json(), curves));
+  return escaped_for_script(
+      fmt::format("{{\"summary\":{},\"curves\":[{}]}}", result.summary_json(), curves));
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+// Builds report.html: one page that holds the result as JSON, and the scripts under page/ that draw
+// it.
 #pragma once
 
 #include <string>

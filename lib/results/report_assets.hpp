@@ -1,4 +1,4 @@
-// The files under page/, as assets.cmake compiles them in.
+// The files under page/, which report_assets.cmake compiles into the library.
 #pragma once
 
 #include <string_view>

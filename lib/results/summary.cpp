@@ -1,3 +1,4 @@
+// Writes and reads summary.json, and the JSON of the other commands. The keys come from fields.hpp.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -22,8 +23,9 @@ constexpr bool is_a<Template<Arguments...>, Template> = true;
 template <class T>
 concept Plain = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
 
-/// An ordered map that grows copies all its values, weights included, so this one need not grow.
-Json roomy_map() {
+/// An empty JSON object with room for the fields of any struct. An ordered object copies all its
+/// values when it grows, and those can be millions of weights.
+Json reserved_object() {
   constexpr std::size_t most_fields = 24;
   Json map = Json::object();
   map.get_ref<Json::object_t&>().reserve(most_fields);
@@ -52,13 +54,14 @@ Json encoded(const T& value) {
     for (const auto& item : value) list.push_back(encoded(item));
     return list;
   } else {
-    Json map = roomy_map();
+    Json map = reserved_object();
     each_field(value, [&](const char* name, const auto& field) { map[name] = encoded(field); });
     return map;
   }
 }
 
-/// A field that is null or absent keeps its initial value, and a key that is no field is passed by.
+/// Reads a value. An absent field keeps its initial value and an unknown key is ignored, so that
+/// the files of earlier and later releases open. A null number becomes NaN.
 template <class T>
 void decode(const Json& json, T& value) {
   if (json.is_null()) {
@@ -111,10 +114,10 @@ void print(const Json& json, const std::string& indent, std::string& text) {
   text += "\n" + indent + (json.is_array() ? ']' : '}');
 }
 
-/// The format, then the keys of `head`, then the fields.
+/// The JSON text of `value`: the key "format", then the keys of `head`, and then its fields.
 template <class T>
 std::string document(const T& value, const Json& head = Json::object()) {
-  Json json = roomy_map();
+  Json json = reserved_object();
   json["format"] = result_format;
   json.update(head);
   each_field(value, [&](const char* name, const auto& field) { json[name] = encoded(field); });

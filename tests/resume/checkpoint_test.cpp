@@ -52,7 +52,7 @@ struct OpenRun {
 
   Listing listing;
   Checkpoint checkpoint;
-  JobQueue queue{listing, listing, [this](const JobState& ticket) { checkpoint.observe(ticket); }};
+  JobQueue queue{listing, listing, [this](const JobState& state) { checkpoint.observe(state); }};
   std::vector<std::filesystem::path> damaged;
 };
 
@@ -69,10 +69,10 @@ TEST_CASE(
     std::map<Count, JobState> posted = saved;
     std::vector<Count> held;
     while (random.uniform() > 0.04 && !run.queue.closed()) {
-      if (const auto ticket = held.size() < 4 ? run.queue.try_take() : std::nullopt) {
-        REQUIRE_FALSE(posted[ticket->job].finished);
-        REQUIRE(ticket->bytes == posted[ticket->job].bytes);
-        held.push_back(ticket->job);
+      if (const auto state = held.size() < 4 ? run.queue.try_take() : std::nullopt) {
+        REQUIRE_FALSE(posted[state->job].finished);
+        REQUIRE(state->bytes == posted[state->job].bytes);
+        held.push_back(state->job);
       }
       const Count job = held[static_cast<std::size_t>(random.uniform() * std::ssize(held))];
       if (random.uniform() < 0.5) {
@@ -163,8 +163,8 @@ TEST_CASE("results do not pile up behind a slow job") {
   for (Count job = 0; job < first_ordered; ++job) run.finish_next();
   const Count slow = run.queue.try_take()->job;
   int waiting = 0;
-  for (; const auto ticket = run.queue.try_take(); ++waiting) {
-    run.finish(ticket->job, 16 << 20);
+  for (; const auto state = run.queue.try_take(); ++waiting) {
+    run.finish(state->job, 16 << 20);
   }
   CHECK(waiting == 4);
   run.finish(slow);

@@ -33,7 +33,8 @@ class Options {
     app_.add_flag(name, field, about);
     return *this;
   }
-  /// Read as a config's numbers are, so that 1e6 is a count and 010 is ten.
+  /// Adds a numeric option. It is read as a config's numbers are, so that 1e6 is a count and 010 is
+  /// ten.
   template <class Number>
   Options& number(const char* name, Number& field, const char* about, Range range) {
     const auto store = [name, &field, range](const std::string& value) {
@@ -75,7 +76,7 @@ class Options {
   Request& request_;
 };
 
-void add_runs(CLI::App& app, Request& request) {
+void add_run_commands(CLI::App& app, Request& request) {
   Options(app, request, "compare", "Train the sampled agents and set each beside its twin")
       .run()
       .examples({"compare study.yaml",
@@ -95,7 +96,7 @@ void add_runs(CLI::App& app, Request& request) {
       .examples({"certify study.yaml --seconds 30", "certify --matrices family.yaml"});
 }
 
-void add_tools(CLI::App& app, Request& request) {
+void add_other_commands(CLI::App& app, Request& request) {
   Options(app, request, "check", "Test the environment against its model, and the assumptions")
       .config()
       .number("--samples", request.check.samples, "Transitions to draw for the test (default: 2e6)",
@@ -131,8 +132,9 @@ void add_tools(CLI::App& app, Request& request) {
       .examples({"schema > qtarget.schema.json"});
 }
 
-/// CLI11 would only say that it did not expect the word.
-void refuse_extras(CLI::App& app) {
+/// Throws InputError for an unknown command or option, and suggests the nearest known one. CLI11's
+/// own message would only say that it did not expect the word.
+void refuse_unknown_words(CLI::App& app) {
   const std::vector<std::string> extras = app.remaining(true);
   if (extras.empty()) return;
   const std::string word = extras[0].substr(0, extras[0].find('='));
@@ -184,8 +186,8 @@ Request parse_arguments(int argc, const char* const* argv) {
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   app.set_version_flag("--version", "qtarget " + std::string(version()),
                        "Print the version and exit");
-  add_runs(app, request);
-  add_tools(app, request);
+  add_run_commands(app, request);
+  add_other_commands(app, request);
   app.footer(
       "Examples:\n"
       "  qtarget init                       write quickstart.yaml\n"
@@ -202,7 +204,7 @@ Request parse_arguments(int argc, const char* const* argv) {
   } catch (const CLI::ParseError& error) {
     throw InputError(error.what() + std::string("; see --help"));
   }
-  refuse_extras(app);
+  refuse_unknown_words(app);
   if (app.get_subcommands().empty()) throw InputError("a command is needed\n\n" + app.help());
   const CLI::App& command = *app.get_subcommands()[0];
   request.command = command.get_name();

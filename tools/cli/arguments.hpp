@@ -1,3 +1,5 @@
+// Parses the command line into a Request. arguments.cpp declares every command and option, with
+// CLI11.
 #pragma once
 
 #include <string>

@@ -20,8 +20,8 @@ using std::filesystem::path;
 
 constexpr int done_exit = 0, failure_exit = 1, bad_input_exit = 2;
 
-/// A result's folder stands for the file of that name within it.
-path file_or(const path& given, const char* name) {
+/// The path that was given or, if that is a result's folder, the file `name` within it.
+path file_or_file_within(const path& given, const char* name) {
   return is_directory(given) && exists(given / name) ? given / name : given;
 }
 
@@ -69,7 +69,7 @@ struct Command {
             .overwrite = request.overwrite,
             .seconds = request.seconds,
             .progress = [this](const Progress& progress) { console.show(progress); },
-            .cancelled = [this] { return interrupts.noted(); },
+            .cancelled = [this] { return interrupts.received(); },
             .warn = [this](const std::string& warning) { console.warn(warning); }};
   }
 
@@ -116,8 +116,8 @@ struct Command {
       throw InputError("evaluate: needs WEIGHTS after the config, or a result's folder for both");
     }
     const Experiment config = experiment_of(request, hooks);
-    const Table weights = Table::from_file(
-        file_or(request.weights.empty() ? request.subject : request.weights, "weights.csv"));
+    const Table weights = Table::from_file(file_or_file_within(
+        request.weights.empty() ? request.subject : request.weights, "weights.csv"));
     show(evaluate(config, weights));
   }
 
@@ -143,7 +143,7 @@ struct Command {
 }  // namespace
 
 Experiment experiment_of(const Request& request, const Hooks& hooks) {
-  Experiment experiment = load_config(file_or(request.subject, "config.yaml"),
+  Experiment experiment = load_config(file_or_file_within(request.subject, "config.yaml"),
                                       registry_of(request, hooks), request.overrides);
   if (hooks.amend) hooks.amend(experiment);
   return experiment;
@@ -173,7 +173,7 @@ int run_command(int argc, const char* const* argv, const Hooks& hooks) {
   } catch (const std::filesystem::filesystem_error& error) {
     return fail(error.path1().string() + ": " + error.code().message(), failure_exit);
   } catch (const std::system_error& error) {
-    // A reader such as `head` has left on purpose, and needs no telling.
+    // A broken pipe means that a reader such as `head` has had enough, so no message is printed.
     return error.code() == std::errc::broken_pipe ? failure_exit : fail(error.what(), failure_exit);
   } catch (const std::bad_alloc&) {
     return fail("out of memory; try fewer states, features, agents or threads", failure_exit);

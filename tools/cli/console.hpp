@@ -1,3 +1,5 @@
+// What the command writes to the terminal: results on standard output, and messages and a progress
+// bar on standard error.
 #pragma once
 
 #include <set>

@@ -63,7 +63,8 @@ std::string example_list() {
   return text;
 }
 
-/// The folder may be left out of the name, which then means the first example that has it.
+/// The example of that name. If the name has no folder, it is the first example with that file
+/// name.
 File example_called(const std::string& name) {
   std::vector<std::string> known;
   for (const File& example : examples()) {
@@ -76,7 +77,7 @@ File example_called(const std::string& name) {
   throw InputError(detail::unknown_name("example", name, known) + " (see `qtarget init --list`)");
 }
 
-/// What the example is meant for.
+/// The command to suggest for running an example.
 const char* command_for(const File& example) {
   if (example.text.find("\nmatrices:") != std::string_view::npos) return "certify --matrices";
   if (example.text.find("epsilon_greedy") != std::string_view::npos) return "train";

@@ -1,3 +1,4 @@
+// The command `init`. The build compiles the files under configs/ into the program as its examples.
 #pragma once
 
 #include "cli/arguments.hpp"

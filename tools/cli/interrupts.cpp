@@ -11,7 +11,8 @@ namespace {
 
 constexpr std::array<int, 5> signals{SIGINT, SIGTERM, SIGALRM, SIGPIPE, SIGXFSZ};
 constexpr const char* plain_stop_message = "Stopped.";
-/// A factorisation or a slow disk cannot be interrupted, and the last checkpoint is recent.
+/// How long a run has to stop after an interrupt, before an alarm ends the process. A factorisation
+/// or a slow disk may never poll in time, and little is lost, since the last checkpoint is recent.
 constexpr long grace_microseconds = 700'000;
 
 // A signal handler can reach nothing but lock-free globals.
@@ -66,6 +67,6 @@ void Interrupts::set_stop_message(std::string stop_message) {
 
 void Interrupts::defer() { deferring = true; }
 
-bool Interrupts::noted() const { return interrupted; }
+bool Interrupts::received() const { return interrupted; }
 
 }  // namespace qtarget::cli

@@ -1,3 +1,4 @@
+// Signal handling, so that Ctrl-C lets a run save its work and still ends the command promptly.
 #pragma once
 
 #include <array>
@@ -17,14 +18,14 @@ class Interrupts {
   Interrupts(const Interrupts&) = delete;
   Interrupts& operator=(const Interrupts&) = delete;
 
-  /// What to say on stopping from now on.
+  /// Sets the message that is printed if the command is interrupted.
   void set_stop_message(std::string stop_message);
   const std::string& stop_message() const { return stop_message_; }
 
-  /// From now on an interrupt is only noted, for a run to see and save its work. The process still
-  /// ends within a second, whether or not the run has.
+  /// From now on an interrupt only makes `received` true, so that the run can save its work and
+  /// stop. The process still ends within a second, whether or not the run has stopped.
   void defer();
-  bool noted() const;
+  bool received() const;
 
  private:
   std::array<struct sigaction, 5> before_{};

@@ -52,7 +52,7 @@ OutFolder::OutFolder(const Request& request, bool needed) : path_(request.out) {
   unsigned number = latest_number(prefix);
   if (!request.resume || number == 0) {
     fs::create_directories(results);
-    // Making the folder is what claims its number, against a run that starts at the same moment.
+    // Creating a folder is atomic, so two runs that start at the same moment get different numbers.
     while (!fs::create_directory(numbered(++number))) continue;
     made_ = true;
   }

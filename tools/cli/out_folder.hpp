@@ -1,3 +1,4 @@
+// Chooses the folder that a command writes to, and the command line that would resume a run there.
 #pragma once
 
 #include <filesystem>

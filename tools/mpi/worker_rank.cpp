@@ -65,7 +65,7 @@ void work_on(RemoteQueue& job_source, const cli::Request& request, const Placeme
   const detail::PeriodicThread reading(0, [&] { job_source.receive(); });
   const auto cancelled = [&] {
     reading.rethrow();
-    return job_source.closed() || interrupts.noted();
+    return job_source.closed() || interrupts.received();
   };
   detail::work_remotely(
       detail::command_called(request.command), cli::experiment_of(request),

@@ -10,6 +10,10 @@ const VIRIDIS = [
   [253, 231, 37],
 ];
 
+/** Above this share of the colour bar, a cell is light enough for dark text. */
+const LIGHT_SHARE = 0.55;
+
+/** The colour at a share, from 0 to 1, of the colour bar. */
 function shade(share) {
   const at = Math.min(Math.max(share, 0), 1) * (VIRIDIS.length - 1);
   const k = Math.min(Math.floor(at), VIRIDIS.length - 2);
@@ -69,7 +73,7 @@ function cellChart({ cells, x, y, title, log = false, decorate, square = false }
       ctx.translate(scales.x.getPixelForValue(cell.x), scales.y.getPixelForValue(cell.y));
       ctx.fillStyle = cell.fill ?? shade(share);
       ctx.fillRect(-width / 2, -height / 2, width - gap, height - gap);
-      ctx.fillStyle = ctx.strokeStyle = cell.fill || share > 0.55 ? INK : "#fff";
+      ctx.fillStyle = ctx.strokeStyle = cell.fill || share > LIGHT_SHARE ? INK : "#fff";
       decorate(ctx, cell, width, height);
       ctx.restore();
     }

@@ -1,16 +1,16 @@
 // Figures along the run: the error, the size of the weights, and the greedy policy.
 
-const CLOCKS = [
+const X_AXES = [
   ["samples", false],
   ["samples", true],
   ["boundaries", false],
   ["boundaries", true],
 ];
-const CLOCK_MENU = CLOCKS.map(([column, log]) => `by ${column}${log ? ", log" : ""}`);
+const X_AXIS_MENU = X_AXES.map(([column, log]) => `by ${column}${log ? ", log" : ""}`);
 
-/** The x axis for a choice from CLOCK_MENU, and what turns an agent's values into points on it. */
-function timeline(choice, shown, logY) {
-  const [column, log] = CLOCKS[choice];
+/** The x axis for a choice from X_AXIS_MENU, and what turns an agent's values into points on it. */
+function xAxisFor(choice, shown, logY) {
+  const [column, log] = X_AXES[choice];
   const times = shown.flatMap((agent) => agent.curve[column] ?? []).filter(known);
   const points = (agent, values) =>
     (values ?? [])
@@ -25,8 +25,10 @@ function timeline(choice, shown, logY) {
 }
 
 /**
- * Chart.js draws a log axis's lines faithfully beyond its ends, so a twin that falls to rounding,
- * or one agent that diverges, can be let run off the figure in place of flattening the rest.
+ * The values that a logarithmic axis should span, given each agent's `main` curve and the `others`.
+ * A twin that falls to rounding error, or one agent that diverges, would flatten all the other
+ * curves. So the range ends a decade below the lowest main curve that stays above rounding, and two
+ * decades above the start, unless every agent rises beyond that.
  */
 function focusedRange(main, others) {
   const all = [...main, ...others].flat().filter(positive);
@@ -34,9 +36,10 @@ function focusedRange(main, others) {
   if (settled.length === 0) return all;
   const start = greatest(settled.map((values) => values.find(positive)));
   const ends = ascending(settled.map((values) => least(values.filter(positive))));
-  const bottom = (ends.find((end) => end > 1e-9 * start) ?? ends[0]) / 10;
+  const bottom = (ends.find((end) => end > ROUNDING_SHARE * start) ?? ends[0]) / 10;
   const peaks = settled.map((values) => greatest(values.filter(positive)));
-  const top = least(peaks) > 100 * start ? Infinity : 100 * start;
+  const ceiling = 100 * start;
+  const top = least(peaks) > ceiling ? Infinity : ceiling;
   return all.map((value) => Math.min(Math.max(value, bottom), top));
 }
 
@@ -46,9 +49,9 @@ function focusedRange(main, others) {
  * `scored` marks a quantity that may be too costly to take at every record.
  */
 function addCurves({ label, log, scored, mean, low, high, twin, extras = [], levels = [], ...frame }) {
-  const lead = (agent) => (agent.sampled ? mean(agent.curve) : twin?.(agent.curve)) ?? [];
+  const mainCurve = (agent) => (agent.sampled ? mean(agent.curve) : twin?.(agent.curve)) ?? [];
   const shown = agents.filter((agent) =>
-    [...lead(agent), ...(twin?.(agent.curve) ?? [])].some(known),
+    [...mainCurve(agent), ...(twin?.(agent.curve) ?? [])].some(known),
   );
   if (shown.length === 0) return false;
   const sampled = shown.some((agent) => agent.sampled);
@@ -64,14 +67,14 @@ function addCurves({ label, log, scored, mean, low, high, twin, extras = [], lev
   ];
 
   function draw({ clock, range }) {
-    const { axis, points, across } = timeline(clock, shown, log);
+    const { axis, points, across } = xAxisFor(clock, shown, log);
     const [front, back] = [true, false].map((wanted) =>
       shown.filter((agent) => colours.has(agent) === wanted),
     );
     const keys = front.map((agent) => lineKey(agent.name, colours.get(agent)));
     if (back.length > 0) keys.push(lineKey(counted(back.length, "other"), GREY));
     const datasets = back.map((agent) =>
-      line(agent.name, GREY, points(agent, lead(agent)), { borderWidth: 0.8, order: 2 }),
+      line(agent.name, GREY, points(agent, mainCurve(agent)), { borderWidth: 0.8, order: 2 }),
     );
 
     for (const agent of front) {
@@ -108,7 +111,7 @@ function addCurves({ label, log, scored, mean, low, high, twin, extras = [], lev
     const values =
       range === 1
         ? datasets.flatMap(({ data }) => data.map(({ y }) => y))
-        : focusedRange(shown.map(lead), others);
+        : focusedRange(shown.map(mainCurve), others);
     return plot({
       datasets,
       keys,
@@ -121,15 +124,15 @@ function addCurves({ label, log, scored, mean, low, high, twin, extras = [], lev
           ),
     });
   }
-  const drawn = greatest(shown.map((agent) => lead(agent).filter(known).length));
+  const drawn = greatest(shown.map((agent) => mainCurve(agent).filter(known).length));
   const records = shown[0].curve.samples.length;
   const thinned = scored && drawn < records;
   addFigure({
     ...frame,
     caption: frame.caption + (thinned ? ` Scored at ${drawn} of the ${records} records.` : ""),
     draw,
-    follows: true,
-    menus: { clock: CLOCK_MENU, range: log ? ["focused", "whole range"] : [] },
+    followsSelection: true,
+    menus: { clock: X_AXIS_MENU, range: log ? ["focused", "whole range"] : [] },
   });
   return true;
 }
@@ -204,7 +207,7 @@ function addPolicyValueFigure() {
   });
 }
 
-function addQualityFigures() {
+function addScoreFigures() {
   const approximation = summary.fixed_point?.approximation_error;
   const firstErrors = agents.map(({ curve }) => curve.q_error?.find(known)).filter(known);
   addCurves({
@@ -219,7 +222,7 @@ function addQualityFigures() {
     levels: [
       {
         name: "approximation error of θ*",
-        value: approximation > 1e-9 * greatest(firstErrors) ? approximation : null,
+        value: approximation > ROUNDING_SHARE * greatest(firstErrors) ? approximation : null,
         dash: DOTTED,
       },
     ],

@@ -36,8 +36,9 @@ function download(chart, name) {
 }
 
 /**
- * Adds a figure. `menus` maps a name to the texts to choose from. `draw` gets the index chosen in
- * each and returns the chart's configuration. With `follows`, it is redrawn as agents are ticked.
+ * Adds a figure. `menus` maps a name to the texts to choose from. `draw` gets the index that is
+ * chosen in each menu, and returns the chart's configuration. With `followsSelection`, the figure
+ * is drawn again whenever an agent is ticked in the table.
  */
 function addFigure({
   id,
@@ -47,7 +48,7 @@ function addFigure({
   menus = {},
   wide = false,
   height = 340,
-  follows = false,
+  followsSelection = false,
 }) {
   const canvas = element("canvas", { role: "img", ariaLabel: title });
   const selects = Object.entries(menus).map(([name, texts]) =>
@@ -83,7 +84,7 @@ function addFigure({
     );
   }
   redraw();
-  if (follows) document.addEventListener("choice", redraw);
+  if (followsSelection) document.addEventListener("choice", redraw);
 }
 
 function linearAxis(title, { ticks, ...more } = {}) {
@@ -121,12 +122,16 @@ function markedAxis(axis, values, labelOf) {
   return { ...axis, afterBuildTicks, ticks: { ...axis.ticks, autoSkip: false, callback: labelOf } };
 }
 
+/** A score above this multiple of the median is an outlier. */
+const OUTLIER_FACTOR = 1e4;
+
 /** Leaves out scores so far above the median that they would flatten the others. */
 function withoutOutliers(values) {
   const sorted = values.filter(positive).sort((a, b) => a - b);
-  return sorted.filter((value) => value <= 1e4 * sorted[sorted.length >> 1]);
+  return sorted.filter((value) => value <= OUTLIER_FACTOR * sorted[sorted.length >> 1]);
 }
 
+/** Whether an axis is so long that only the powers of ten have room for a label. */
 const manyDecades = (min, max) => max > 300 * min;
 
 /** Powers of ten, thinned where they are many and filled in where they are few. */
@@ -233,7 +238,7 @@ function marks(label, colour, data, more = {}) {
   return line(label, colour, data, { showLine: false, pointRadius: 3.5, clip: 6, ...more });
 }
 
-const LOST_MARK = { pointStyle: "crossRot", pointRadius: 6, clip: 8, valueless: true };
+const DIVERGED_MARK = { pointStyle: "crossRot", pointRadius: 6, clip: 8, valueless: true };
 
 /** The area between two lines. */
 function band(colour, lows, highs) {

@@ -1,4 +1,5 @@
-// Puts the page together.
+// Puts the page together. This script runs last: it adds the text, the table and each figure in
+// turn.
 
 function describeProblem() {
   const { problem } = summary;
@@ -43,13 +44,13 @@ function addText() {
 function addFigures() {
   styleCharts();
   const hasErrors = addErrorFigure();
-  // Where an agent is scored by playing, its returns matter more than its weights.
+  // Where policies are scored by rollouts, their returns come before the norm of the weights.
   if (!hasErrors && !hasRollouts()) addNormFigure();
   addRankingFigure();
   addFinalSplitFigure();
   addSweepFigures();
   addSplitCurvesFigure();
-  addQualityFigures();
+  addScoreFigures();
   if (!hasErrors && hasRollouts()) addNormFigure();
   addStabilityFigures();
   addGridFigure();

@@ -1,4 +1,5 @@
-// The run that the page shows, and which of its agents are in colour.
+// Reads the result that is embedded in the page, and keeps track of which agents are drawn in
+// colour.
 
 const { summary, curves } = JSON.parse(document.getElementById("data").textContent);
 
@@ -28,7 +29,10 @@ const PALETTE = [
 const INK = "#1d232b";
 const GREY = "#c3c8ce";
 
-/** Every agent where the palette allows. Otherwise five, evenly spaced from the best to the worst. */
+/**
+ * The agents that start in colour: all of them if the palette allows, and otherwise five that are
+ * evenly spaced from the best to the worst.
+ */
 function firstChoice() {
   if (agents.length <= PALETTE.length) return agents;
   return [0, 1, 2, 3, 4].map((k) => ranked[Math.round((k * (ranked.length - 1)) / 4)]);

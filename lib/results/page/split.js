@@ -1,4 +1,5 @@
-// Where the agents end, and what their error is made of.
+// The figures of the ranking, and of the split of the mean squared error into the twin's error,
+// bias, a cross term and variance.
 
 const PARTS = [
   { name: "twin's error", key: "twin", colour: "#332288" },
@@ -49,12 +50,12 @@ function addRankingFigure() {
     [...scored, ...floors, ...ends(scored).flat()].map(({ x }) => x),
     0.07,
   );
-  const lost = points
+  const offScale = points
     .filter(({ x }) => !known(x) || x > axis.max)
     .map((point) => ({ ...point, x: axis.max }));
   const keys = classes.map(([text, colour]) => markKey(text, colour));
   if (floors.length > 0) keys.push(markKey("predicted floor", INK, "rectRot", "#fff"));
-  if (lost.length > 0) keys.push(markKey("diverged or off the scale", INK, "crossRot"));
+  if (offScale.length > 0) keys.push(markKey("diverged or off the scale", INK, "crossRot"));
 
   addFigure({
     id: "ranking",
@@ -75,7 +76,7 @@ function addRankingFigure() {
             marks(measure.label, colour, data),
             strokes(colour, ends(data)),
           ]),
-          marks("diverged or off the scale", INK, lost, LOST_MARK),
+          marks("diverged or off the scale", INK, offScale, DIVERGED_MARK),
         ],
         keys,
         x: axis,
@@ -93,7 +94,7 @@ function addFinalSplitFigure() {
   if (rows.length === 0) return;
   const partOf = ({ sampled: { split } }, key) =>
     key === "twin" ? { value: split.twin } : split[key];
-  const overhang = least([
+  const lowest = least([
     0,
     ...rows.map(({ sampled }) => (100 * sampled.split.cross.value) / sampled.mse),
   ]);
@@ -126,7 +127,7 @@ function addFinalSplitFigure() {
         interaction: { mode: "index", axis: "y", intersect: false },
         scales: {
           x: {
-            ...spanAxis("share of the mean squared error (%)", [overhang, 100 - overhang], 0),
+            ...spanAxis("share of the mean squared error (%)", [lowest, 100 - lowest], 0),
             stacked: true,
           },
           y: {
@@ -150,7 +151,7 @@ function addSplitCurvesFigure() {
   function draw({ agent: index, clock }) {
     const agent = shown[index];
     const { curve } = agent;
-    const { axis, points } = timeline(clock, [agent], true);
+    const { axis, points } = xAxisFor(clock, [agent], true);
     const parts = {
       ...curve,
       twin: curve.twin_error?.map((x) => (known(x) ? x * x : null)),
@@ -179,6 +180,6 @@ function addSplitCurvesFigure() {
     title: "Split along the run",
     draw,
     caption: "With n seeds, a bias near variance/n is only the noise in their mean.",
-    menus: { agent: shown.map(({ name }) => name), clock: CLOCK_MENU },
+    menus: { agent: shown.map(({ name }) => name), clock: X_AXIS_MENU },
   });
 }

@@ -1,6 +1,9 @@
 // The final error against the parameters that agents of one type differ in.
 
-/** The mse; failing that, the ranking's score; and without seeds, the twin's error. */
+/**
+ * The score that a sweep shows. It is the mse if that is known, or else the measure of the ranking,
+ * or the twin's error in a run without seeds.
+ */
 function finalScore() {
   if (agents.some((agent) => known(agent.sampled?.mse))) {
     return { ...MEASURES.mse, of: mseOf, floorOf: (a) => a.sampled.predicted_mse };
@@ -46,7 +49,8 @@ function sweptParameters(family) {
 /** An axis for a parameter's values, and where each lies on it. */
 function parameterAxis(name, values) {
   const settings = ascending(values);
-  // Values of λ that crowd towards 1 are spread by their mean period, with 1 itself a decade on.
+  // Values of λ close to 1 would overlap, so they are placed by their mean period 1/(1 − λ). λ = 1
+  // has an infinite period, and is placed a decade beyond the nearest other value.
   const crowded = name === "lambda" && settings.some((x) => x >= 0.99 && x < 1);
   const nearest = greatest(settings.filter((x) => x < 1));
   const place = crowded ? (x) => (x < 1 ? 1 / (1 - x) : 10 / (1 - nearest)) : (x) => x;
@@ -104,12 +108,12 @@ function addSweepLines(id, name, families, valueOf) {
       datasets.flatMap(({ data }) => data.map((point) => point.y)),
       0.1,
     );
-    const lost = families
+    const diverged = families
       .flat()
       .filter(diverges)
       .map((a) => ({ x: place(valueOf(a)), y: y.max, title: a.name }));
-    if (lost.length > 0) {
-      datasets.push(marks("diverged", INK, lost, LOST_MARK));
+    if (diverged.length > 0) {
+      datasets.push(marks("diverged", INK, diverged, DIVERGED_MARK));
       keys.push(markKey("diverged", INK, "crossRot"));
     }
     return plot({ datasets, keys, x: axis, y });

@@ -24,7 +24,7 @@ function rankCell({ rank }) {
 
 function estimateCell(estimate) {
   if (!known(estimate?.value)) return "";
-  if (!(estimate.high - estimate.low > 1e-9 * Math.abs(estimate.value)))
+  if (!(estimate.high - estimate.low > ROUNDING_SHARE * Math.abs(estimate.value)))
     return number(estimate.value);
   const margin = element("small", {}, ` ± ${number((estimate.high - estimate.low) / 2, 2)}`);
   return element(
@@ -43,10 +43,10 @@ function mseCell(agent) {
   return note ? element("span", { title: note }, alarm("*"), cell) : cell;
 }
 
-const isVoid = (sampled) => known(sampled?.predicted_mse) && sampled.prediction_note;
+const hasUnreliableFloor = (sampled) => known(sampled?.predicted_mse) && sampled.prediction_note;
 
 function floorCell({ sampled }) {
-  if (isVoid(sampled))
+  if (hasUnreliableFloor(sampled))
     return element("span", { title: sampled.prediction_note }, `†${number(sampled.predicted_mse)}`);
   if (known(sampled?.predicted_mse)) return number(sampled.predicted_mse);
   const others = agents.some((agent) => known(agent.sampled?.predicted_mse));
@@ -76,7 +76,7 @@ function verdictCell({ certificate }) {
   );
 }
 
-/** Each is a group, a heading and the cell of an agent. */
+/** The columns. Each is its group, its heading, and a function that gives an agent's cell. */
 function tableColumns() {
   const measure = summary.ranking?.measure;
   const scored = (name) => (a) => (measure === name ? estimateCell(a.sampled?.[name]) : "");
@@ -130,7 +130,7 @@ function tableKey() {
     sentences.push(
       "Places in brackets span the ties: gaps under 2%, or that these seeds do not establish.",
     );
-  if (agents.some((agent) => isVoid(agent.sampled)))
+  if (agents.some((agent) => hasUnreliableFloor(agent.sampled)))
     sentences.push("† Near-ties void this prediction.");
   if (agents.some((agent) => agent.curve.samples))
     sentences.push(`Tick up to ${PALETTE.length} agents to draw them in colour.`);

@@ -1,10 +1,14 @@
-// Elements and numbers. Users' text reaches the page only as text nodes, never as markup.
+// Helpers that make DOM elements and format numbers. A user's text reaches the page only as text
+// nodes, never as markup.
 
 function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children.filter((child) => child != null));
   return node;
 }
+
+/** A figure below this share of the one that it is compared with is taken for rounding error. */
+const ROUNDING_SHARE = 1e-9;
 
 const known = Number.isFinite;
 const positive = (x) => known(x) && x > 0;
@@ -54,7 +58,10 @@ const counted = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 const interval = (e) =>
   known(e?.low) && known(e?.high) ? `${number(e.low)} to ${number(e.high)}` : "";
 
-/** Spells parameters in Greek, and then cuts the middle: names in a sweep differ at their ends. */
+/**
+ * Shortens an agent's name. Parameters become Greek letters. If it is still too long its middle is
+ * cut, because the names in a sweep differ at their ends.
+ */
 function shortened(text, most = 36) {
   const letters = [...text.replace(/\b(alpha|beta|eta|lambda|tau)(?==)/g, symbol)];
   if (letters.length <= most) return letters.join("");

@@ -1,4 +1,4 @@
-// What evaluate, check and export print.
+// The terminal output of the commands evaluate, check and export.
 #include <fmt/core.h>
 
 #include <cmath>
@@ -17,11 +17,11 @@ std::string table(const Evaluation& evaluation) {
                               {"Q − Q*", "largest"}};
   for (const Score& score : evaluation.scores) {
     const std::string cells[] = {score.agent.empty() ? "weights" : score.agent,
-                                 figure(score.policy_value),
-                                 figure(score.policy_return),
-                                 figure(score.policy_steps),
-                                 figure(score.q_error),
-                                 figure(score.q_error_max)};
+                                 format_number(score.policy_value),
+                                 format_number(score.policy_return),
+                                 format_number(score.policy_steps),
+                                 format_number(score.q_error),
+                                 format_number(score.q_error_max)};
     for (std::size_t c = 0; c < columns.size(); ++c) columns[c].cells.push_back(cells[c]);
   }
   std::string heading =
@@ -30,9 +30,9 @@ std::string table(const Evaluation& evaluation) {
                         evaluation.episodes)
           : fmt::format("Values are means of {} rollouts.", evaluation.episodes);
   if (!std::isnan(evaluation.optimal_value)) {
-    heading += fmt::format(" The optimal value is {}.", figure(evaluation.optimal_value));
+    heading += fmt::format(" The optimal value is {}.", format_number(evaluation.optimal_value));
   }
-  return heading + "\n\n" + tabulated(std::move(columns));
+  return heading + "\n\n" + format_table(std::move(columns));
 }
 
 std::string table(const CheckReport& report) {
