@@ -10,6 +10,8 @@
 #include "io/problem_tables.hpp"
 #include "results/findings.hpp"
 #include "statistics/interval_note.hpp"
+#include "statistics/ranking.hpp"
+#include "statistics/rates.hpp"
 
 namespace qtarget::detail {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "core/streams.hpp"
 #include "qtarget/detail/instruction_set.hpp"
+#include "reference/divergence.hpp"
 #include "statistics/seed_statistics.hpp"
 #include "training/lanes.hpp"
 
@@ -116,18 +117,10 @@ class SeedJob final : public Job {
     }
   }
 
-  /// ‖φ‖·‖θ̄‖ bounds the Q-values cheaply. Where states are listed, they have the last word.
   bool passes_limit(std::span<const double> theta) const {
     const Problem& problem = plan_.problem;
-    const double limit = 1e12 * problem.value_scale;
-    // In units of the limit, where the squares neither overflow nor vanish.
-    const double bound = (view_of(theta) / limit).norm() * std::sqrt(problem.scales.feature_norm);
-    if (bound <= 1) return false;
-    if (!problem.features || !std::isfinite(bound)) return true;
-    for (Index row = 0; row < problem.features->rows(); ++row) {
-      if (std::abs(problem.features->dot(row, theta)) > limit) return true;
-    }
-    return false;
+    return has_diverged(theta, problem.value_scale, std::sqrt(problem.scales.feature_norm),
+                        problem.features.get());
   }
 
   void record() {

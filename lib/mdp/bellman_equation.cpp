@@ -4,25 +4,31 @@
 #include <cmath>
 #include <numeric>
 
+#include "mdp/chain_classes.hpp"
 #include "mdp/chain_solver.hpp"
 
 namespace qtarget::detail {
 namespace {
 
-/// The action that is likeliest to leak or to reach a state that has one already. Any that can
-/// would do, but an unlikely one may take exponentially long.
-Index likeliest_way_out(const BellmanEquation& decisions, Index state,
-                        std::span<const Index> policy, const std::vector<bool>& allowed) {
-  const Model& model = decisions.model;
+/// An average reward below this share of the average absolute reward may be only the rounding of
+/// the stationary distribution, so its sign is not known.
+constexpr double balance_tolerance = 1e-12;
+
+/// The action that is likeliest to leak, or to reach a state that has an action already. Any action
+/// with a positive chance would make the policy proper, but unlikely ones can make its episodes
+/// exponentially long.
+Index likeliest_exit_action(const BellmanEquation& equation, Index state,
+                            std::span<const Index> policy, const std::vector<bool>& allowed) {
+  const Model& model = equation.model;
   Index best = 0;
   double best_chance = 0;
   for (Index action = 0; action < model.actions(); ++action) {
     const Index pair = state * model.actions() + action;
     if (!allowed[pair]) continue;
-    double chance = 1 - decisions.discount(pair);
+    double chance = 1 - equation.discount(pair);
     for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
-      if (model.terminates(k) || policy[model.next(k)] != BellmanEquation::idle) {
-        chance += decisions.discount(pair) * model.probability(k);
+      if (model.terminates(k) || policy[model.next(k)] != BellmanEquation::stop) {
+        chance += equation.discount(pair) * model.probability(k);
       }
     }
     if (chance > best_chance) {
@@ -42,33 +48,31 @@ bool BellmanEquation::leaks(Index pair) const {
   return discount(pair) < 1;
 }
 
-double BellmanEquation::size(Index pair, std::span<const double> values) const {
+double BellmanEquation::term_size(Index pair, std::span<const double> values) const {
   double sum = std::abs(reward(pair));
-  split(pair, [&](Index next, double p) { sum += p * std::abs(values[next]); });
+  for_each_successor(pair, [&](Index next, double p) { sum += p * std::abs(values[next]); });
   return sum;
 }
 
-void BellmanEquation::follow(std::span<const Index> policy, Chain& chain,
-                             std::vector<double>& rewards) const {
+void BellmanEquation::write_chain(std::span<const Index> policy, Chain& chain,
+                                  std::vector<double>& rewards) const {
   chain.clear();
   rewards.assign(model.states(), 0);
   for (Index state = 0; state < model.states(); ++state) {
-    if (policy[state] == idle) {
+    if (policy[state] == stop) {
       chain.end_row(1);
-      rewards[state] = payoff(state);
+      rewards[state] = stopping_reward(state);
       continue;
     }
     const Index pair = state * model.actions() + policy[state];
-    chain.end_row(split(pair, [&](Index next, double p) { chain.add(next, p); }));
+    chain.end_row(for_each_successor(pair, [&](Index next, double p) { chain.add(next, p); }));
     rewards[state] = reward(pair);
   }
 }
 
-Reachability::Reachability(const BellmanEquation& decisions)
-    : decisions_(decisions),
-      first_(decisions.model.states() + 2),
-      pairs_(decisions.model.outcomes()) {
-  const Model& model = decisions.model;
+Reachability::Reachability(const BellmanEquation& equation)
+    : equation_(equation), first_(equation.model.states() + 2), pairs_(equation.model.outcomes()) {
+  const Model& model = equation.model;
   for (std::size_t k = 0; k < model.outcomes(); ++k) ++first_[model.next(k)];
   std::partial_sum(first_.begin(), first_.end(), first_.begin());
   for (Index pair = 0; pair < model.pairs(); ++pair) {
@@ -78,39 +82,39 @@ Reachability::Reachability(const BellmanEquation& decisions)
   }
 }
 
-std::vector<Index> Reachability::way_out() const {
-  std::vector<Index> policy(decisions_.model.states(), BellmanEquation::idle);
-  extend_way_out(policy, std::vector<bool>(decisions_.model.pairs(), true));
+std::vector<Index> Reachability::proper_policy() const {
+  std::vector<Index> policy(equation_.model.states(), BellmanEquation::stop);
+  extend_proper_policy(policy, std::vector<bool>(equation_.model.pairs(), true));
   return policy;
 }
 
-void Reachability::extend_way_out(std::vector<Index>& policy,
-                                  const std::vector<bool>& allowed) const {
-  const Model& model = decisions_.model;
+void Reachability::extend_proper_policy(std::vector<Index>& policy,
+                                        const std::vector<bool>& allowed) const {
+  const Model& model = equation_.model;
   std::vector<bool> queued(model.states());
   std::vector<Index> queue;
   const auto reach = [&](Index pair) {
     const Index state = pair / model.actions();
-    if (!allowed[pair] || queued[state] || policy[state] != BellmanEquation::idle) return;
+    if (!allowed[pair] || queued[state] || policy[state] != BellmanEquation::stop) return;
     queue.push_back(state);
     queued[state] = true;
   };
   for (Index pair = 0; pair < model.pairs(); ++pair) {
-    if (decisions_.leaks(pair)) reach(pair);
+    if (equation_.leaks(pair)) reach(pair);
   }
   for (Index state = 0; state < model.states(); ++state) {
-    if (policy[state] == BellmanEquation::idle) continue;
+    if (policy[state] == BellmanEquation::stop) continue;
     for (const Index pair : pairs_into(state)) reach(pair);
   }
   for (std::size_t done = 0; done < queue.size();) {
     const Index state = queue[done++];
-    policy[state] = likeliest_way_out(decisions_, state, policy, allowed);
+    policy[state] = likeliest_exit_action(equation_, state, policy, allowed);
     for (const Index pair : pairs_into(state)) reach(pair);
   }
 }
 
-std::vector<bool> Reachability::endless(std::vector<bool> allowed) const {
-  const Model& model = decisions_.model;
+std::vector<bool> Reachability::can_stay_for_ever(std::vector<bool> allowed) const {
+  const Model& model = equation_.model;
   std::vector<Index> choices(model.states(), model.actions());
   std::vector<bool> stays(model.states(), true);
   std::vector<Index> lost;
@@ -119,7 +123,7 @@ std::vector<bool> Reachability::endless(std::vector<bool> allowed) const {
     if (--choices[pair / model.actions()] == 0) lost.push_back(pair / model.actions());
   };
   for (Index pair = 0; pair < model.pairs(); ++pair) {
-    if (!allowed[pair] || decisions_.leaks(pair)) forbid(pair);
+    if (!allowed[pair] || equation_.leaks(pair)) forbid(pair);
   }
   while (!lost.empty()) {
     const Index state = lost.back();
@@ -134,14 +138,15 @@ std::vector<bool> Reachability::endless(std::vector<bool> allowed) const {
 
 // Pairs that can leave their strongly connected component are dropped until there are none.
 std::vector<std::vector<Index>> Reachability::end_components(std::vector<bool> allowed) const {
-  const Model& model = decisions_.model;
+  const Model& model = equation_.model;
   for (;;) {
-    const std::vector<bool> stays = endless(allowed);
+    const std::vector<bool> stays = can_stay_for_ever(allowed);
     Chain graph;
     for (Index state = 0; state < model.states(); ++state) {
       for (Index pair = state * model.actions(); pair < (state + 1) * model.actions(); ++pair) {
-        allowed[pair] = allowed[pair] && stays[state] && !decisions_.leaks(pair);
-        if (allowed[pair]) decisions_.split(pair, [&](Index to, double p) { graph.add(to, p); });
+        allowed[pair] = allowed[pair] && stays[state] && !equation_.leaks(pair);
+        if (allowed[pair])
+          equation_.for_each_successor(pair, [&](Index to, double p) { graph.add(to, p); });
       }
       graph.end_row(stays[state] ? 0 : 1);
     }
@@ -149,7 +154,7 @@ std::vector<std::vector<Index>> Reachability::end_components(std::vector<bool> a
     bool dropped = false;
     for (Index pair = 0; pair < model.pairs(); ++pair) {
       if (!allowed[pair]) continue;
-      decisions_.split(pair, [&](Index next, double) {
+      equation_.for_each_successor(pair, [&](Index next, double) {
         if (component[next] != component[pair / model.actions()]) allowed[pair] = false;
       });
       dropped |= !allowed[pair];
@@ -158,21 +163,21 @@ std::vector<std::vector<Index>> Reachability::end_components(std::vector<bool> a
   }
 }
 
-bool keep_leaking(const BellmanEquation& decisions, std::span<const Index> previous,
-                  std::vector<Index>& policy, Chain& chain, std::vector<double>& rewards) {
+bool keep_proper(const BellmanEquation& equation, std::span<const Index> previous,
+                 std::vector<Index>& policy, Chain& chain, std::vector<double>& rewards) {
   for (;;) {
-    decisions.follow(policy, chain, rewards);
+    equation.write_chain(policy, chain, rewards);
     const auto closed = classify(chain).closed;
     if (closed.empty()) return true;
     for (const auto& states : closed) {
-      if (endless_reward(chain, rewards, states) > 0) return false;
+      if (closed_class_reward(chain, rewards, states) > 0) return false;
       for (const Index state : states) policy[state] = previous[state];
     }
   }
 }
 
-double endless_reward(const Chain& chain, std::span<const double> rewards,
-                      std::span<const Index> states) {
+double closed_class_reward(const Chain& chain, std::span<const double> rewards,
+                           std::span<const Index> states) {
   const std::vector<double> earned = gather(rewards, states);
   const auto [least, most] = std::minmax_element(earned.begin(), earned.end());
   if (*least >= 0) return *most > 0 ? infinity : 0;
@@ -180,12 +185,13 @@ double endless_reward(const Chain& chain, std::span<const double> rewards,
   const auto shares = class_occupancy(chain, states);
   if (!shares) return unknown;
   double gain = 0;
-  double turnover = 0;
+  double mean_magnitude = 0;
   for (std::size_t k = 0; k < earned.size(); ++k) {
     gain += (*shares)[k] * earned[k];
-    turnover += (*shares)[k] * std::abs(earned[k]);
+    mean_magnitude += (*shares)[k] * std::abs(earned[k]);
   }
-  return std::abs(gain) > 1e-12 * turnover ? std::copysign(infinity, gain) : unknown;
+  return std::abs(gain) > balance_tolerance * mean_magnitude ? std::copysign(infinity, gain)
+                                                             : unknown;
 }
 
 }  // namespace qtarget::detail

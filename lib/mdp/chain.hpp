@@ -1,3 +1,7 @@
+// A sparse substochastic Markov chain.
+//
+// The probability that is missing from a row of P is called the state's leak. It comes from
+// termination and from discounting, which acts as a chance of 1 − γ of ending at each step.
 #pragma once
 
 #include <cstddef>
@@ -8,12 +12,16 @@
 
 namespace qtarget::detail {
 
-/// A sparse Markov chain that may leak, by termination or discounting. Only the ways out of a state
-/// are stored, and what is left of its mass stays. So I − P is known without a subtraction, however
-/// small the leak.
+/// A probability below this is taken for 0, because products with it would soon underflow.
+inline constexpr double negligible_probability = 1e-280;
+
+/// A chain in compressed sparse row form. It stores each state's leak and its transitions to other
+/// states, and the remaining probability is that of staying in place. The diagonal of I − P is
+/// therefore a sum of positive terms, which stays accurate however small the leak is.
 class Chain {
  public:
-  /// Adds to the row of the next state, which `end_row` completes.
+  /// Adds a transition to the row that is being built. `end_row` completes that row, and so adds a
+  /// state to the chain.
   void add(Index next, double probability) {
     if (next == size() || probability == 0) return;
     next_.push_back(next);
@@ -28,8 +36,10 @@ class Chain {
   Index size() const { return static_cast<Index>(leak_.size()); }
   std::size_t edges() const { return next_.size(); }
   double leak(Index state) const { return leak_[state]; }
-  /// 1 − P(s, s).
+  /// The probability of leaving a state in one step, 1 − P(s, s).
   double outflow(Index state) const;
+  /// For each state, the mean number of steps that a visit lasts, which is 1/outflow.
+  std::vector<double> holding_times() const;
   std::span<const Index> successors(Index state) const {
     return std::span(next_).subspan(first_[state], first_[state + 1] - first_[state]);
   }
@@ -39,7 +49,8 @@ class Chain {
     for (auto k = first_[state]; k < first_[state + 1]; ++k) visit(next_[k], probability_[k]);
   }
 
-  /// The chain on some ascending states, numbered afresh. Steps to other states leak.
+  /// The chain on the given states, which are in ascending order and are renumbered from 0. A
+  /// transition to any other state becomes a leak.
   Chain restricted(std::span<const Index> states) const;
 
  private:
@@ -48,17 +59,6 @@ class Chain {
   std::vector<double> probability_;
   std::vector<double> leak_;
 };
-
-/// The states that a chain can visit, each list in ascending order.
-struct Classes {
-  std::vector<std::vector<Index>> closed;  ///< Irreducible, and never left once entered.
-  std::vector<Index> transient;
-};
-/// It starts where `start` is positive, or anywhere if that is empty.
-Classes classify(const Chain& chain, std::span<const double> start = {});
-
-/// For each state, the number of its strongly connected component.
-std::vector<Index> component_numbers(const Chain& chain);
 
 /// The entries of x at some states.
 std::vector<double> gather(std::span<const double> x, std::span<const Index> states);

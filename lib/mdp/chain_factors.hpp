@@ -1,5 +1,9 @@
-// I − P factored by censoring one state after another (Grassmann, Taksar and Heyman, 1985), in any
-// type of number.
+// A sparse LU factorisation of I − P by the GTH algorithm (Grassmann, Taksar and Heyman, 1985), in
+// any floating-point type.
+//
+// Eliminating a state is called censoring it: each transition into the state is redirected to where
+// the chain would go next. A pivot is computed as the sum of a state's outgoing probabilities, so
+// nothing is ever subtracted. States are censored in Markowitz's order, which limits the fill-in.
 #pragma once
 
 #include <algorithm>
@@ -17,8 +21,9 @@ namespace qtarget::detail {
 template <class Real>
 class ChainFactors {
  public:
-  /// Takes the entries that it updates from `budget`. Gives nothing where that runs out, or where
-  /// the factors would not fit in memory. `poll` may throw Cancelled.
+  /// Factors a chain, and subtracts the number of entries that it updates from `budget`. Returns
+  /// nothing if the budget runs out, or if the factors would not fit in memory. `poll` may throw
+  /// Cancelled.
   static std::optional<ChainFactors> of(const Chain& chain, double& budget,
                                         const std::function<void()>& poll);
 
@@ -35,7 +40,7 @@ class ChainFactors {
     Index state;
     Real probability;
   };
-  /// A state as it was censored: the ways in and out, to and from those that were left.
+  /// A state at the moment it was censored, with its transitions from and to the remaining states.
   struct Pivot {
     Index state;
     Real outflow;
@@ -108,7 +113,8 @@ class ChainFactors<Real>::Remainder {
     }
   }
 
-  /// Adds to the one row whose edges are entered in `place_`.
+  /// Adds probability to a transition. `place_` must hold the positions of the edges in the row of
+  /// `from`, and `close_row` clears them again.
   void add(Index from, Index to, const Real& probability) {
     if (place_[to] == absent) {
       place_[to] = static_cast<Index>(out_[from].size());
@@ -124,7 +130,8 @@ class ChainFactors<Real>::Remainder {
     for (const Edge& edge : out_[from]) place_[edge.state] = absent;
   }
 
-  /// Sends the step from a state into the pivot straight on, and returns its probability.
+  /// Redirects the transition from a state into the pivot to the pivot's successors, and returns
+  /// the probability that it had.
   Real bypass(Index from, const Pivot& pivot, const Real& leak_share) {
     auto& row = out_[from];
     const auto into_pivot = [&](const Edge& edge) { return edge.state == pivot.state; };
@@ -142,7 +149,8 @@ class ChainFactors<Real>::Remainder {
   }
 
   std::vector<std::vector<Edge>> out_;
-  std::vector<std::vector<Index>> in_;  ///< With censored states left in.
+  /// The predecessors of each state. Censored ones are not removed, but skipped when they are met.
+  std::vector<std::vector<Index>> in_;
   std::vector<Count> in_degree_;
   std::vector<Real> leak_;
   std::vector<Index> place_;
@@ -155,9 +163,10 @@ class ChainFactors<Real>::Remainder {
 template <class Real>
 std::optional<ChainFactors<Real>> ChainFactors<Real>::of(const Chain& chain, double& budget,
                                                          const std::function<void()>& poll) {
+  // The memory that the factors may take.
   constexpr double most_bytes = 3.2e8;
   constexpr double most_fill = most_bytes / sizeof(Edge);
-  // Each state costs a few divisions, whatever fills in.
+  // Even without fill-in, each edge is read once and each state costs a few divisions.
   const double setup = static_cast<double>(chain.edges()) + 4.0 * chain.size();
   if (static_cast<double>(chain.edges()) > most_fill || setup > budget) return std::nullopt;
   budget -= setup;
@@ -166,7 +175,8 @@ std::optional<ChainFactors<Real>> ChainFactors<Real>::of(const Chain& chain, dou
   factors.pivots_.reserve(chain.size());
   for (Index k = 0; k < chain.size(); ++k) {
     if (remainder.work() > budget || remainder.fill() > most_fill) break;
-    if (poll && k % 64 == 63) poll();
+    constexpr Index states_per_poll = 64;
+    if (poll && (k + 1) % states_per_poll == 0) poll();
     factors.pivots_.push_back(remainder.censor_next());
     factors.leaks_ |= chain.leak(k) > 0;
   }

@@ -12,13 +12,27 @@
 namespace qtarget::detail {
 namespace {
 
-/// Up to this many states, elimination is cheap whatever fills in.
-constexpr Index few_states = 64;
+/// A distribution on up to this many states is found by elimination without trying iteration first.
+constexpr Index most_states_without_iteration = 4 * few_states;
 
 /// The most that the shares from power iteration may be in error, summed over the states.
 constexpr double occupancy_tolerance = 1e-7;
 
-/// The chain in which all that leaks starts afresh from `source`, and which ends at `target`.
+/// The passes of power iteration that are tried before elimination.
+constexpr int quick_power_passes = 500;
+
+/// Power iteration takes this share of each step, since full steps never converge on a periodic
+/// chain.
+constexpr double power_damping = 0.8;
+
+/// Power iteration has converged once no entry changes by more than this share of itself.
+constexpr double converged_change = 8 * DBL_EPSILON;
+
+/// Below this relative change, it also ends as soon as rounding stops the change from falling.
+constexpr double stalled_change = 1e-12;
+
+/// A chain for the hitting time of `target`. It restarts from `source` wherever the given chain
+/// leaks, by way of one extra state, and it leaks only at `target`.
 Chain chain_until(Index target, const Chain& chain, std::span<const double> source) {
   Chain until;
   for (Index state = 0; state < chain.size(); ++state) {
@@ -33,9 +47,10 @@ Chain chain_until(Index target, const Chain& chain, std::span<const double> sour
   return until;
 }
 
-/// Whether a distribution over moves, whose residuals sum to `residual`, is near the stationary
-/// one. Its error is at most twice that sum times the longest expected wait for any one state.
-/// Parts of a chain that rarely exchange mass have a small residual under any split of it.
+/// Whether a distribution of the jump chain, whose residuals sum to `residual`, is near the
+/// stationary one. A small residual is not enough: if two parts of a chain rarely exchange mass,
+/// any split of the mass between them has one. The error is at most twice the residual times the
+/// longest expected hitting time of any one state, so that time is bounded for the likeliest state.
 bool is_resolved(const Chain& chain, std::span<const double> source, std::span<const double> jumps,
                  double residual, Effort effort, const std::function<void()>& poll) {
   const auto likeliest = std::max_element(jumps.begin(), jumps.end()) - jumps.begin();
@@ -44,22 +59,22 @@ bool is_resolved(const Chain& chain, std::span<const double> source, std::span<c
   return wait && 2 * (residual + DBL_EPSILON) * *wait <= occupancy_tolerance;
 }
 
-/// Power iteration on the chain of jumps, made lazy against periods. It converges entry by entry.
+/// Power iteration on the jump chain, which is the chain without its steps that stay in place. It
+/// goes on until each entry has converged relative to its own size.
 std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
                                                      std::span<const double> source, Effort effort,
                                                      const std::function<void()>& poll) {
   const Index size = chain.size();
-  std::vector<double> stay(size);
-  for (Index state = 0; state < size; ++state) stay[state] = 1 / chain.outflow(state);
+  const std::vector<double> holding_times = chain.holding_times();
   std::vector<double> jumps(size, 1.0 / size);
   std::vector<double> arrivals(size);
   double previous = infinity;
-  const int passes = effort == Effort::quick ? 500 : most_passes(chain);
+  const int passes = effort == Effort::quick ? quick_power_passes : most_passes(chain);
   for (int pass = 0; pass < passes; ++pass) {
     if (poll) poll();
     double leaked = 0;
     for (Index state = 0; state < size; ++state) {
-      const double time = jumps[state] * stay[state];
+      const double time = jumps[state] * holding_times[state];
       leaked += time * chain.leak(state);
       chain.for_each(state, [&](Index next, double p) { arrivals[next] += time * p; });
     }
@@ -67,13 +82,13 @@ std::optional<std::vector<double>> iterate_occupancy(const Chain& chain,
     double residual = 0;
     for (Index state = 0; state < size; ++state) {
       const double step = std::exchange(arrivals[state], 0) + leaked * source[state] - jumps[state];
-      change = std::max(change, std::abs(step) / (jumps[state] + 1e-280));
+      change = std::max(change, std::abs(step) / (jumps[state] + negligible_probability));
       residual += std::abs(step);
-      jumps[state] += 0.8 * step;
+      jumps[state] += power_damping * step;
     }
-    if (change <= 8 * DBL_EPSILON || (change <= 1e-12 && change >= previous)) {
+    if (change <= converged_change || (change <= stalled_change && change >= previous)) {
       if (!is_resolved(chain, source, jumps, residual, effort, poll)) break;
-      for (Index state = 0; state < size; ++state) jumps[state] *= stay[state];
+      for (Index state = 0; state < size; ++state) jumps[state] *= holding_times[state];
       return jumps;
     }
     previous = change;
@@ -117,7 +132,7 @@ std::optional<std::vector<double>> occupancy(const Chain& chain, std::vector<dou
     return shares;
   };
   std::optional<std::vector<double>> shares;
-  if (chain.size() > 4 * few_states) shares = iterate(Effort::quick);
+  if (chain.size() > most_states_without_iteration) shares = iterate(Effort::quick);
   if (!shares) shares = eliminate_for_visits(chain, source, weights, poll);
   if (!shares) shares = iterate(Effort::patient);
   if (shares) normalise(*shares);

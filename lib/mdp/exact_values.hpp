@@ -1,4 +1,5 @@
-// Dynamic programming on a model, without features. Each `poll` may throw Cancelled.
+// Exact dynamic programming on a model, without features: the optimal values Q*, and the value of a
+// given policy. Each `poll` may throw Cancelled.
 #pragma once
 
 #include <functional>
@@ -13,13 +14,13 @@ namespace qtarget::detail {
 /// For γ = 1: throws InputError for `gamma`, naming a state that no policy takes to termination.
 void require_termination(const Model& model);
 
-/// Q*, one value a pair, to rounding. Nothing where γ = 1 and it is unbounded, or where a
-/// huge model mixes too slowly for bounded work.
+/// Q* to rounding, with one value for each pair. Returns nothing if γ = 1 and Q* is unbounded, or
+/// if a huge model mixes too slowly to be solved within the allowed work.
 std::optional<std::vector<double>> optimal_q(const Model& model, double gamma,
                                              const std::function<void()>& poll = {});
 
-/// The policy's value, averaged over the start states. Where γ = 1 and it may never terminate,
-/// that is an infinity or NaN, unless the endless part earns nothing.
+/// The policy's value, averaged over the start states. If γ = 1 and the policy may never terminate,
+/// the value is an infinity or NaN, unless the states in which it stays have no rewards.
 double start_value(const Model& model, double gamma, const Policy& policy);
 
 /// Whether a policy's chain leaks from some states, but so slowly that a linear system in doubles

@@ -10,44 +10,42 @@
 namespace qtarget::detail {
 namespace {
 
-using WideFloat = BigFloat<256>;
-
-/// The entries that one elimination may update, which take a few seconds.
+/// The entries that one elimination may update, in doubles and in wide numbers. Either takes a few
+/// seconds.
 constexpr double most_work = 3e9;
 constexpr double most_wide_work = 1e8;
-
-/// Up to this many states, a full matrix is many times as fast as sparse rows.
-constexpr Index most_dense_states = 64;
 
 /// An underflow misplaces less than 10⁻³⁰⁷ of a state's mass at each visit. That cannot matter in
 /// a chain that is expected to take fewer steps than this.
 constexpr double most_steps_in_doubles = 1e200;
 
-/// Each state's column holds its probabilities, and then its leak, its reward and its steps. Gives
-/// nothing where an underflow may matter.
+/// GTH elimination on a dense matrix, for the small chains that are evaluated at every record of a
+/// run. Each state's column holds its transition probabilities, and then its leak, its reward and
+/// its expected number of steps. Returns nothing if that number is so large that an underflow may
+/// matter.
 std::optional<std::vector<double>> eliminate_densely(const Chain& chain,
                                                      std::span<const double> rewards) {
   const Index size = chain.size(), leak = size, reward = size + 1, steps = size + 2;
-  Matrix ways = Matrix::Zero(size + 3, size);
+  Matrix table = Matrix::Zero(size + 3, size);
   for (Index state = 0; state < size; ++state) {
-    chain.for_each(state, [&](Index next, double p) { ways(next, state) += p; });
-    ways(leak, state) = chain.leak(state);
-    ways(reward, state) = rewards[state];
-    ways(steps, state) = 1;
+    chain.for_each(state, [&](Index next, double p) { table(next, state) += p; });
+    table(leak, state) = chain.leak(state);
+    table(reward, state) = rewards[state];
+    table(steps, state) = 1;
   }
   for (Index state = 0; state < size; ++state) {
     const Index later = size - state - 1;
-    auto onward = ways.col(state).tail(later + 3);
+    auto onward = table.col(state).tail(later + 3);
     onward /= onward.head(later + 1).sum();
-    if (!(ways(steps, state) < most_steps_in_doubles)) return std::nullopt;
+    if (!(table(steps, state) < most_steps_in_doubles)) return std::nullopt;
     for (Index from = state + 1; from < size; ++from) {
-      if (ways(state, from) > 0) ways.col(from).tail(later + 3) += ways(state, from) * onward;
+      if (table(state, from) > 0) table.col(from).tail(later + 3) += table(state, from) * onward;
     }
   }
   std::vector<double> x(size);
   for (Index state = size - 1; state >= 0; --state) {
-    x[state] = ways(reward, state);
-    for (Index next = state + 1; next < size; ++next) x[state] += ways(next, state) * x[next];
+    x[state] = table(reward, state);
+    for (Index next = state + 1; next < size; ++next) x[state] += table(next, state) * x[next];
   }
   return x;
 }
@@ -81,7 +79,7 @@ std::vector<double> rounded(const std::vector<Real>& x) {
 std::optional<std::vector<double>> eliminate_for_values(const Chain& chain,
                                                         std::span<const double> rewards,
                                                         const std::function<void()>& poll) {
-  if (chain.size() <= most_dense_states) {
+  if (chain.size() <= few_states) {
     if (auto x = eliminate_densely(chain, rewards)) return x;
   }
   return with_factors(chain, poll,

@@ -3,8 +3,8 @@
 // chain mixes or leaks. A general sparse LU loses the small probabilities. Where those would
 // underflow a double, the elimination is repeated in numbers with a wider exponent.
 //
-// Each function gives nothing where the factors fill in past a few seconds' work. `poll` may throw
-// Cancelled.
+// Each function returns nothing if the factors fill in so much that they would take more than a
+// few seconds. `poll` may throw Cancelled.
 #pragma once
 
 #include <functional>
@@ -15,6 +15,10 @@
 #include "mdp/chain.hpp"
 
 namespace qtarget::detail {
+
+/// Up to this many states, elimination on a dense matrix is cheap, and many times as fast as on
+/// sparse rows.
+inline constexpr Index few_states = 64;
 
 /// Solves x = rewards + Px. Every state must lead to a leak.
 std::optional<std::vector<double>> eliminate_for_values(const Chain& chain,

@@ -1,3 +1,4 @@
+// The type of a deterministic policy on a finite model.
 #pragma once
 
 #include <vector>

@@ -18,25 +18,42 @@ constexpr double optimal_tie_tolerance = 1e-12;
 /// A value that rises by less than this share of itself has only been rounded differently.
 constexpr double least_rise = 16 * DBL_EPSILON;
 
-/// With γ = 1 it starts from a policy that leaks. An action changes only for a strict gain, and so
-/// the policy goes on leaking unless some endless one earns without bound.
+/// The most rounds with rough evaluations that come before the exact ones.
+constexpr int rough_rounds = 12;
+
+/// A rough evaluation reduces its residual by this factor.
+constexpr double rough_reduction = 0.02;
+
+/// After this many rounds in which no value rises, the changes of action are put down to rounding.
+constexpr int most_stalls = 3;
+
+/// The most sweeps between two evaluations by elimination, each of which costs far more than a
+/// sweep.
+constexpr int sweeps_per_elimination = 400;
+
+/// An action is changed only for a gain above this share of the two Q-values, which is their
+/// rounding.
+constexpr double least_gain = 4 * DBL_EPSILON;
+
+/// With γ = 1 the iteration starts from a proper policy. An action changes only for a strict gain,
+/// so the policy stays proper unless some policy that never terminates earns without bound.
 class PolicyIteration {
  public:
-  PolicyIteration(const BellmanEquation& decisions, const std::function<void()>& poll)
-      : decisions_(decisions),
-        model_(decisions.model),
+  PolicyIteration(const BellmanEquation& equation, const std::function<void()>& poll)
+      : equation_(equation),
+        model_(equation.model),
         poll_(poll),
         solver_(poll),
         policy_(model_.states()),
-        may_idle_(model_.states()),
+        may_stop_(model_.states()),
         values_(model_.states() + 1) {}
 
   Optimum run() {
     if (!begin()) return {Optimum::Status::not_found};
     if (const auto failure = converge()) return {*failure};
     const Resolution resolution =
-        decisions_.payoffs.empty()
-            ? resolve_near_ties(decisions_, may_idle_, policy_, values_, poll_)
+        equation_.stopping_rewards.empty()
+            ? resolve_near_ties(equation_, may_stop_, policy_, values_, poll_)
             : Resolution::unresolved;
     if (resolution == Resolution::unbounded) return {Optimum::Status::unbounded};
     Optimum optimum{Optimum::Status::unique, std::vector<double>(model_.pairs()),
@@ -49,23 +66,24 @@ class PolicyIteration {
 
  private:
   bool begin() {
-    if (decisions_.gamma < 1) {
+    if (equation_.gamma < 1) {
       // Rough evaluations bring a large problem close to its last policy for little work.
-      for (int round = 0; round < 12 && solver_.iterates() && improve(round) > 0; ++round) {
-        decisions_.follow(policy_, chain_, rewards_);
-        if (!evaluate(0.02)) return false;
+      for (int round = 0; round < rough_rounds && solver_.iterates() && improve(round) > 0;
+           ++round) {
+        equation_.write_chain(policy_, chain_, rewards_);
+        if (!evaluate(rough_reduction)) return false;
       }
       return true;
     }
-    graph_.emplace(decisions_);
+    graph_.emplace(equation_);
     std::vector<bool> free(model_.pairs());
-    for (Index pair = 0; pair < model_.pairs(); ++pair) free[pair] = decisions_.reward(pair) == 0;
-    may_idle_ = graph_->endless(std::move(free));
-    for (Index state = 0; state < std::ssize(decisions_.payoffs); ++state) {
-      may_idle_[state] = decisions_.payoffs[state] > -infinity;
+    for (Index pair = 0; pair < model_.pairs(); ++pair) free[pair] = equation_.reward(pair) == 0;
+    may_stop_ = graph_->can_stay_for_ever(std::move(free));
+    for (Index state = 0; state < std::ssize(equation_.stopping_rewards); ++state) {
+      may_stop_[state] = equation_.stopping_rewards[state] > -infinity;
     }
-    policy_ = graph_->way_out();
-    return std::find(policy_.begin(), policy_.end(), BellmanEquation::idle) == policy_.end();
+    policy_ = graph_->proper_policy();
+    return std::find(policy_.begin(), policy_.end(), BellmanEquation::stop) == policy_.end();
   }
 
   /// Ends when no action changes, or when rounding alone changes them and the values stop rising.
@@ -74,16 +92,17 @@ class PolicyIteration {
     std::vector<double> highest(model_.states(), -infinity);
     for (int round = 0, stalls = 0;; ++round) {
       if (!graph_) {
-        decisions_.follow(policy_, chain_, rewards_);
-      } else if (!keep_leaking(decisions_, previous, policy_, chain_, rewards_)) {
+        equation_.write_chain(policy_, chain_, rewards_);
+      } else if (!keep_proper(equation_, previous, policy_, chain_, rewards_)) {
         return Optimum::Status::unbounded;
       }
       if (!evaluate(0)) return Optimum::Status::not_found;
       stalls += record_rise(highest) ? 0 : 1;
       previous = policy_;
-      if (stalls == 3 || improve(round) == 0) return std::nullopt;
-      // Where news has far to travel, sweeps carry it more cheaply than evaluations do.
-      const int sweeps = solver_.iterates() ? 2 * round : 400;
+      if (stalls == most_stalls || improve(round) == 0) return std::nullopt;
+      // A change of action affects distant states only through many steps. Sweeps carry it there
+      // more cheaply than further evaluations would.
+      const int sweeps = solver_.iterates() ? 2 * round : sweeps_per_elimination;
       for (int sweep = 1; sweep <= sweeps && improve(round + sweep) > 0;) ++sweep;
     }
   }
@@ -119,13 +138,13 @@ class PolicyIteration {
   }
 
   double q_of(Index pair, bool forwards) const {
-    prefetch_ahead(model_, pair, values_, forwards ? 16 : -16);
-    return decisions_.q(pair, values_);
+    prefetch_ahead(model_, pair, values_, forwards ? prefetch_distance : -prefetch_distance);
+    return equation_.q(pair, values_);
   }
 
   bool improve_state(Index state, bool forwards) {
-    Index choice = BellmanEquation::idle;
-    double best = may_idle_[state] ? decisions_.payoff(state) : -infinity;
+    Index choice = BellmanEquation::stop;
+    double best = may_stop_[state] ? equation_.stopping_reward(state) : -infinity;
     double current = best;
     for (Index action = 0; action < model_.actions(); ++action) {
       const double q = q_of(state * model_.actions() + action, forwards);
@@ -133,30 +152,31 @@ class PolicyIteration {
       choice = q > best ? action : choice;
       best = std::max(best, q);
     }
-    const bool gains = best - current > 4 * DBL_EPSILON * (std::abs(best) + std::abs(current));
+    const bool gains = best - current > least_gain * (std::abs(best) + std::abs(current));
     if (gains) policy_[state] = choice;
     values_[state] = gains ? best : current;
     return gains;
   }
 
-  /// Where these pairs alone can go on for ever, the values on their way can all be raised.
+  /// The pairs that tie with the best of their state. If they form an end component, a constant can
+  /// be added to its values, and so the solution is not unique.
   std::vector<bool> best_pairs(const std::vector<double>& q) const {
     std::vector<bool> best(model_.pairs());
     for (Index pair = 0; pair < model_.pairs(); ++pair) {
       const double value = values_[pair / model_.actions()];
-      const double size = decisions_.size(pair, values_) + std::abs(value);
+      const double size = equation_.term_size(pair, values_) + std::abs(value);
       best[pair] = q[pair] >= value - optimal_tie_tolerance * size;
     }
     return best;
   }
 
-  const BellmanEquation& decisions_;
+  const BellmanEquation& equation_;
   const Model& model_;
   const std::function<void()>& poll_;
   std::optional<Reachability> graph_;  ///< For γ = 1.
   ValueSolver solver_;
   std::vector<Index> policy_;
-  std::vector<bool> may_idle_;
+  std::vector<bool> may_stop_;
   std::vector<double> values_;
   Chain chain_;
   std::vector<double> rewards_;
@@ -164,8 +184,8 @@ class PolicyIteration {
 
 }  // namespace
 
-Optimum optimise(const BellmanEquation& decisions, const std::function<void()>& poll) {
-  return PolicyIteration(decisions, poll).run();
+Optimum policy_iteration(const BellmanEquation& equation, const std::function<void()>& poll) {
+  return PolicyIteration(equation, poll).run();
 }
 
 }  // namespace qtarget::detail

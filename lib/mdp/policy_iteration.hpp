@@ -1,3 +1,5 @@
+// Solves a Bellman optimality equation by Howard's policy iteration, with Gauss–Seidel sweeps of
+// value iteration between the evaluations.
 #pragma once
 
 #include <functional>
@@ -10,22 +12,24 @@ namespace qtarget::detail {
 struct Optimum {
   enum class Status {
     unique,
-    one_of_many,  ///< γ = 1, and an endless policy ties with the best. `q` is the best total
-                  ///< reward.
-    unbounded,    ///< γ = 1, and an endless policy gains. The equation has no solution.
-    not_found,    ///< Some state cannot leak, or the bounded work ran out.
+    /// γ = 1, and a policy that never terminates ties with the best. `q` is the best total reward.
+    one_of_many,
+    /// γ = 1, and a policy that never terminates gains reward. The equation has no solution.
+    unbounded,
+    /// Some state cannot leak, or the allowed work ran out.
+    not_found,
   };
   Status status;
   std::vector<double> q{};
   /// False where some actions tie within the precision that could be afforded, and the chain is
   /// slow enough for that to matter. `q` is then the value of a policy, and a lower bound.
   bool resolved = true;
-  /// With `one_of_many`: the sets of states that the best actions can tour for ever.
+  /// With `one_of_many`, the sets of states in which the best actions can stay for ever.
   std::vector<std::vector<Index>> end_components{};
 };
 
-/// Policy iteration, to rounding. Near ties are resolved further, unless there are `payoffs`.
-/// `poll` may throw Cancelled.
-Optimum optimise(const BellmanEquation& decisions, const std::function<void()>& poll);
+/// Solves the equation to rounding. Unless it has `stopping_rewards`, actions that tie in doubles
+/// are then compared in higher precision. `poll` may throw Cancelled.
+Optimum policy_iteration(const BellmanEquation& equation, const std::function<void()>& poll);
 
 }  // namespace qtarget::detail

@@ -12,11 +12,9 @@
 namespace qtarget::detail {
 namespace {
 
-/// An unseen lead is harmless where it is within this share of what the action itself earns or
-/// leaks: a change of the rewards by that share would make up for it.
+/// An advantage that rounding hides is harmless if it is within this share of what the action earns
+/// or leaks in one step. Changing the rewards by that share would make up for it.
 constexpr double harmless_share = 1e-9;
-/// The relative error of values in doubles, as their evaluation bounds it.
-constexpr double evaluation_error = 1e-11;
 /// The last bits of a long number, which the rounding of an elimination may have spoilt.
 constexpr int guard_bits = 32;
 
@@ -24,43 +22,56 @@ constexpr int guard_bits = 32;
 constexpr double work_in_256_bits = 6e6;
 constexpr double work_in_4096_bits = 6e5;
 
-/// How an action compares with its state's value.
+/// The advantage that a comparison of two Q-values in doubles can miss, relative to their size.
+constexpr double comparison_rounding = 8 * DBL_EPSILON;
+
+/// The most rounds of policy iteration whose values come from iterative refinement.
+constexpr double most_refined_rounds = 20.0;
+
+/// The states that are improved between two calls of `poll`.
+constexpr Index states_between_polls = 256;
+
+/// The advantage Q(s, a) − V(s) of an action, and two scales to compare it with.
 template <class Real>
 struct Advantage {
-  Real lead;
-  Real size;  ///< Of the values and the reward that it is computed from.
-  Real own;   ///< Of the action's reward and of the value that it leaks.
+  Real amount;
+  /// The sum of the magnitudes of its terms, which is the scale of its rounding.
+  Real size;
+  /// The magnitude of the action's reward, plus that of the value that it leaks.
+  Real one_step_size;
 };
 
-/// It is summed from differences of values, so that probabilities need not sum to exactly 1.
+/// The advantage is summed from differences of values, so it stays right where the probabilities do
+/// not sum to exactly 1.
 template <class Real>
-Advantage<Real> advantage_of(const BellmanEquation& decisions, Index state, Index action,
+Advantage<Real> advantage_of(const BellmanEquation& equation, Index state, Index action,
                              const std::vector<Real>& values) {
   using std::abs;
   const Real& value = values[state];
-  if (action == BellmanEquation::idle) {
-    const Real payoff = decisions.payoff(state);
-    return {payoff - value, abs(payoff) + abs(value), abs(payoff) + abs(value)};
+  if (action == BellmanEquation::stop) {
+    const Real stopping_reward = equation.stopping_reward(state);
+    return {stopping_reward - value, abs(stopping_reward) + abs(value),
+            abs(stopping_reward) + abs(value)};
   }
-  const Index pair = state * decisions.model.actions() + action;
-  const Real reward = decisions.reward(pair);
+  const Index pair = state * equation.model.actions() + action;
+  const Real reward = equation.reward(pair);
   Advantage<Real> advantage{reward, abs(reward), abs(reward)};
-  const Real leaked = value * Real(decisions.split(pair, [&](Index next, double p) {
+  const Real leaked = value * Real(equation.for_each_successor(pair, [&](Index next, double p) {
                         if (next == state) return;
-                        advantage.lead += Real(p) * (values[next] - value);
+                        advantage.amount += Real(p) * (values[next] - value);
                         advantage.size += Real(p) * (abs(values[next]) + abs(value));
                       }));
-  advantage.lead -= leaked;
+  advantage.amount -= leaked;
   advantage.size += abs(leaked);
-  advantage.own += abs(leaked);
+  advantage.one_step_size += abs(leaked);
   return advantage;
 }
 
-bool are_alike(const BellmanEquation& decisions, Index a, Index b) {
-  const Model& model = decisions.model;
+/// Whether two pairs have the same reward and transitions, and so tie exactly at any precision.
+bool are_alike(const BellmanEquation& equation, Index a, Index b) {
+  const Model& model = equation.model;
   const auto count = model.first(a + 1) - model.first(a);
-  if (decisions.reward(a) != decisions.reward(b) ||
-      decisions.discount(a) != decisions.discount(b) ||
+  if (equation.reward(a) != equation.reward(b) || equation.discount(a) != equation.discount(b) ||
       count != model.first(b + 1) - model.first(b)) {
     return false;
   }
@@ -73,21 +84,22 @@ bool are_alike(const BellmanEquation& decisions, Index a, Index b) {
 
 class PreciseIteration {
  public:
-  PreciseIteration(const BellmanEquation& decisions, const std::vector<bool>& may_idle,
+  PreciseIteration(const BellmanEquation& equation, const std::vector<bool>& may_stop,
                    std::vector<Index>& policy, std::vector<double>& values,
                    const std::function<void()>& poll)
-      : decisions_(decisions),
-        model_(decisions.model),
-        may_idle_(may_idle),
+      : equation_(equation),
+        model_(equation.model),
+        may_stop_(may_stop),
         policy_(policy),
         values_(values),
         poll_(poll) {}
 
   Resolution run() {
     if (!has_tie_in_doubles()) return Resolution::resolved;
-    decisions_.follow(policy_, chain_, rewards_);
+    equation_.write_chain(policy_, chain_, rewards_);
     Resolution resolution = by_refinement();
-    if (resolution == Resolution::unresolved) resolution = by_elimination<256>(work_in_256_bits);
+    if (resolution == Resolution::unresolved)
+      resolution = by_elimination<wide_bits>(work_in_256_bits);
     if (resolution == Resolution::unresolved && !out_of_work_) {
       resolution = by_elimination<4096>(work_in_4096_bits);
     }
@@ -97,27 +109,28 @@ class PreciseIteration {
  private:
   /// Calls `visit(action)` for each choice of a state that differs from the policy's.
   template <class Visit>
-  void for_each_rival(Index state, Visit visit) const {
+  void for_each_alternative(Index state, Visit visit) const {
     const Index chosen = policy_[state], first = state * model_.actions();
-    if (may_idle_[state] && chosen != BellmanEquation::idle) visit(BellmanEquation::idle);
+    if (may_stop_[state] && chosen != BellmanEquation::stop) visit(BellmanEquation::stop);
     for (Index action = 0; action < model_.actions(); ++action) {
-      if (chosen == BellmanEquation::idle ||
-          !are_alike(decisions_, first + action, first + chosen)) {
+      if (chosen == BellmanEquation::stop ||
+          !are_alike(equation_, first + action, first + chosen)) {
         visit(action);
       }
     }
   }
 
   bool has_tie_in_doubles() const {
-    if (!has_long_horizon(decisions_.gamma)) return false;
+    if (!has_long_horizon(equation_.gamma)) return false;
     bool found = false;
     for (Index state = 0; state < model_.states() && !found; ++state) {
-      for_each_rival(state, [&](Index action) {
-        const auto [lead, size, own] = advantage_of(decisions_, state, action, values_);
-        // Policy iteration compares whole Q-values, whose rounding a long stay does not shrink.
+      for_each_alternative(state, [&](Index action) {
+        const auto [amount, size, one_step_size] = advantage_of(equation_, state, action, values_);
+        // Policy iteration in doubles compared whole Q-values. Their rounding includes that of the
+        // state's own value, which `size` leaves out where the action mostly stays in place.
         const double whole = size + std::abs(values_[state]);
-        found |= size > 0 && lead >= -evaluation_error * size &&
-                 8 * DBL_EPSILON * whole > harmless_share * own;
+        found |= size > 0 && amount >= -value_accuracy * size &&
+                 comparison_rounding * whole > harmless_share * one_step_size;
       });
     }
     return found;
@@ -125,38 +138,40 @@ class PreciseIteration {
 
   enum class Step { improved, optimal, tied, unbounded };
 
-  /// Adopts the values of the policy, and changes each action that is surely not the best. `noise`
-  /// is the relative size of a lead that rounding could have made.
+  /// Stores the policy's values, and changes each action that is surely not the best. `noise` is
+  /// the largest advantage that rounding could have made, relative to the size of its terms.
   template <class Real>
   Step improve(const std::vector<Real>& values, const Real& noise) {
     const std::vector<Index> previous = policy_;
     bool tied = false;
     for (Index state = 0; state < model_.states(); ++state) {
-      if (poll_ && state % 256 == 0) poll_();
+      if (poll_ && state % states_between_polls == 0) poll_();
       values_[state] = static_cast<double>(values[state]);
       Index choice = policy_[state];
       Real best = 0;
-      for_each_rival(state, [&](Index action) {
-        const auto [lead, size, own] = advantage_of(decisions_, state, action, values);
-        const Real doubt = noise * size;
-        if (lead > doubt && lead > best) {
+      for_each_alternative(state, [&](Index action) {
+        const auto [amount, size, one_step_size] = advantage_of(equation_, state, action, values);
+        const Real rounding = noise * size;
+        if (amount > rounding && amount > best) {
           choice = action;
-          best = lead;
+          best = amount;
         }
-        tied |= lead >= -doubt && doubt > own * Real(harmless_share);
+        tied |= amount >= -rounding && rounding > one_step_size * Real(harmless_share);
       });
       policy_[state] = choice;
     }
-    if (!keep_leaking(decisions_, previous, policy_, chain_, rewards_)) return Step::unbounded;
+    if (!keep_proper(equation_, previous, policy_, chain_, rewards_)) return Step::unbounded;
     if (policy_ != previous) return Step::improved;
     return tied ? Step::tied : Step::optimal;
   }
 
-  /// For chains that mix fast, whose values are large and alike because they leak rarely.
+  /// Policy iteration with evaluation by iterative refinement. It suits chains that mix fast but
+  /// leak rarely, whose values are large and nearly equal.
   Resolution by_refinement() {
-    using Real = BigFloat<256>;
+    using Real = WideFloat;
     const auto outcomes = static_cast<double>(model_.outcomes());
-    const auto most_rounds = static_cast<int>(std::min(work_in_256_bits / outcomes, 20.0));
+    const auto most_rounds =
+        static_cast<int>(std::min(work_in_256_bits / outcomes, most_refined_rounds));
     for (int round = 0; round < most_rounds; ++round) {
       const auto guess = std::span(values_).first(model_.states());
       const auto refined = refine_values(chain_, rewards_, guess, Effort::quick, poll_);
@@ -186,23 +201,24 @@ class PreciseIteration {
       const Step step = improve(values, noise);
       if (step == Step::improved) continue;
       if (step == Step::unbounded) return Resolution::unbounded;
-      return step == Step::tied && differences_fade(values, noise) ? Resolution::unresolved
-                                                                   : Resolution::resolved;
+      return step == Step::tied && tie_may_be_inexact(values, noise) ? Resolution::unresolved
+                                                                     : Resolution::resolved;
     }
   }
 
-  /// No precision shows a tie to be exact. But a lead that is lost in the noise has shrunk to that
-  /// size step by step along the chain. So the ties count as exact if no step changes the value by
-  /// an amount between the noise and its square root, and none is unlikely enough to skip that gap.
+  /// Whether a remaining tie may hide a real advantage. No precision can show that a tie is exact.
+  /// But an advantage below the noise has become that small step by step along the chain, so some
+  /// step on the way changes the value by an amount between the noise and its square root. This
+  /// looks for such a step, and for a transition so unlikely that it could skip that range.
   template <class Real>
-  bool differences_fade(const std::vector<Real>& values, const Real& noise) const {
-    const Real faint = ldexp(Real(1), ilogb(noise) / 2);
-    const auto least_probability = static_cast<double>(faint);
+  bool tie_may_be_inexact(const std::vector<Real>& values, const Real& noise) const {
+    const Real root_of_noise = ldexp(Real(1), ilogb(noise) / 2);
+    const auto least_probability = static_cast<double>(root_of_noise);
     bool found = false;
     for (Index pair = 0; pair < model_.pairs() && !found; ++pair) {
       const Real& value = values[pair / model_.actions()];
-      const Real low = noise * abs(value), high = faint * abs(value);
-      const double leak = decisions_.split(pair, [&](Index next, double p) {
+      const Real low = noise * abs(value), high = root_of_noise * abs(value);
+      const double leak = equation_.for_each_successor(pair, [&](Index next, double p) {
         const Real difference = abs(values[next] - value);
         found |= (difference > low && difference < high) || (p > 0 && p < least_probability);
       });
@@ -211,9 +227,9 @@ class PreciseIteration {
     return found;
   }
 
-  const BellmanEquation& decisions_;
+  const BellmanEquation& equation_;
   const Model& model_;
-  const std::vector<bool>& may_idle_;
+  const std::vector<bool>& may_stop_;
   std::vector<Index>& policy_;
   std::vector<double>& values_;
   const std::function<void()>& poll_;
@@ -224,10 +240,10 @@ class PreciseIteration {
 
 }  // namespace
 
-Resolution resolve_near_ties(const BellmanEquation& decisions, const std::vector<bool>& may_idle,
+Resolution resolve_near_ties(const BellmanEquation& equation, const std::vector<bool>& may_stop,
                              std::vector<Index>& policy, std::vector<double>& values,
                              const std::function<void()>& poll) {
-  return PreciseIteration(decisions, may_idle, policy, values, poll).run();
+  return PreciseIteration(equation, may_stop, policy, values, poll).run();
 }
 
 }  // namespace qtarget::detail

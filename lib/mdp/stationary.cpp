@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "mdp/chain_classes.hpp"
 #include "mdp/chain_solver.hpp"
 #include "qtarget/error.hpp"
 
@@ -12,6 +13,22 @@ namespace qtarget::detail {
 namespace {
 
 using Shares = std::vector<double>;
+
+/// An outflow this near 1 is taken to be 1, since the rest is the rounding of the row's sum.
+constexpr double row_sum_rounding = 1e-15;
+
+/// A distribution repeats if each entry is within this share of itself of the earlier one, which
+/// allows for the rounding of a cycle.
+constexpr double repeat_tolerance = 1e-14;
+
+/// Entries below this are not compared, since dropping negligible probabilities disturbs them.
+constexpr double repeat_floor = 1e-200;
+
+/// What a step costs on the smallest chain, counted in edges.
+constexpr double step_overhead = 20;
+
+/// The edges that may be read in following one episode, before the chain is refused.
+constexpr double most_episode_work = 1e11;
 
 Chain behaviour_chain(const Model& model, std::span<const double> policy) {
   Chain chain;
@@ -44,7 +61,8 @@ Shares required(std::optional<Shares> shares) {
 Shares absorption(Chain chain, std::span<const double> start, Classes classes,
                   const std::function<void()>& poll) {
   if (classes.closed.size() == 1) return {1};
-  // One more state, that every episode leaves once, puts the start on the same scale as the visits.
+  // The start distribution becomes one more state, which every episode visits once. An episode that
+  // starts inside a closed class then counts as a flow into it, like any other.
   for (Index state = 0; state < std::ssize(start); ++state) chain.add(state, start[state]);
   classes.transient.push_back(chain.size());
   chain.end_row(0);
@@ -97,7 +115,8 @@ Shares without_limit(const Chain& chain, std::span<const double> start,
   return shares;
 }
 
-/// One episode, step by step: where it is, and where it has been since a mark.
+/// Propagates the distribution of one episode's state step by step, and sums the expected visits.
+/// It keeps the distribution at one marked step, so that it can tell when the distribution repeats.
 class Episode {
  public:
   Episode(const Chain& chain, std::span<const double> start)
@@ -110,21 +129,21 @@ class Episode {
         since_mark_(chain.size()) {
     for (Index state = 0; state < chain.size(); ++state) {
       const double outflow = chain.outflow(state);
-      staying_[state] = outflow < 1 - 1e-15 ? 1 - outflow : 0;
+      staying_[state] = outflow < 1 - row_sum_rounding ? 1 - outflow : 0;
     }
   }
 
   void step() {
     for (Index state = 0; state < chain_.size(); ++state) {
       const double mass = std::exchange(now_[state], 0);
-      if (mass < negligible) continue;
+      if (mass < negligible_probability) continue;
       since_mark_[state] += mass;
       leaked_ += mass * chain_.leak(state);
       next_[state] += mass * staying_[state];
       chain_.for_each(state, [&](Index to, double p) { next_[to] += mass * p; });
     }
     now_.swap(next_);
-    ++lap_;
+    ++steps_since_mark_;
   }
 
   void mark() {
@@ -132,27 +151,28 @@ class Episode {
     std::fill(since_mark_.begin(), since_mark_.end(), 0);
     marked_ = now_;
     leaked_ = 0;
-    lap_ = 0;
+    steps_since_mark_ = 0;
   }
 
-  /// Where the lap since the mark has only scaled the distribution, so will every later one. This
-  /// then skips all the whole laps in `steps`, and returns the steps skipped.
-  Count skip_laps(Count steps) {
+  /// If the distribution is a multiple of the marked one, the steps since the mark form a cycle
+  /// that repeats for ever, scaled by the same factor. The visits of all the whole cycles within
+  /// `steps` are then added as a geometric series. Returns the number of steps skipped.
+  Count skip_cycles(Count steps) {
     double mass = 0;
     for (const double share : marked_) mass += share;
     const double loss = leaked_ < mass ? leaked_ / mass : 1;
     for (Index state = 0; state < chain_.size(); ++state) {
       const double drift = std::abs(now_[state] - (1 - loss) * marked_[state]);
-      if (drift > 1e-14 * now_[state] + 1e-200) return 0;
+      if (drift > repeat_tolerance * now_[state] + repeat_floor) return 0;
     }
-    const auto whole_laps = steps / lap_;
-    const auto laps = static_cast<double>(whole_laps);
-    if (laps == 0) return 0;
+    const auto whole_cycles = steps / steps_since_mark_;
+    const auto cycles = static_cast<double>(whole_cycles);
+    if (cycles == 0) return 0;
     const double decay = std::log1p(-loss);
-    const double lap_sum = loss > 0 ? -std::expm1((laps + 1) * decay) / loss : laps + 1;
-    for (double& count : since_mark_) count *= lap_sum;
-    for (double& share : now_) share *= std::exp(laps * decay);
-    const Count skipped = steps - steps % lap_;
+    const double series_sum = loss > 0 ? -std::expm1((cycles + 1) * decay) / loss : cycles + 1;
+    for (double& count : since_mark_) count *= series_sum;
+    for (double& share : now_) share *= std::exp(cycles * decay);
+    const Count skipped = steps - steps % steps_since_mark_;
     mark();
     return skipped;
   }
@@ -164,12 +184,10 @@ class Episode {
   }
 
  private:
-  static constexpr double negligible = 1e-280;
-
   const Chain& chain_;
   Shares staying_, now_, next_, marked_, before_mark_, since_mark_;
   double leaked_ = 0;
-  Count lap_ = 0;
+  Count steps_since_mark_ = 0;
 };
 
 /// Episodes renew the process, so the shares are those of one episode's expected visits.
@@ -177,14 +195,15 @@ Shares with_limit(const Chain& chain, std::span<const double> start, Count limit
                   const std::function<void()>& poll) {
   const auto cost = static_cast<double>(chain.edges()) + chain.size();
   Episode episode(chain, start);
-  // Brent's doubling marks find the period, whatever it is.
+  // The mark moves at each power of 2, as in Brent's cycle detection, which finds any period.
   for (Count taken = 1; limit > 0; ++taken) {
     episode.step();
     --limit;
-    limit -= episode.skip_laps(limit);
+    limit -= episode.skip_cycles(limit);
     if ((taken & (taken - 1)) == 0) episode.mark();
     if (poll) poll();
-    if (static_cast<double>(taken) * (cost + 20) > 1e11) return required({});
+    if (static_cast<double>(taken) * (cost + step_overhead) > most_episode_work)
+      return required({});
   }
   Shares shares = episode.visits();
   normalise(shares);

@@ -1,3 +1,5 @@
+// The distribution d of the pairs along a trajectory: the stationary distribution of the Markov
+// chain that a behaviour policy induces, with restarts at the end of each episode.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,7 @@
+// Checks the assumption behind a predicted noise floor, that the greedy policy stays that of θ*.
+//
+// It takes θ̄ to be Gaussian. For each state it finds the chance that another action overtakes the
+// greedy one, and what that adds to the mean of the max, by Clark's formula (1961).
 #pragma once
 
 #include <optional>
@@ -7,8 +11,8 @@
 
 namespace qtarget::detail {
 
-/// A warning where θ̄, spread about θ* with this covariance, leaves θ*'s greedy policy too often
-/// for a prediction that holds the policy fixed.
+/// Returns a warning if θ̄, spread about θ* with this covariance, leaves the greedy policy of θ*
+/// too often for the prediction to hold.
 std::optional<std::string> near_tie_warning(const Projection& projection, const Vector& fixed_point,
                                             const Matrix& covariance);
 

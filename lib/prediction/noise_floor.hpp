@@ -1,3 +1,10 @@
+// Predicts the mean squared error at which a constant-step agent settles, without sampling.
+//
+// With the greedy policy held at that of θ*, the agent is a linear stochastic approximation with
+// additive and multiplicative noise. Its stationary covariance X solves a generalised Lyapunov
+// equation X = L(Q + N(X)). Here Q is the additive noise, N gives the multiplicative noise of a
+// covariance, and L solves the ordinary Lyapunov equation. X is summed as the Neumann series LQ +
+// LNLQ + …, which converges exactly if the agent is stable in mean square.
 #pragma once
 
 #include <functional>

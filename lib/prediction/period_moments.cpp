@@ -28,7 +28,7 @@ Matrix outer_sum(const Vector& x) {
 }  // namespace
 
 PeriodMoments::PeriodMoments(const UpdateNoise& update, const LinearRule& rule, const Clock& clock,
-                             Count legs)
+                             Count segments)
     : update_(update),
       rule_(rule),
       square_drift_(outer_sum(update.drift()) + outer(update.drift())) {
@@ -36,36 +36,37 @@ PeriodMoments::PeriodMoments(const UpdateNoise& update, const LinearRule& rule, 
     const double radius = (1 + update.drift().array()).abs().maxCoeff();
     if (!(*clock.lambda * radius < 1)) return;
     period_has_variance_ = *clock.lambda * radius * radius < 1;
-    legs_ = {geometric(*clock.lambda)};
-    period_ = legs_.front().to_end;
+    segments_ = {geometric(*clock.lambda)};
+    period_ = segments_.front().to_end;
   } else {
     period_ = fixed(clock.period);
-    for (Count left = clock.period, leg = std::min(legs, left); leg > 0; --leg) {
-      const Count length = (left + leg - 1) / leg;
-      legs_.push_back({fixed(length / 2), fixed(length)});
+    for (Count left = clock.period, segment = std::min(segments, left); segment > 0; --segment) {
+      const Count length = (left + segment - 1) / segment;
+      segments_.push_back({fixed(length / 2), fixed(length)});
       left -= length;
     }
   }
   lyapunov_ = Lyapunov::of(boundary_drift());
 }
 
-PeriodMoments::Stretch PeriodMoments::fixed(Count updates) const {
+PeriodMoments::UpdateSums PeriodMoments::fixed(Count updates) const {
   const Vector gain = geometric_sum(update_.drift(), updates);
   return {gain, outer(gain), geometric_sum(square_drift_, updates)};
 }
 
-// A period is one update, and then with probability λ another period. The middle is the age of the
-// period at a typical update: 0, or with probability λ a whole period.
-PeriodMoments::Leg PeriodMoments::geometric(double lambda) const {
+// A geometric period is one update, followed with probability λ by another such period, which gives
+// the means in closed form. The updates before a typical one take the place of the first half of a
+// segment: there are none, or with probability λ a whole period of them.
+PeriodMoments::Segment PeriodMoments::geometric(double lambda) const {
   const Vector gain = (1 - lambda - lambda * update_.drift().array()).inverse();
-  const Matrix memory = (1 - lambda - lambda * square_drift_.array()).inverse();
-  const Matrix square = (outer_sum(gain).array() - 1) * memory.array();
-  return {{lambda * gain, lambda * square, lambda * memory}, {gain, square, memory}};
+  const Matrix noise_gain = (1 - lambda - lambda * square_drift_.array()).inverse();
+  const Matrix square = (outer_sum(gain).array() - 1) * noise_gain.array();
+  return {{lambda * gain, lambda * square, lambda * noise_gain}, {gain, square, noise_gain}};
 }
 
 /// A − I, for the mean map of t, or of (t, u), over a period and its boundary.
 Matrix PeriodMoments::boundary_drift() const {
-  const Matrix by_target = period_.gain.asDiagonal() * update_.pull();
+  const Matrix by_target = period_.gain.asDiagonal() * update_.coupling();
   const Matrix by_auxiliary = period_.gain.cwiseProduct(update_.drift()).asDiagonal();
   if (copies_target(rule_)) return by_target + by_auxiliary;
 
@@ -80,24 +81,24 @@ Matrix PeriodMoments::boundary_drift() const {
 }
 
 PeriodMoments::Noise PeriodMoments::at_every_update(const Matrix& covariance) const {
-  Noise noise(legs_.size(), covariance);
+  Noise noise(segments_.size(), covariance);
   noise.push_back(0 * covariance);
   return noise;
 }
 
 SecondMoments PeriodMoments::at_boundary(const Noise& noise) const {
   const auto rank = square_drift_.rows();
-  Matrix built_up = Matrix::Zero(rank, rank);
-  for (std::size_t k = 0; k < legs_.size(); ++k) {
-    built_up +=
-        legs_[k].to_end.memory.cwiseProduct(square_drift_.cwiseProduct(built_up) + noise[k]);
+  Matrix accumulated = Matrix::Zero(rank, rank);
+  for (std::size_t k = 0; k < segments_.size(); ++k) {
+    accumulated += segments_[k].to_end.noise_gain.cwiseProduct(
+        square_drift_.cwiseProduct(accumulated) + noise[k]);
   }
-  built_up += noise.back();
+  accumulated += noise.back();
   if (copies_target(rule_)) {
-    const Matrix x = lyapunov_->solve(built_up);
+    const Matrix x = lyapunov_->solve(accumulated);
     return {x, x, x};
   }
-  Matrix q = built_up.replicate(2, 2);
+  Matrix q = accumulated.replicate(2, 2);
   q.topRows(rank) *= rule_.shift_auxiliary;
   q.leftCols(rank) *= rule_.shift_auxiliary;
   const Matrix x = lyapunov_->solve(q);
@@ -105,48 +106,51 @@ SecondMoments PeriodMoments::at_boundary(const Noise& noise) const {
           x.bottomRightCorner(rank, rank)};
 }
 
-// s = drift∘u + pull·t. `pulled` is pull·E[ttᵀ], and `pulled_square` is that times pullᵀ.
-PeriodMoments::Step PeriodMoments::step_at(const SecondMoments& x, const Matrix& pulled,
-                                           const Matrix& pulled_square) const {
+// The moments of the mean step s = drift∘u + coupling·t. `coupled` is coupling·E[ttᵀ], and
+// `coupled_square` is that times the transpose of the coupling.
+PeriodMoments::Step PeriodMoments::step_at(const SecondMoments& x, const Matrix& coupled,
+                                           const Matrix& coupled_square) const {
   const auto drift = update_.drift().asDiagonal();
-  const Matrix pulled_u = product(update_.pull(), x.ut.transpose());
-  const Matrix su = drift * x.uu + pulled_u;
-  return {drift * x.ut + pulled, su, su * drift + drift * pulled_u.transpose() + pulled_square};
+  const Matrix coupled_u = product(update_.coupling(), x.ut.transpose());
+  const Matrix su = drift * x.uu + coupled_u;
+  return {drift * x.ut + coupled, su, su * drift + drift * coupled_u.transpose() + coupled_square};
 }
 
-SecondMoments PeriodMoments::after(const Stretch& stretch, const SecondMoments& x, const Step& step,
+SecondMoments PeriodMoments::after(const UpdateSums& sums, const SecondMoments& x, const Step& step,
                                    const Matrix& noise) {
-  // Summed from halves, since a trace of asymmetry from rounding would grow from leg to leg.
+  // E[uuᵀ] is formed as a matrix plus its transpose, so that it is exactly symmetric. An asymmetry
+  // from rounding would grow from segment to segment.
   const Matrix half =
-      stretch.gain.asDiagonal() * step.su +
-      (x.uu + stretch.gain_square.cwiseProduct(step.ss) + stretch.memory.cwiseProduct(noise)) / 2;
-  return {x.tt, x.ut + stretch.gain.asDiagonal() * step.st, half + half.transpose()};
+      sums.gain.asDiagonal() * step.su +
+      (x.uu + sums.gain_square.cwiseProduct(step.ss) + sums.noise_gain.cwiseProduct(noise)) / 2;
+  return {x.tt, x.ut + sums.gain.asDiagonal() * step.st, half + half.transpose()};
 }
 
-PeriodMoments::Response PeriodMoments::respond(const Noise& noise) const {
+PeriodMoments::Term PeriodMoments::propagate(const Noise& noise) const {
   SecondMoments x = at_boundary(noise);
-  const Matrix pulled = product(update_.pull(), x.tt);
-  const Matrix pulled_square = product(pulled, update_.pull().transpose());
-  Step step = step_at(x, pulled, pulled_square);
+  const Matrix coupled = product(update_.coupling(), x.tt);
+  const Matrix coupled_square = product(coupled, update_.coupling().transpose());
+  Step step = step_at(x, coupled, coupled_square);
   const Matrix from_length = (period_.gain_square - outer(period_.gain)).cwiseProduct(step.ss);
 
-  Response response{.target = x.tt, .echo = {}};
-  for (std::size_t k = 0; k < legs_.size(); ++k) {
+  Term term{.target = x.tt, .induced_noise = {}};
+  for (std::size_t k = 0; k < segments_.size(); ++k) {
     if (k > 0) {
-      x = after(legs_[k - 1].to_end, x, step, noise[k - 1]);
-      step = step_at(x, pulled, pulled_square);
+      x = after(segments_[k - 1].to_end, x, step, noise[k - 1]);
+      step = step_at(x, coupled, coupled_square);
     }
-    response.echo.push_back(update_.multiplicative(after(legs_[k].to_middle, x, step, noise[k])));
+    term.induced_noise.push_back(
+        update_.multiplicative(after(segments_[k].to_middle, x, step, noise[k])));
   }
-  response.echo.push_back(from_length);
-  return response;
+  term.induced_noise.push_back(from_length);
+  return term;
 }
 
 double PeriodMoments::cost() const {
   const double cube = std::pow(square_drift_.rows(), 3);
-  constexpr double allocations = 2e4;
+  constexpr double allocations = 2e4;  // What a segment's temporaries cost, as multiplications.
   return lyapunov_->cost() + 2 * cube +
-         static_cast<double>(legs_.size()) * (update_.cost() + cube + allocations);
+         static_cast<double>(segments_.size()) * (update_.cost() + cube + allocations);
 }
 
 }  // namespace qtarget::detail

@@ -7,19 +7,26 @@
 namespace qtarget::detail {
 namespace {
 
+/// The error of the Q-values at θ*, relative to the values themselves.
+constexpr double fixed_point_accuracy = 1e-11;
+
+/// The rounding that a solve leaves in the weights, relative to their norm.
+constexpr double weight_rounding = 1e-14;
+
 Vector squared_td_errors(const Projection& projection, const Vector& theta,
                          std::span<const double> values) {
   const Model& model = projection.model();
-  // What is only the rounding of θ*, or of a θ* of 0 that was found from θ₀, is no noise.
-  const double rounding =
-      1e-11 * largest_magnitude(values) +
-      1e-14 * (theta.norm() + projection.start().norm()) * std::sqrt(projection.gram().largest());
+  // A TD error that comes only from the error in θ* is not noise. The second term covers a θ* of 0,
+  // which has no scale of its own and keeps some rounding from the θ₀ it was found from.
+  const double rounding = fixed_point_accuracy * largest_magnitude(values) +
+                          weight_rounding * (theta.norm() + projection.start().norm()) *
+                              std::sqrt(projection.gram().largest());
   Vector squares = Vector::Zero(model.pairs());
   for (Index pair = 0; pair < model.pairs(); ++pair) {
     const double q = projection.features().dot(pair, span_of(theta));
     for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
       const double td_error = model.reward(k) + projection.gamma() * values[model.next(k)] - q;
-      if (std::abs(td_error) <= rounding + 1e-11 * std::abs(q)) continue;
+      if (std::abs(td_error) <= rounding + fixed_point_accuracy * std::abs(q)) continue;
       squares[pair] += model.probability(k) * td_error * td_error;
     }
   }
@@ -36,7 +43,7 @@ UpdateNoise::UpdateNoise(const Projection& projection, const Vector& fixed_point
                          const LinearRule& rule, Count batch)
     : projection_(projection),
       rule_(rule),
-      share_(batch == full_batch ? 0 : 1 / static_cast<double>(batch)),
+      inverse_batch_(batch == full_batch ? 0 : 1 / static_cast<double>(batch)),
       rows_(projection.rows()) {
   const Model& model = projection.model();
   const Vector theta = projection.weights(fixed_point);
@@ -57,16 +64,18 @@ UpdateNoise::UpdateNoise(const Projection& projection, const Vector& fixed_point
 
   const Vector& gram = projection.gram().eigenvalues();
   drift_ = (rule.retention - 1) + rule.by_auxiliary * gram.array();
-  pull_ = rule.by_y * projection.linearise(best.policy).slope;
-  pull_.diagonal() += rule.by_target * gram;
+  coupling_ = rule.by_y * projection.linearise(best.policy).slope;
+  coupling_.diagonal() += rule.by_target * gram;
 }
 
-Matrix UpdateNoise::spread(const Vector& weight) const {
-  const Vector mass = share_ * weight.cwiseProduct(view_of(projection_.distribution()));
+Matrix UpdateNoise::weighted_gram(const Vector& weight) const {
+  const Vector mass = inverse_batch_ * weight.cwiseProduct(view_of(projection_.distribution()));
   return product(rows_ * mass.asDiagonal(), rows_.transpose());
 }
 
-Matrix UpdateNoise::additive() const { return spread(rule_.by_y * rule_.by_y * squared_td_); }
+Matrix UpdateNoise::additive() const {
+  return weighted_gram(rule_.by_y * rule_.by_y * squared_td_);
+}
 
 // The step along φ is by_y·γφ′ᵀt + φᵀv, where v = by_target·t + by_auxiliary·u. Its product with δ
 // has mean 0, since t and u do.
@@ -83,11 +92,11 @@ Matrix UpdateNoise::multiplicative(const SecondMoments& x) const {
 
   // The mean step is by_y·B_π·t + G·v.
   const auto gram = projection_.gram().eigenvalues().asDiagonal();
-  Matrix slope = pull_;
+  Matrix slope = coupling_;
   slope.diagonal() -= by_t * gram.diagonal();
   const Matrix mixed = gram * product(vt, slope.transpose());
   const Matrix mean_square = congruence(slope, x.tt) + mixed + mixed.transpose() + gram * vv * gram;
-  return spread(square) - share_ * mean_square;
+  return weighted_gram(square) - inverse_batch_ * mean_square;
 }
 
 double UpdateNoise::cost() const {

@@ -1,3 +1,6 @@
+// The mean and the covariance of one sampled update, linearised at θ*. The covariance has an
+// additive part, from the TD error at θ*, and a multiplicative part, which grows with the distance
+// from θ*.
 #pragma once
 
 #include "check/linear_rule.hpp"
@@ -13,7 +16,7 @@ struct SecondMoments {
 /// One update of a rule near θ*, under θ*'s greedy policy. With φ′ the greedy next features and δ
 /// the sample's TD error at θ*, it is
 ///     u ← retention·u + φ·(by_y·δ + (by_y·γφ′ + by_target·φ)ᵀt + by_auxiliary·φᵀu),
-/// averaged over the batch. Its mean is u + drift∘u + pull·t, since G is diagonal.
+/// averaged over the batch. Its mean is u + drift∘u + coupling·t, since G is diagonal.
 class UpdateNoise {
  public:
   /// The projection must outlive it.
@@ -21,26 +24,27 @@ class UpdateNoise {
               Count batch);
 
   const Vector& drift() const { return drift_; }
-  const Matrix& pull() const { return pull_; }
+  const Matrix& coupling() const { return coupling_; }
 
-  /// The covariance that an update adds to u: at θ* itself, and besides that for being off it.
+  /// The covariance that an update adds to u at θ* itself.
   Matrix additive() const;
+  /// The further covariance that it adds when the errors have the moments x.
   Matrix multiplicative(const SecondMoments& x) const;
-  double cost() const;  ///< Multiplications in the latter.
+  double cost() const;  ///< Multiplications in `multiplicative`.
 
  private:
   /// E[φφᵀ·weight] over the pairs, divided by the batch.
-  Matrix spread(const Vector& weight) const;
+  Matrix weighted_gram(const Vector& weight) const;
 
   const Projection& projection_;
   LinearRule rule_;
-  double share_;       ///< 1/batch.
-  Matrix rows_;        ///< φ, for each pair.
-  Matrix greedy_;      ///< γφ′, for each state.
-  Matrix successors_;  ///< E[γφ′], for each pair.
-  Vector squared_td_;  ///< E[δ²], for each pair.
+  double inverse_batch_;  ///< 1/batch.
+  Matrix rows_;           ///< φ, for each pair.
+  Matrix greedy_;         ///< γφ′, for each state.
+  Matrix successors_;     ///< E[γφ′], for each pair.
+  Vector squared_td_;     ///< E[δ²], for each pair.
   Vector drift_;
-  Matrix pull_;
+  Matrix coupling_;
 };
 
 /// xᵀ·a·y for each column x of `left` and the same column y of `right`.

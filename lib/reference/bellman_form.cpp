@@ -9,7 +9,8 @@
 namespace qtarget::detail {
 namespace {
 
-/// The decision process whose Q-values hold the weights.
+/// The Bellman equation that is equivalent to a projected one, and the maps between its Q-values
+/// and the weights.
 class BellmanForm {
  public:
   BellmanForm(const Projection& projection, double ridge)
@@ -17,10 +18,10 @@ class BellmanForm {
         aggregated_(projection.features().layout() == Layout::tabular
                         ? std::nullopt
                         : std::optional(aggregated_model(projection))),
-        decisions_(aggregated_ ? aggregated_decisions(ridge) : tabular_decisions(ridge)) {}
+        equation_(aggregated_ ? aggregated_equation(ridge) : tabular_equation(ridge)) {}
   BellmanForm(const BellmanForm&) = delete;
 
-  const BellmanEquation& decisions() const { return decisions_; }
+  const BellmanEquation& equation() const { return equation_; }
 
   Vector coordinates(std::span<const double> q) const {
     if (!aggregated_) return projection_.gram().coordinates(q);
@@ -39,8 +40,10 @@ class BellmanForm {
   }
 
  private:
-  /// The model's states, and then one for each weight. An action leads to its pair's weight. Every
-  /// action of a weight takes one step from a sampled pair that has that weight.
+  /// The aggregate problem (Bertsekas, 2012). It has the model's states, followed by one state for
+  /// each weight. An action in an original state leads to the state of its pair's weight. From
+  /// there, every action draws a pair with that weight, in proportion to d, and makes that pair's
+  /// transition.
   static Model aggregated_model(const Projection& projection) {
     const Model& model = projection.model();
     const Vector mass = projection.gram().expand(projection.gram().eigenvalues());
@@ -75,67 +78,69 @@ class BellmanForm {
     return projection_.gram().expand(d.array() / (d.array() + ridge));
   }
 
-  BellmanEquation tabular_decisions(double ridge) const {
-    BellmanEquation decisions{projection_.model(), projection_.gamma()};
-    if (ridge == 0 && projection_.rank() == projection_.gram().size()) return decisions;
-    decisions.trust = to_std(shrinkage(ridge));
-    decisions.held = to_std(projection_.held());
-    return decisions;
+  BellmanEquation tabular_equation(double ridge) const {
+    BellmanEquation equation{projection_.model(), projection_.gamma()};
+    if (ridge == 0 && projection_.rank() == projection_.gram().size()) return equation;
+    equation.shrinkage = to_std(shrinkage(ridge));
+    equation.offset = to_std(projection_.held());
+    return equation;
   }
 
-  /// Only a weight's step is discounted, so γ is part of its trust. Its reward is not discounted,
-  /// and `held` makes up the difference.
-  BellmanEquation aggregated_decisions(double ridge) const {
+  /// One step of the model is two steps of the aggregate problem, so only the step from a weight's
+  /// state is discounted. That puts γ into its shrinkage, which also scales its reward. The offset
+  /// gives the rest of the reward back.
+  BellmanEquation aggregated_equation(double ridge) const {
     const Model& model = *aggregated_;
-    BellmanEquation decisions{model, 1, std::vector<double>(model.pairs(), 1),
-                              std::vector<double>(model.pairs())};
+    BellmanEquation equation{model, 1, std::vector<double>(model.pairs(), 1),
+                             std::vector<double>(model.pairs())};
     const Vector shares = shrinkage(ridge);
     const double gamma = projection_.gamma();
     for (Index j = 0; j < shares.size(); ++j) {
       for (Index pair = first_pair_of_weight(j); pair < first_pair_of_weight(j + 1); ++pair) {
-        decisions.trust[pair] = gamma * shares[j];
-        decisions.held[pair] =
+        equation.shrinkage[pair] = gamma * shares[j];
+        equation.offset[pair] =
             projection_.held()[j] + (1 - gamma) * shares[j] * model.expected_reward(pair);
       }
     }
-    return decisions;
+    return equation;
   }
 
   const Projection& projection_;
   std::optional<Model> aggregated_;
-  BellmanEquation decisions_;
+  BellmanEquation equation_;
 };
 
 /// With γ = 1, the values on each end component of the best actions can be moved by a constant, and
 /// the other values follow. This finds the solution whose constants fit z best.
-std::optional<Vector> fit_levels(const BellmanForm& form, const Vector& optimal,
-                                 const std::vector<std::vector<Index>>& components,
-                                 const Vector& z) {
-  constexpr double unmoved = 1e-12;  // Relative to the value: the rest is rounding.
+std::optional<Vector> fit_constants(const BellmanForm& form, const Vector& optimal,
+                                    const std::vector<std::vector<Index>>& components,
+                                    const Vector& z) {
+  // A shift below this share of the value is only rounding.
+  constexpr double unmoved = 1e-12;
   const std::vector<double> best = form.values(optimal), given = form.values(z);
-  BellmanEquation stopping = form.decisions();
-  stopping.payoffs.assign(best.size(), -infinity);
+  BellmanEquation stopping = form.equation();
+  stopping.stopping_rewards.assign(best.size(), -infinity);
   bool moves = false;
   for (const auto& states : components) {
     double shift = 0;
     for (const Index state : states) shift += given[state] - best[state];
     shift /= static_cast<double>(states.size());
     const double value = best[states.front()];
-    stopping.payoffs[states.front()] = value + shift;
+    stopping.stopping_rewards[states.front()] = value + shift;
     // Values can fall below the best total reward only where that comes from staying for ever.
     const bool can_stay = std::ranges::any_of(states, [&](Index s) { return best[s] == 0; });
     moves |= shift > unmoved * std::abs(value) || (shift < 0 && can_stay);
   }
   if (!moves) return std::nullopt;
-  const Optimum moved = optimise(stopping, {});
+  const Optimum moved = policy_iteration(stopping, {});
   if (moved.q.empty()) return std::nullopt;
   return form.coordinates(moved.q);
 }
 
 }  // namespace
 
-std::optional<FixedPoints> solve_as_decisions(const Projection& projection, double ridge,
-                                              const std::function<void()>& poll) {
+std::optional<FixedPoints> solve_by_policy_iteration(const Projection& projection, double ridge,
+                                                     const std::function<void()>& poll) {
   using Status = FixedPointStatus;
   const FeatureTable& features = projection.features();
   if (features.layout() != Layout::tabular &&
@@ -143,7 +148,7 @@ std::optional<FixedPoints> solve_as_decisions(const Projection& projection, doub
     return std::nullopt;
   }
   const auto form = std::make_shared<const BellmanForm>(projection, ridge);
-  Optimum optimum = optimise(form->decisions(), poll);
+  Optimum optimum = policy_iteration(form->equation(), poll);
   if (optimum.status == Optimum::Status::not_found) return std::nullopt;
   if (optimum.status == Optimum::Status::unbounded) {
     return FixedPoints{Status::none, "policy iteration; a policy that never ends gains for ever"};
@@ -156,7 +161,7 @@ std::optional<FixedPoints> solve_as_decisions(const Projection& projection, doub
              "as a policy that never ends ties with the best"};
     found.continuum = true;
     found.fit = [form, z, components = std::move(optimum.end_components)](const Vector& given) {
-      return fit_levels(*form, z, components, given);
+      return fit_constants(*form, z, components, given);
     };
   }
   if (!optimum.resolved) {

@@ -1,5 +1,8 @@
-// Where each pair has at most one feature, of value 1, the projected equation is the Bellman
-// equation of a decision process. Policy iteration then solves it, however slowly its chains leak.
+// Finds the fixed point of tabular features and of state aggregation by policy iteration.
+//
+// If each pair has at most one feature, of value 1, the projected equation is itself the Bellman
+// equation of a decision process. The solvers of lib/mdp then apply, and they stay accurate however
+// rarely the process terminates.
 #pragma once
 
 #include <functional>
@@ -9,9 +12,10 @@
 
 namespace qtarget::detail {
 
-/// For tabular features, and for aggregation under a long horizon. Nothing for other problems, or
-/// where policy iteration fails. The projection must outlive the result.
-std::optional<FixedPoints> solve_as_decisions(const Projection& projection, double ridge,
-                                              const std::function<void()>& poll);
+/// Solves g(θ) = ridge·θ for tabular features, and for aggregation under a long horizon. Returns
+/// nothing for other problems, or if policy iteration fails. The projection must outlive the
+/// result.
+std::optional<FixedPoints> solve_by_policy_iteration(const Projection& projection, double ridge,
+                                                     const std::function<void()>& poll);
 
 }  // namespace qtarget::detail

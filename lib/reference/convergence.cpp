@@ -4,6 +4,13 @@
 #include "reference/value_size.hpp"
 
 namespace qtarget::detail {
+namespace {
+
+/// A point whose relative residual is above this cannot agree with any fixed point. The factor is a
+/// margin, since the residual and the error are measured on slightly different scales.
+constexpr double nearby_residual = 100 * agreement_tolerance;
+
+}  // namespace
 
 bool has_converged(const Projection& projection, double ridge, const Vector& z,
                    const FixedPoints& known) {
@@ -18,8 +25,8 @@ bool has_converged(const Projection& projection, double ridge, const Vector& z,
   }
   ProjectedEquation equation(projection, ridge);
   ProjectedEquation::Point point = equation.at(z);
-  // Far from a fixed point the residual is large too, which saves the linear solves.
-  if (!(equation.relative_residual(point) <= 100 * agreement_tolerance)) return false;
+  // The residual is cheap, and saves the linear solves wherever z is far from every fixed point.
+  if (!(equation.relative_residual(point) <= nearby_residual)) return false;
   point = equation.polish(std::move(point));
   return agrees_with(point.z) && equation.relative_error(point) <= agreement_tolerance;
 }

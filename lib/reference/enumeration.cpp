@@ -10,18 +10,29 @@
 namespace qtarget::detail {
 namespace {
 
+/// The multiplications that the linear solves of all the policies may take together.
 constexpr double enumeration_work = 1.5e9;
 
 /// Each continuum that is kept adds to the cost of measuring an error.
 constexpr std::size_t most_continua = 256;
 
-/// A lead this small, relative to the rounding sizes of its two pairs, is a tie. It allows for the
-/// error of a linear solve.
-constexpr double lead_tolerance = 1e-10;
-
 /// A system is singular, and not just nearly so, if it maps a unit vector this near to 0, relative
 /// to its own norm.
 constexpr double singular_tolerance = 1e-13;
+
+/// Up to this rank, a problem with a single policy is solved directly even beyond that budget.
+constexpr Index largest_rank_solved_once = 1000;
+
+/// An eigenvalue of AᵀA below this share of the largest is within rounding of 0, so its eigenvector
+/// is taken to lie in the null space of A.
+constexpr double null_eigenvalue = 1e-14;
+
+/// A singular system has solutions if its least-squares residual is below this share of the norms
+/// of its right side and of that solution.
+constexpr double consistency_tolerance = 1e-9;
+
+/// The normal equations square the condition number, so their solution is refined this often.
+constexpr int least_squares_refinements = 3;
 
 /// A state that is bootstrapped from, and those of its actions whose features differ.
 struct Choice {
@@ -55,7 +66,7 @@ class Enumerator {
     std::vector<Choice> choices;
     // With no choice at all, one solve costs no more than Newton's method would.
     const double affordable = enumeration_work / equation_.linear_cost();
-    if (affordable < 1 && projection_.rank() > 1000) return std::nullopt;
+    if (affordable < 1 && projection_.rank() > largest_rank_solved_once) return std::nullopt;
     result_.policies = 1;
     for (const Index state : projection_.reached()) {
       auto actions = distinct_actions(projection_.features(), state);
@@ -90,7 +101,7 @@ class Enumerator {
 
   /// Calls `visit(chosen, other)` with the pairs of each inequality that makes the policy greedy.
   template <class Visit>
-  void for_each_rival(Visit visit) const {
+  void for_each_alternative(Visit visit) const {
     const Index actions = projection_.model().actions();
     for (const Index state : projection_.reached()) {
       for (Index action = 0; action < actions; ++action) {
@@ -101,18 +112,20 @@ class Enumerator {
     }
   }
 
-  double lead(Index chosen, Index other, const Vector& theta) const {
+  double action_gap(Index chosen, Index other, const Vector& theta) const {
     const FeatureTable& features = projection_.features();
     return features.dot(chosen, span_of(theta)) - features.dot(other, span_of(theta));
   }
 
-  /// A quick test, on the scale of the largest value, that most policies fail.
+  /// A quick test that rules out most policies. It uses the scale of the largest Q-value for all
+  /// the pairs, and `offer` then tests each pair on its own scale.
   bool may_be_greedy(const Vector& z) const {
     const Vector theta = projection_.weights(z);
     double regret = 0;
-    for_each_rival([&](Index a, Index b) { regret = std::max(regret, -lead(a, b, theta)); });
+    for_each_alternative(
+        [&](Index a, Index b) { regret = std::max(regret, -action_gap(a, b, theta)); });
     return regret <=
-           lead_tolerance * (projection_.largest_sampled_q(theta) + projection_.least_value());
+           solve_tolerance * (projection_.largest_sampled_q(theta) + projection_.least_value());
   }
 
   /// Keeps a solution under the policy if the policy is greedy for it, ties allowed.
@@ -121,15 +134,16 @@ class Enumerator {
     ProjectedEquation::Point point = equation_.at(z);
     const Vector sizes = rounding_sizes(projection_, z, point.greedy.values);
     bool is_greedy = true;
-    for_each_rival([&](Index a, Index b) {
-      is_greedy &= lead(a, b, theta) >= -lead_tolerance * (sizes[a] + sizes[b]);
+    for_each_alternative([&](Index a, Index b) {
+      is_greedy &= action_gap(a, b, theta) >= -solve_tolerance * (sizes[a] + sizes[b]);
     });
     if (!is_greedy || !(equation_.relative_residual(point) <= agreement_tolerance)) return false;
     solutions_.add(equation_.polish(std::move(point)));
     return true;
   }
 
-  /// The solutions are none, or an affine space, in which the policy is greedy on a polyhedron.
+  /// A singular system has either no solution or an affine space of them. The fixed points are the
+  /// part of that space in which the policy is greedy, which is a polyhedron.
   void solve_singular(const ProjectedEquation::Linear& system) {
     if (leaks_too_slowly(projection_.model(), projection_.gamma(), policy_)) {
       result_.complete = false;
@@ -138,14 +152,14 @@ class Enumerator {
     const Matrix& matrix = system.matrix;
     const SymmetricEigen squares = symmetric_eigen(transposed_product(matrix, matrix));
     const double norm = std::sqrt(std::max(1.0, squares.values.maxCoeff()));
-    const auto nullity =
-        std::max<Eigen::Index>(1, (squares.values.array() <= 1e-14 * norm * norm).count());
-    // Moves y, across the null space, to where matrix·y is nearest to `right`.
+    const auto nullity = std::max<Eigen::Index>(
+        1, (squares.values.array() <= null_eigenvalue * norm * norm).count());
+    // Minimises ‖matrix·y − right‖, without changing the part of y in the null space.
     const auto fit = [&](Vector y, const Vector& right) {
-      for (int refinement = 0; refinement < 3; ++refinement) {
-        const Vector pull = transposed_product(matrix, right - product(matrix, y));
+      for (int refinement = 0; refinement < least_squares_refinements; ++refinement) {
+        const Vector gradient = transposed_product(matrix, right - product(matrix, y));
         for (Eigen::Index k = nullity; k < y.size(); ++k) {
-          y += squares.vectors.col(k).dot(pull) / squares.values[k] * squares.vectors.col(k);
+          y += squares.vectors.col(k).dot(gradient) / squares.values[k] * squares.vectors.col(k);
         }
       }
       return y;
@@ -160,15 +174,15 @@ class Enumerator {
     }
     result_.complete &= singular;
     const Vector y = fit(zero, system.right);
-    const Vector unmet = system.right - product(matrix, y);
-    if (unmet.norm() > 1e-9 * (system.right.norm() + y.norm())) return;
+    const Vector residual = system.right - product(matrix, y);
+    if (residual.norm() > consistency_tolerance * (system.right.norm() + y.norm())) return;
     Polyhedron set = where_greedy(y.cwiseQuotient(equation_.units()), std::move(directions));
     const auto least = set.nearest(zero);
     if (least && offer(*least) && singular) keep_if_continuum(std::move(set), *least);
   }
 
-  /// The part of origin + span(directions) on which the policy is greedy. Leads that are the same
-  /// all over it are left out, for `offer` to check.
+  /// The part of origin + span(directions) on which the policy is greedy. An action gap that is
+  /// constant over that space gives no inequality here, and is checked by `offer`.
   Polyhedron where_greedy(const Vector& origin, Matrix directions) const {
     Matrix slopes(projection_.gram().size(), directions.cols());
     for (Eigen::Index k = 0; k < directions.cols(); ++k) {
@@ -186,23 +200,24 @@ class Enumerator {
     }
     const Vector theta = projection_.weights(origin);
     std::vector<double> normals, bounds;
-    for_each_rival([&](Index a, Index b) {
+    for_each_alternative([&](Index a, Index b) {
       Vector normal(rates.size());
       for (Eigen::Index k = 0; k < rates.size(); ++k) {
-        const double change = lead(a, b, slopes.col(k));
-        normal[k] = std::abs(change) > lead_tolerance * rates[k] ? change : 0;
+        const double change = action_gap(a, b, slopes.col(k));
+        normal[k] = std::abs(change) > solve_tolerance * rates[k] ? change : 0;
       }
       const double length = normal.norm();
       if (length == 0) return;
       for (const double entry : normal) normals.push_back(entry / length);
-      bounds.push_back(-lead(a, b, theta) / length);
+      bounds.push_back(-action_gap(a, b, theta) / length);
     });
     const Eigen::Map<const Matrix> columns(normals.data(), rates.size(), std::ssize(bounds));
     return {origin, std::move(directions), columns.transpose(), view_of(bounds)};
   }
 
-  /// A polyhedron is a single point if every step from that point is projected back onto it. The
-  /// first continuum also gives a second point to list.
+  /// Records a polyhedron of fixed points, unless it is the single point `least`. To tell, it steps
+  /// away from that point along each direction, and projects back onto the polyhedron. The first
+  /// continuum also adds the second point that it finds to the solutions.
   void keep_if_continuum(Polyhedron set, const Vector& least) {
     if (result_.continua.size() == most_continua) return;
     const ProjectedEquation::Point point = equation_.at(least);
@@ -212,7 +227,7 @@ class Enumerator {
           projection_.largest_sampled_q(projection_.gram().expand(set.basis.col(k)));
       for (const double stride : {size / rate, -size / rate}) {
         const auto other = set.nearest(least + stride * set.basis.col(k));
-        if (!other || (*other - least).norm() <= lead_tolerance * std::abs(stride) ||
+        if (!other || (*other - least).norm() <= solve_tolerance * std::abs(stride) ||
             solutions_.same(point, *other)) {
           continue;
         }
@@ -231,7 +246,7 @@ class Enumerator {
 
 }  // namespace
 
-std::optional<Enumeration> enumerate(ProjectedEquation& equation, Solutions& solutions) {
+std::optional<Enumeration> enumerate_policies(ProjectedEquation& equation, Solutions& solutions) {
   return Enumerator(equation, solutions).run();
 }
 

@@ -46,18 +46,18 @@ FixedPoints solve(ProjectedEquation& equation) {
   Solutions solutions(equation.projection());
   const char* norm = contracting_norm(equation);
   if (!norm) {
-    if (const auto enumeration = enumerate(equation, solutions)) {
-      if (!enumeration->complete && solutions.size() == 0) search(equation, solutions);
+    if (const auto enumeration = enumerate_policies(equation, solutions)) {
+      if (!enumeration->complete && solutions.size() == 0) search_fixed_point(equation, solutions);
       return summarise(*enumeration, solutions);
     }
   }
-  const char* method = search(equation, solutions);
+  const char* method = search_fixed_point(equation, solutions);
   if (!method) return {Status::not_found, "Newton's method and damped iterations all failed"};
   if (norm) {
     return {Status::unique, std::string(method) + "; the projected backup contracts in " + norm,
             solutions.by_norm()};
   }
-  search_further(equation, solutions);
+  search_other_fixed_points(equation, solutions);
   return {solutions.size() > 1 ? Status::several : Status::found,
           std::string(method) + "; the policies are too many to rule out other solutions",
           solutions.by_norm()};
@@ -65,7 +65,7 @@ FixedPoints solve(ProjectedEquation& equation) {
 
 /// Drops each point that lies within the errors of an earlier one: two policies may have given the
 /// same solution, rounded differently. Returns the relative error of the first.
-double drop_doubtful_points(ProjectedEquation& equation, std::vector<Vector>& points) {
+double drop_duplicate_points(ProjectedEquation& equation, std::vector<Vector>& points) {
   constexpr double margin = 10;  // The errors are only estimates.
   const Projection& projection = equation.projection();
   std::vector<Vector> kept;
@@ -85,11 +85,12 @@ double drop_doubtful_points(ProjectedEquation& equation, std::vector<Vector>& po
   return errors.front();
 }
 
-/// Withdraws what the status claims where rounding leaves the first point in doubt.
+/// Estimates the error of the points, and weakens the status if the first is not accurate enough to
+/// support it.
 void check_resolution(ProjectedEquation& equation, FixedPoints& found) {
   if (found.points.empty() || found.continuum) return;
   const Projection& projection = equation.projection();
-  const double error = drop_doubtful_points(equation, found.points);
+  const double error = drop_duplicate_points(equation, found.points);
   if (found.status == Status::several && found.points.size() == 1) found.status = Status::found;
   if (error <= agreement_tolerance) return;
   if (!(error < 1) && leaks_too_slowly(projection.model(), projection.gamma(),
@@ -128,7 +129,7 @@ std::optional<Vector> FixedPoints::nearest_or_fitted(const Vector& z) const {
 
 FixedPoints find_fixed_points(const Projection& projection, double ridge,
                               const std::function<void()>& poll) {
-  std::optional<FixedPoints> found = solve_as_decisions(projection, ridge, poll);
+  std::optional<FixedPoints> found = solve_by_policy_iteration(projection, ridge, poll);
   if (!found) {
     ProjectedEquation equation(projection, ridge, poll);
     found = solve(equation);

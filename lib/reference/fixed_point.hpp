@@ -1,3 +1,10 @@
+// Finds the fixed points θ* of the projected Bellman equation, and says what is known about how
+// many there are.
+//
+// The equation is piecewise linear, and may have no solution, one or many. Tabular problems go to
+// policy iteration (bellman_form.hpp). Others are tested for a contraction, which proves that there
+// is exactly one. Failing that, their policies are enumerated if they are few (enumeration.hpp).
+// Newton's method (search.hpp) solves the contractions and all the remaining problems.
 #pragma once
 
 #include <functional>
@@ -17,10 +24,11 @@ struct FixedPoints {
   std::vector<Vector> points{};  ///< In the projection's coordinates, the least norm first.
   double residual = unknown;     ///< max |g(θ) − ridge·θ| at the first.
   bool continuum = false;        ///< Whether the points are only some of infinitely many.
-  bool resolved = true;  ///< False where some Q-value of the first may be wrong on its own scale.
+  /// False if rounding may have left some Q-value of the first point inaccurate for its own size.
+  bool resolved = true;
   std::vector<Polyhedron> continua{};  ///< Sets that are filled with fixed points.
-  /// For a continuum that has no such description: a point of it that fits z, or nothing where the
-  /// first does. A call may cost as much as finding the first did.
+  /// Set for a continuum that is not listed in `continua`. It returns a fixed point that fits z, or
+  /// nothing if the first point fits best. A call may cost as much as finding the first point did.
   std::function<std::optional<Vector>(const Vector& z)> fit{};
 
   /// The nearest to z of the points and the continua, or nothing where there is none.

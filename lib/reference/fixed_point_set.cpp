@@ -38,7 +38,8 @@ double FixedPointSet::twin_error(const Vector& z) const {
 }
 
 double FixedPointSet::squared_error(std::span<const double> theta) const {
-  // A trajectory's first steps, through states that it never sees again, can leave the range.
+  // Weights can be compared directly only if G has full rank. Otherwise they are projected first,
+  // since a trajectory's early steps, through states that it never sees again, can leave the range.
   if (projection_.rank() == std::ssize(theta) && found_.continua.empty()) {
     return nearest(weights_, theta);
   }

@@ -1,3 +1,5 @@
+// Measures an agent's error as the distance to the nearest fixed point of its equation. Agents with
+// the same ridge share one set of fixed points.
 #pragma once
 
 #include <span>
@@ -16,15 +18,16 @@ class FixedPointSet {
   const FixedPoints& found() const { return found_; }
   /// The one of least norm, in the projection's coordinates.
   std::optional<Vector> first() const;
-  /// The weights of the only one, with the held part in them, or nothing.
+  /// If there is exactly one, its weights with the held part included. Otherwise it is empty.
   std::span<const double> only() const;
 
   /// The squared distance to the nearest, listed or in a continuum, on the range of G. NaN where
   /// there is none.
   double squared_error(const Vector& z) const;
   double squared_error(std::span<const double> theta) const;
-  /// The distance itself. It also allows for the continuum of a table with γ = 1, which would cost
-  /// too much at every record of every seed.
+  /// The distance itself, not squared. It also searches the continuum that tabular features can
+  /// have with γ = 1. That takes a policy iteration, which is affordable for a twin but not for
+  /// every record of every seed.
   double twin_error(const Vector& z) const;
 
  private:

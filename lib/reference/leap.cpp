@@ -79,7 +79,7 @@ void Leap::append(Position difference, const Vector& weights) {
     }
   }
   const double size = std::max(largest_magnitude(span_of(difference.target)),
-                               largest_magnitude(span_of(difference.lag)));
+                               largest_magnitude(span_of(difference.displacement)));
   terms_.push_back({std::move(difference), std::move(leads), values, share, size});
 }
 
@@ -141,10 +141,10 @@ void Leap::end_before_policy_changes() {
 Position Leap::at(Count k) const {
   const Binomials choose = binomials(k);
   const Position& start = terms_[0].difference;
-  Position moved{Vector::Zero(start.target.size()), Vector::Zero(start.lag.size())};
+  Position moved{Vector::Zero(start.target.size()), Vector::Zero(start.displacement.size())};
   for (auto j = std::min<Count>(std::ssize(terms_) - 1, k); j >= 0; --j) {
     moved.target += choose[j] * terms_[j].difference.target;
-    moved.lag += choose[j] * terms_[j].difference.lag;
+    moved.displacement += choose[j] * terms_[j].difference.displacement;
   }
   return moved;
 }

@@ -1,3 +1,5 @@
+// Advances a slow twin over many boundaries at once, by Newton's forward difference formula. It
+// applies for as long as the greedy policy does not change, since the recursion is then affine.
 #pragma once
 
 #include <vector>

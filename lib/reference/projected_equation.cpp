@@ -16,12 +16,48 @@ namespace {
 /// What the allocations of one call cost on a tiny problem, as multiplications.
 constexpr double call_overhead = 2000;
 
-/// Relative residuals: one that no step can improve, and one that a long sum's rounding explains.
+/// A residual this small, relative to the terms of its pair's equation, cannot be improved.
 constexpr double polished_residual = 1e-15;
+/// One this small can be explained by the rounding of a long sum.
 constexpr double rounding_residual = 1e-13;
 
-/// A weight of a diagonal G is as large as the Q-values that it makes, however rarely it is
-/// sampled. Along other eigenvectors, their root mean square is all that is known.
+/// The multiplications between two calls of `poll`.
+constexpr double work_between_polls = 2e7;
+
+/// A linear system is solved directly if that takes no more multiplications than this.
+constexpr double cheap_direct_solve = 5e7;
+
+/// A dearer one is solved iteratively if it costs more than this many backups, as iteration does.
+constexpr double backups_per_iterative_solve = 200;
+
+/// An iterative solve reduces its residual by this factor. Later Newton steps remove the rest.
+constexpr double inexact_newton_reduction = 1e-6;
+
+/// The iterations of BiCGSTAB that it may take for that.
+constexpr int most_krylov_iterations = 400;
+
+/// An iterative solution this many times as large as its right side shows a singular system.
+constexpr double singular_iterative_growth = 1e10;
+
+/// The same for a direct solution, which is more accurate.
+constexpr double singular_direct_growth = 1e12;
+
+/// An entry of a step below this share of its coordinate is only the rounding of that coordinate.
+constexpr double step_rounding = 2 * DBL_EPSILON;
+
+/// A step of refinement counts as progress if it reduces the residual by this factor.
+constexpr double polish_progress = 0.5;
+
+/// Solutions whose Q-values differ by less than this share of their size are the same. It is a
+/// tenth of `agreement_tolerance`, so a twin that reaches either agrees with the one that is kept.
+constexpr double same_solution_tolerance = 1e-7;
+
+/// The error of a solution is taken to be up to this many times its residual.
+constexpr double assumed_condition = 1e3;
+
+/// The size of the Q-values that one unit of each coordinate makes. For a diagonal G it is the
+/// feature's largest value, however rarely that is sampled. Otherwise only the root mean square is
+/// known, which is the square root of the eigenvalue.
 Vector natural_units(const Projection& projection) {
   const Gram& gram = projection.gram();
   if (!gram.diagonal()) return gram.eigenvalues().cwiseSqrt();
@@ -50,7 +86,7 @@ ProjectedEquation::ProjectedEquation(const Projection& projection, double ridge,
 void ProjectedEquation::spend(double work) {
   work_ += work;
   if (!poll_ || work_ < next_poll_) return;
-  next_poll_ = work_ + 2e7;
+  next_poll_ = work_ + work_between_polls;
   poll_();
 }
 
@@ -89,7 +125,8 @@ double ProjectedEquation::linear_cost() const {
 
 bool ProjectedEquation::solves_iteratively() const {
   return projection_.gram().support().size() > Gram::largest_block ||
-         linear_cost() > std::max(5e7, 200 * projection_.backup_cost());
+         linear_cost() >
+             std::max(cheap_direct_solve, backups_per_iterative_solve * projection_.backup_cost());
 }
 
 std::optional<Vector> ProjectedEquation::correction(const Policy& policy, const Vector& step) {
@@ -102,7 +139,7 @@ std::optional<Vector> ProjectedEquation::correction(const Policy& policy, const 
 
 std::optional<Vector> ProjectedEquation::newton_step(const Point& point) {
   // The rounding left in large weights would hide the residual of the small ones from the solver.
-  const auto rounding = 2 * DBL_EPSILON * point.z.array().abs();
+  const auto rounding = step_rounding * point.z.array().abs();
   const Vector step = (point.step.array().abs() <= rounding).select(0, point.step);
   return correction(point.greedy.policy, step);
 }
@@ -113,21 +150,22 @@ double ProjectedEquation::relative_residual(const Point& point) {
                          rounding_sizes(projection_, point.z, point.greedy.values));
 }
 
-// A search ends once the largest values are solved. The policy among the small ones may then still
-// have to change several times, during which their residual need not fall.
+// A search ends once the largest Q-values are solved. The greedy actions among the small ones may
+// still have to change several times, and their residual need not fall meanwhile. So a few steps
+// without progress are allowed.
 ProjectedEquation::Point ProjectedEquation::polish(Point point) {
   constexpr int patience = 8;
   Point best = point;
   double least = relative_residual(point);
-  for (int idle = 0; least > polished_residual && idle < patience; ++idle) {
+  for (int failures = 0; least > polished_residual && failures < patience; ++failures) {
     const auto step = newton_step(point);
     if (!step) break;
     Point next = at(point.z + *step);
     const double residual = relative_residual(next);
-    if (residual < 0.5 * least) {
+    if (residual < polish_progress * least) {
       best = next;
       least = residual;
-      idle = -1;
+      failures = -1;
     } else if (least <= rounding_residual || next.greedy.policy == point.greedy.policy) {
       break;
     }
@@ -138,12 +176,13 @@ ProjectedEquation::Point ProjectedEquation::polish(Point point) {
 
 double ProjectedEquation::relative_error(const Point& point) {
   const Vector sizes = value_sizes(projection_, point.z);
-  // Each weight is moved away from 0. That is along the slowest direction where the values are
-  // large and alike, which is where the system amplifies most.
-  Vector doubt = point.step.cwiseAbs() + DBL_EPSILON * point.z.cwiseAbs();
-  for (Eigen::Index i = 0; i < doubt.size(); ++i) doubt[i] = std::copysign(doubt[i], point.z[i]);
-  if (largest_magnitude(span_of(doubt)) == 0) return 0;
-  if (const auto change = correction(point.greedy.policy, doubt)) {
+  // The perturbation moves every weight away from 0. Where the values are large and nearly equal,
+  // that is the direction which the system amplifies most, so the estimate is near the worst case.
+  Vector perturbation = point.step.cwiseAbs() + DBL_EPSILON * point.z.cwiseAbs();
+  for (Eigen::Index i = 0; i < perturbation.size(); ++i)
+    perturbation[i] = std::copysign(perturbation[i], point.z[i]);
+  if (largest_magnitude(span_of(perturbation)) == 0) return 0;
+  if (const auto change = correction(point.greedy.policy, perturbation)) {
     const Vector rounding = rounding_sizes(projection_, point.z, point.greedy.values);
     double cancellation = 0;
     for (Index pair = 0; pair < sizes.size(); ++pair) {
@@ -166,14 +205,15 @@ std::optional<Vector> ProjectedEquation::iterative_correction(const Policy& poli
     projection_.apply_slope(policy, y.cwiseQuotient(units_), pass_, image);
     image = y - units_.cwiseProduct(gain_).cwiseProduct(image);
   };
-  Vector y = approach_solution(matrix, right, 1e-6, 400);
+  Vector y = approach_solution(matrix, right, inexact_newton_reduction, most_krylov_iterations);
   const double growth = largest_magnitude(span_of(y)) / largest_magnitude(span_of(right));
-  if (!(growth > 0 && growth < 1e10)) return std::nullopt;
+  if (!(growth > 0 && growth < singular_iterative_growth)) return std::nullopt;
   return y;
 }
 
 std::optional<Vector> solve_regular(const Matrix& matrix, const Vector& right) {
-  // The pivots alone miss a singular 1 × 1 matrix. The image of a generic vector misses none.
+  // A test on the ratio of the pivots cannot see that a 1 × 1 matrix is singular. So the system is
+  // also solved for a random right side, whose solution is huge for any nearly singular matrix.
   Random random(0);
   Matrix sides(right.size(), 2);
   for (Eigen::Index i = 0; i < right.size(); ++i) {
@@ -181,15 +221,16 @@ std::optional<Vector> solve_regular(const Matrix& matrix, const Vector& right) {
     sides(i, 1) = random.uniform(0.5, 1);
   }
   const auto solved = solve_linear(matrix, sides);
-  if (!solved || !(largest_magnitude(span_of(solved->col(1))) < 1e12)) return std::nullopt;
+  if (!solved || !(largest_magnitude(span_of(solved->col(1))) < singular_direct_growth))
+    return std::nullopt;
   return Vector(solved->col(0));
 }
 
 Vector Solutions::noise_at(const ProjectedEquation::Point& point) const {
-  // The error of a solution is taken to be up to a thousand times its residual.
   const Vector rounding = rounding_sizes(projection_, point.z, point.greedy.values);
   const double residual = std::max(relative_change(projection_, point.step, rounding), DBL_EPSILON);
-  return 1e-7 * value_sizes(projection_, point.z) + 1e3 * residual * rounding;
+  return same_solution_tolerance * value_sizes(projection_, point.z) +
+         assumed_condition * residual * rounding;
 }
 
 bool Solutions::same(const ProjectedEquation::Point& point, const Vector& z) const {

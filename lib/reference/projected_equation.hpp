@@ -1,3 +1,6 @@
+// The projected Bellman equation as a nonlinear system to be solved: its residual, its Newton steps
+// and an estimate of a solution's error. The search and the enumeration of fixed points are both
+// built on it.
 #pragma once
 
 #include <functional>
@@ -8,24 +11,28 @@
 
 namespace qtarget::detail {
 
-/// z = Kb(z), with K = (ridge·I + G)⁻¹. It counts the work done on it, so that a search is bounded
-/// in the same way on every machine.
+/// The equation z = Kb(z), with K = (ridge·I + G)⁻¹. It counts the multiplications spent on it, so
+/// that a search stops at the same point on every machine.
 class ProjectedEquation {
  public:
   ProjectedEquation(const Projection& projection, double ridge, std::function<void()> poll = {});
 
   const Projection& projection() const { return projection_; }
   const Vector& gain() const { return gain_; }  ///< K.
-  /// y = units·z are coordinates of like size, in which the systems below are well scaled.
+  /// A diagonal scaling. The linear systems below are written for y = units∘z, whose entries are of
+  /// similar size.
   const Vector& units() const { return units_; }
   double work() const { return work_; }  ///< Multiplications so far.
 
+  /// A candidate z, with the equation evaluated there.
   struct Point {
     Vector z;
     Greedy greedy;
-    Vector step;      ///< Kb(z) − z.
-    double residual;  ///< That step in units of Q.
-    double size;      ///< Of the sampled Q-values and rewards.
+    Vector step;  ///< Kb(z) − z.
+    /// The largest change that this step makes in a sampled Q-value.
+    double residual;
+    /// The largest magnitude of a sampled Q-value or reward.
+    double size;
 
     bool within(double tolerance) const { return residual <= tolerance * size && size < infinity; }
   };
@@ -40,9 +47,11 @@ class ProjectedEquation {
   /// Multiplications in forming and solving one of those.
   double linear_cost() const;
 
-  /// What takes a point to the solution under its greedy policy, or nothing where that is singular.
+  /// The Newton step, which takes a point to the solution under its greedy policy. Returns nothing
+  /// if that system is singular.
   std::optional<Vector> newton_step(const Point& point);
-  /// Refines a solution by further such steps, until each value is at its own rounding.
+  /// Iterative refinement: takes further Newton steps until each Q-value's residual is down to its
+  /// own rounding.
   Point polish(Point point);
 
   /// The largest residual of a sampled pair, relative to the scale of that pair's rounding.
@@ -68,11 +77,13 @@ class ProjectedEquation {
   double next_poll_ = 0;
 };
 
-/// Solves matrix·y = right, or gives nothing where the matrix is within rounding of a singular one.
-/// It is the identity less a well scaled term.
+/// Solves matrix·y = right, or returns nothing if the matrix is within rounding of a singular one.
+/// The matrix must be the identity minus a well scaled term, since the test is not relative to its
+/// norm.
 std::optional<Vector> solve_regular(const Matrix& matrix, const Vector& right);
 
-/// Fixed points that differ by more than rounding.
+/// The distinct fixed points found so far. Adding one that differs from an earlier one only by
+/// rounding does nothing.
 class Solutions {
  public:
   explicit Solutions(const Projection& projection) : projection_(projection) {}

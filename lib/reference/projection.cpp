@@ -11,6 +11,14 @@
 namespace qtarget::detail {
 namespace {
 
+/// A row has a part outside the range of G if its product with a null vector passes this share of
+/// its 1-norm. It is about the square root of the machine epsilon, to allow for inexact
+/// eigenvectors.
+constexpr double outside_range_tolerance = 1e-8;
+
+/// Dense factors with up to this many entries, which take 160 MB, are always built.
+constexpr std::size_t small_factor_entries = 20'000'000;
+
 GramSum weighted_sum(const FeatureTable& features, std::span<const double> distribution) {
   GramSum sum(features.size());
   for (Index pair = 0; pair < std::ssize(distribution); ++pair) {
@@ -161,7 +169,8 @@ double Projection::find_least_value() const {
   return least < infinity ? least : 0;
 }
 
-// A row lies in the range of G just where it is orthogonal to a generic vector of the null space.
+// A row of Φ lies in the range of G exactly if it is orthogonal to the null space. One random
+// vector of the null space is enough to test that.
 bool Projection::bootstraps_outside_range() const {
   Random random(0);
   Vector probe(gram_.size());
@@ -173,7 +182,8 @@ bool Projection::bootstraps_outside_range() const {
       if (distribution_[pair] > 0) continue;
       double size = 0;
       features_->for_each(pair, [&](Index, double value) { size += std::abs(value); });
-      if (std::abs(features_->dot(pair, span_of(probe))) > 1e-8 * size) return true;
+      if (std::abs(features_->dot(pair, span_of(probe))) > outside_range_tolerance * size)
+        return true;
     }
   }
   return false;
@@ -285,7 +295,7 @@ const Projection::Factors& Projection::factors() const {
 
 bool Projection::factors_fit() const {
   const std::size_t entries = gram_.support().size() * model_->pairs();
-  return entries <= std::max<std::size_t>(20'000'000, features_->values().size());
+  return entries <= std::max<std::size_t>(small_factor_entries, features_->values().size());
 }
 
 double Projection::largest_sampled_q(const Vector& theta) const {

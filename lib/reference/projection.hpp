@@ -1,3 +1,9 @@
+// One problem as the deterministic analysis sees it: the model, the features Φ, the sampling
+// distribution d and the Gram matrix G = ΦᵀDΦ.
+//
+// Its main operation is the backup b(θ) = ΦᵀD(R + γPV_θ). Under a fixed policy π the backup is
+// affine in θ, with the slope B_π = γΦᵀDPΠ^πΦ. Fixed points, twins, certificates and noise floors
+// are all computed from these.
 #pragma once
 
 #include <memory>
@@ -16,9 +22,9 @@ struct Greedy {
 };
 Greedy greedy(const FeatureTable& features, std::span<const double> theta);
 
-/// The projected Bellman equation of one problem, in coordinates z on the range of G, where G is
-/// diagonal. No update leaves that range, so θ = held + Uz, with `held` the rest of θ₀.
-/// U is orthonormal: distances between z's are distances between θ's.
+/// Works in coordinates z on the range of G. The columns of U are the eigenvectors of G that span
+/// its range, so G is diagonal in z. No update leaves that range, so θ = held + Uz, where `held` is
+/// the part of θ₀ outside it. U is orthonormal, so distances in z equal distances in θ.
 class Projection {
  public:
   /// An empty `theta0` is 0.
@@ -33,7 +39,8 @@ class Projection {
   const Gram& gram() const { return gram_; }
   Index rank() const { return gram_.rank(); }
 
-  /// The states that some sampled pair bootstraps from. Only their actions tell modes apart.
+  /// The states that some sampled pair bootstraps from. The backup depends on a policy only through
+  /// its actions in these states.
   const std::vector<Index>& reached() const { return reached_; }
   /// Whether the max reads weights outside the range, through a pair that is never sampled.
   bool reads_held() const { return reads_held_; }
@@ -44,10 +51,11 @@ class Projection {
 
   /// Uᵀb(θ), in one pass over the model.
   Vector backup(const Vector& z) const;
-  /// The same into b, for a loop. It allocates only on the first use of `pass`.
+  /// Working storage for one pass over the model. A loop that keeps it allocates only once.
   struct Pass {
     Vector theta, sum, scratch;
-    Greedy greedy;  ///< At the last z.
+    /// The greedy policy and values at the z of the last backup.
+    Greedy greedy;
   };
   void backup(const Vector& z, Pass& pass, Vector& b) const;
   /// b = UᵀB_πUz: the backup under a policy, without the rewards and the held weights.
@@ -74,7 +82,8 @@ class Projection {
     Vector rewards;  ///< UᵀΦᵀDR.
   };
   const Factors& factors() const;
-  /// Whether they are small, or no larger than the features are already.
+  /// Whether the factors are small enough to build: either small outright, or no larger than the
+  /// feature table is already.
   bool factors_fit() const;
 
   /// max |φᵀθ| over the pairs that are sampled.

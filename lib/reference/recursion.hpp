@@ -1,55 +1,67 @@
+// One boundary of a twin's recursion, written as an increment to its state.
+//
+// A twin is x⁺ = Ex + K·b. For a small step E is close to the identity, and applying it as it
+// stands would let its rounding move the fixed point. The increment is computed from the residual
+// and from the auxiliary vector's displacement instead. Both are 0 at a fixed point, so rounding
+// does not move it.
 #pragma once
 
 #include "reference/twin_map.hpp"
 
 namespace qtarget::detail {
 
-/// A twin's state, as θ̄ and how far the auxiliary vector is from rest: θ − θ̄, or w.
+/// A twin's state: θ̄, and the displacement of the auxiliary vector from its value at a fixed
+/// point. The displacement is θ − θ̄ for an agent with online weights, and w for one with a
+/// correction.
 struct Position {
   Vector target;
-  Vector lag;  ///< Empty where there is no auxiliary vector.
+  Vector displacement;  ///< Empty where there is no auxiliary vector.
 };
 
-/// x⁺ = Ex + K·b, written as the change that the residual and the lag make. Both vanish at a fixed
-/// point, so the rounding of E, which is near 1 for a small step, does not move the limit.
+/// The coefficients of the increment, one for each eigenvector of G.
 class Recursion {
  public:
   Recursion(const Twin& twin, const Vector& eigenvalues);
 
   Auxiliary auxiliary() const { return auxiliary_; }
   /// The eigenvalues of ridge·I + G.
-  const Vector& stiffness() const { return stiffness_; }
+  const Vector& regularized_gram() const { return regularized_gram_; }
 
-  /// Rough shares of the error that a boundary removes, where the backup holds still: the least and
-  /// the most over the coordinates, and the most for the lag.
+  /// Rough shares of the error that one boundary removes if the backup is held fixed. They serve
+  /// only to estimate a run's cost. `slowest` and `fastest` are the extremes over the coordinates
+  /// of θ̄, and `displacement` is the largest for the auxiliary vector.
   struct Rates {
     double slowest = 1;
     double fastest = 0;
-    double lag = 0;
+    double displacement = 0;
   };
   Rates rates() const;
 
   /// The change that one boundary makes. It is linear in the two arguments together.
   Position change(const Position& x, const Vector& backup) const;
 
-  /// Calls `move(i, change of target, change of lag)` for each coordinate, after reading x there.
+  /// Calls `move(i, change of target, change of displacement)` for each coordinate. It has read
+  /// coordinate i of x by then, so `move` may overwrite it.
   template <class Move>
   void for_each_change(const Position& x, const Vector& backup, Move move) const {
-    for (Eigen::Index i = 0; i < stiffness_.size(); ++i) {
-      const double residual = backup[i] - stiffness_[i] * x.target[i];
+    for (Eigen::Index i = 0; i < regularized_gram_.size(); ++i) {
+      const double residual = backup[i] - regularized_gram_[i] * x.target[i];
       if (auxiliary_ == Auxiliary::none) {
         move(i, target_from_residual_[i] * residual, 0.0);
       } else {
-        move(i, target_from_residual_[i] * residual + target_from_lag_[i] * x.lag[i],
-             lag_from_residual_[i] * residual + lag_from_lag_[i] * x.lag[i]);
+        move(i,
+             target_from_residual_[i] * residual + target_from_displacement_[i] * x.displacement[i],
+             displacement_from_residual_[i] * residual +
+                 displacement_from_displacement_[i] * x.displacement[i]);
       }
     }
   }
 
  private:
   Auxiliary auxiliary_;
-  Vector stiffness_;
-  Vector target_from_residual_, target_from_lag_, lag_from_residual_, lag_from_lag_;
+  Vector regularized_gram_;
+  Vector target_from_residual_, target_from_displacement_, displacement_from_residual_,
+      displacement_from_displacement_;
 };
 
 }  // namespace qtarget::detail

@@ -12,10 +12,10 @@ namespace {
 
 /// Two Q-values this close, relative to the terms of both, are tied: a few roundings of a long sum.
 constexpr double tie_tolerance = 16 * DBL_EPSILON;
-/// The error that a linear solve or many small steps leave. It counts as a tie only with γ = 1, at
-/// a state that would otherwise go round for ever and not earn its value.
-constexpr double solver_tie_tolerance = 1e-10;
 
+/// Breaks ties in three stages. First, states take tied actions that lead to termination. If there
+/// is no discount, the remaining states then head for states that have nothing left to earn. Any
+/// that still have no action try again with ties widened to the error of a linear solve.
 class TieBreaker {
  public:
   TieBreaker(const Model& model, double gamma, const FeatureTable& features,
@@ -27,18 +27,18 @@ class TieBreaker {
         sizes_(term_sizes(model, gamma, features, theta, first.values)),
         undiscounted_{model, 1},
         graph_(undiscounted_),
-        policy_(model.states(), BellmanEquation::idle) {}
+        policy_(model.states(), BellmanEquation::stop) {}
 
   Policy run(bool undiscounted) {
     const std::vector<bool> tied = ties(tie_tolerance);
-    graph_.extend_way_out(policy_, tied);
-    if (undiscounted && std::ranges::count(policy_, BellmanEquation::idle) > 0) {
-      rest(tied);
-      graph_.extend_way_out(policy_, tied);
-      graph_.extend_way_out(policy_, ties(solver_tie_tolerance));
+    graph_.extend_proper_policy(policy_, tied);
+    if (undiscounted && std::ranges::count(policy_, BellmanEquation::stop) > 0) {
+      stay_where_nothing_is_left(tied);
+      graph_.extend_proper_policy(policy_, tied);
+      graph_.extend_proper_policy(policy_, ties(solve_tolerance));
     }
     for (Index state = 0; state < model_.states(); ++state) {
-      if (policy_[state] == BellmanEquation::idle) policy_[state] = first_.policy[state];
+      if (policy_[state] == BellmanEquation::stop) policy_[state] = first_.policy[state];
     }
     return policy_;
   }
@@ -56,17 +56,18 @@ class TieBreaker {
 
   /// A state of value 0 that can stay among such states for no reward has earned its value, as if
   /// it had terminated. This gives each of them an action that stays.
-  void rest(std::vector<bool> allowed) {
+  void stay_where_nothing_is_left(std::vector<bool> allowed) {
     for (Index pair = 0; pair < model_.pairs(); ++pair) {
       const Index state = pair / model_.actions();
-      allowed[pair] = allowed[pair] && policy_[state] == BellmanEquation::idle &&
+      allowed[pair] = allowed[pair] && policy_[state] == BellmanEquation::stop &&
                       model_.expected_reward(pair) == 0 &&
                       std::abs(first_.values[state]) <= tie_tolerance * sizes_[pair];
     }
-    const std::vector<bool> rests = graph_.endless(allowed);
+    const std::vector<bool> can_stay = graph_.can_stay_for_ever(allowed);
     for (Index pair = model_.pairs() - 1; pair >= 0; --pair) {
       bool stays = allowed[pair];
-      undiscounted_.split(pair, [&](Index next, double) { stays = stays && rests[next]; });
+      undiscounted_.for_each_successor(
+          pair, [&](Index next, double) { stays = stays && can_stay[next]; });
       if (stays) policy_[pair / model_.actions()] = pair % model_.actions();
     }
   }
@@ -76,7 +77,8 @@ class TieBreaker {
   std::span<const double> theta_;
   const Greedy& first_;
   Vector sizes_;
-  BellmanEquation undiscounted_;  ///< In which only termination leaks.
+  /// The model with γ = 1, so that only termination counts as a leak.
+  BellmanEquation undiscounted_;
   Reachability graph_;
   Policy policy_;
 };

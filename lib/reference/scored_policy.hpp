@@ -1,6 +1,8 @@
-// Which greedy policy stands for some Q-values when they are scored. With γ = 1, an action that
-// stays in place has the same Q* as one that makes progress, and a policy that takes it earns
-// nothing. So ties are broken towards termination.
+// Chooses the greedy policy that is evaluated when some Q-values are scored.
+//
+// With γ = 1, an action that stays in place can have the same Q* as one that makes progress, and
+// yet a policy that takes it earns nothing. So ties are broken towards termination, to give a
+// proper policy where there is one.
 #pragma once
 
 #include <span>

@@ -1,3 +1,6 @@
+// Computes a twin's backup incrementally, without a pass over the model at each boundary. It keeps
+// the affine map of the current greedy policy, and a priority queue that says when each state's
+// action must be checked again, as in a kinetic data structure.
 #pragma once
 
 #include <vector>

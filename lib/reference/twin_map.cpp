@@ -4,8 +4,8 @@ namespace qtarget::detail {
 namespace {
 
 /// One column of [E K]: where a boundary takes a unit input, along each eigenvector.
-void respond(const Twin& twin, const Vector& eigenvalues, TwinState from, double backup,
-             Vector& target, Vector& auxiliary) {
+void apply_to_input(const Twin& twin, const Vector& eigenvalues, TwinState from, double backup,
+                    Vector& target, Vector& auxiliary) {
   const bool has_auxiliary = twin.auxiliary != Auxiliary::none;
   target.resize(eigenvalues.size());
   auxiliary.resize(has_auxiliary ? eigenvalues.size() : 0);
@@ -24,10 +24,11 @@ void respond(const Twin& twin, const Vector& eigenvalues, TwinState from, double
 }  // namespace
 
 TwinMap::TwinMap(const Twin& twin, const Vector& eigenvalues) : auxiliary(twin.auxiliary) {
-  respond(twin, eigenvalues, {.target = 1}, 0, target_from_target, auxiliary_from_target);
-  respond(twin, eigenvalues, {}, 1, target_from_backup, auxiliary_from_backup);
+  apply_to_input(twin, eigenvalues, {.target = 1}, 0, target_from_target, auxiliary_from_target);
+  apply_to_input(twin, eigenvalues, {}, 1, target_from_backup, auxiliary_from_backup);
   if (auxiliary == Auxiliary::none) return;
-  respond(twin, eigenvalues, {.auxiliary = 1}, 0, target_from_auxiliary, auxiliary_from_auxiliary);
+  apply_to_input(twin, eigenvalues, {.auxiliary = 1}, 0, target_from_auxiliary,
+                 auxiliary_from_auxiliary);
 }
 
 }  // namespace qtarget::detail

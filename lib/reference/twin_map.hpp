@@ -1,3 +1,5 @@
+// The matrices E and K of a twin's recursion x⁺ = Ex + K·b. A twin is linear, so they are found by
+// applying its `advance` function to unit inputs, and no agent has to state them.
 #pragma once
 
 #include "linalg/algebra.hpp"
@@ -5,9 +7,9 @@
 
 namespace qtarget::detail {
 
-/// x⁺ = Ex + K·b, read off a twin. Along each eigenvector of G, E is 2 × 2 and K is 2 × 1, so each
-/// member holds one number a coordinate. Those that involve the auxiliary vector are empty where
-/// there is none.
+/// Along each eigenvector of G, E is 2 × 2 and K is 2 × 1. Each member holds one of those six
+/// entries for every eigenvector. The members that involve the auxiliary vector are empty if the
+/// twin has none.
 struct TwinMap {
   TwinMap(const Twin& twin, const Vector& eigenvalues);
 

@@ -1,3 +1,9 @@
+// Runs an agent's twin: the deterministic recursion that the agent follows in expectation.
+//
+// A boundary is one backup and one step of the recursion (recursion.hpp). Leap and StandingBackup
+// are shortcuts that give the same path for less work. A run stops early if it diverges
+// (divergence.hpp) or stagnates (stagnation.hpp). Whether it is then called converged is decided by
+// `has_converged`, in convergence.cpp.
 #pragma once
 
 #include <memory>
@@ -10,24 +16,26 @@
 
 namespace qtarget::detail {
 
-/// An agent's twin on its way from θ₀, under the agent's schedule and tail. Its path does not
-/// depend on how the calls to `advance` cut it up, nor on being archived and restored.
+/// A twin's run from θ₀, with the agent's step schedule and tail average. Its path does not depend
+/// on how the calls to `advance` divide it, nor on being archived and restored.
 class TwinRun {
  public:
-  /// `length` is the boundaries of the whole run, for the tail. It has diverged once its Q-values
-  /// pass 10¹² · `value_scale`.
+  /// `length` is the number of boundaries in the whole run, which places the tail. `value_scale` is
+  /// the size of the rewards and of the first Q-values, which sets the limit for divergence.
   TwinRun(const Projection& projection, const Agent& agent, Count length, double value_scale);
   ~TwinRun();
 
-  /// Runs towards boundary `until` for about `work` multiplications, and at least one boundary.
-  /// True once it is there, has diverged, or is at its limit to rounding and so as good as there.
+  /// Runs towards boundary `until` for about `work` multiplications, and for at least one boundary.
+  /// Returns true once it is there or has diverged. A twin that has stagnated is there at once.
   bool advance(Count until, double work);
 
-  Count boundaries() const;  ///< Those skipped at the limit count too.
+  /// The boundaries so far, including those skipped after stagnation.
+  Count boundaries() const;
   bool diverged() const;
   Vector reported() const;   ///< θ̄, or its tail average, in the projection's coordinates.
   Vector auxiliary() const;  ///< θ or w, or empty.
-  /// It has converged once what it reports agrees with a fixed point, `known` or not.
+  /// `diverged` if it has, else `converged` if `has_converged` accepts what it reports, and else
+  /// `unconverged`. `known` holds the fixed points that have been found already.
   Convergence status(const FixedPoints& known = {}) const;
 
   /// A fixed, rough count of the multiplications in the whole run, for a warning and progress.
@@ -35,8 +43,8 @@ class TwinRun {
   void archive(Archive& archive);
 
  private:
-  class Parts;
-  std::unique_ptr<Parts> parts_;
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
 };
 
 }  // namespace qtarget::detail

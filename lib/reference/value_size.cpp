@@ -4,6 +4,23 @@
 #include <cmath>
 
 namespace qtarget::detail {
+namespace {
+
+/// The least size of a tabular value that is not 0, as a share of the problem's smallest scale. A
+/// value below it may be only what is left of rewards that cancel.
+constexpr double tabular_size_floor = 1e-6;
+
+}  // namespace
+
+double largest_feature_norm(const FeatureTable& features) {
+  double most = 0;
+  for (Index row = 0; row < features.rows(); ++row) {
+    double squares = 0;
+    features.for_each(row, [&](Index, double value) { squares += value * value; });
+    most = std::max(most, squares);
+  }
+  return std::sqrt(most);
+}
 
 Vector term_sizes(const Model& model, double gamma, const FeatureTable& features,
                   std::span<const double> theta, std::span<const double> values) {
@@ -23,10 +40,10 @@ Vector value_sizes(const Projection& projection, const Vector& z) {
   const Vector theta = projection.weights(z);
   Vector sizes = term_sizes(projection.model(), projection.gamma(), features, span_of(theta),
                             greedy(features, span_of(theta)).values);
-  // A table's small values are computed on their own scale, down to where they may be what is left
-  // of rewards that cancel. Other features spread the rounding of the larger values over them.
+  // A table computes each small value on its own scale, so its floor is low. Other features spread
+  // the rounding of the large values over the small ones.
   const double least = projection.least_value();
-  const double floor = features.layout() == Layout::tabular ? 1e-6 * least : least;
+  const double floor = features.layout() == Layout::tabular ? tabular_size_floor * least : least;
   for (double& size : sizes) size = size == 0 ? least : std::max(size, floor);
   return sizes;
 }

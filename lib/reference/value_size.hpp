@@ -1,5 +1,8 @@
-// The scale on which each Q-value is judged. One scale for a whole problem will not do: a single
-// large penalty would loosen the tolerance of every other value.
+// The scales and tolerances with which Q-values are compared.
+//
+// Errors are measured componentwise: each Q-value against the size of the terms in its own
+// equation. With one scale for the whole problem, a single large penalty would loosen the tolerance
+// of every other value.
 #pragma once
 
 #include <span>
@@ -8,8 +11,16 @@
 
 namespace qtarget::detail {
 
-/// Two sets of Q-values agree where each pair's differ by at most this share of its size.
+/// Two sets of Q-values agree if each pair's differ by at most this share of its size. A twin is
+/// called converged, and a fixed point resolved, at this accuracy.
 constexpr double agreement_tolerance = 1e-6;
+
+/// The error that a linear solve, or many small steps, can leave in a Q-value, as a share of its
+/// size. Actions whose values come from such a computation are tied if they are this close.
+constexpr double solve_tolerance = 1e-10;
+
+/// The largest ‖φ‖ of any pair.
+double largest_feature_norm(const FeatureTable& features);
 
 /// For each pair, the sum of the magnitudes of the terms in its equation: Σ|φⱼθⱼ| + |R| + γ·P|V|.
 /// `values` is V, with a 0 for termination.

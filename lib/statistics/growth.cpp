@@ -3,15 +3,26 @@
 #include <algorithm>
 #include <cmath>
 
+#include "statistics/rounding.hpp"
+
 namespace qtarget::detail {
 namespace {
-
-/// A twin that starts at θ* still moves by rounding: up to about this share of its weights' norm.
-constexpr double drift_by_rounding = 1e-9;
 
 /// A computed spectral radius must pass 1 by this much to be taken for more than 1. The error of a
 /// double eigenvalue is about the square root of the machine epsilon.
 constexpr double radius_margin = 1e-7;
+
+/// An error that has grown by this factor is taken to be more than a transient or noise.
+constexpr double clear_growth = 10;
+
+/// This factor is enough if the twin is known to be unstable at its fixed point.
+constexpr double growth_if_unstable = 2;
+
+/// An error that has grown by this factor runs away, even if the growth does not look exponential.
+constexpr double growth_of_any_shape = 100;
+
+/// The factor that is needed if only the last record is known, and so the start is not.
+constexpr double growth_without_curve = 1e6;
 
 /// The root mean square error where θ* is known, and otherwise the norm of the weights.
 double size_at(const Record& row) {
@@ -36,7 +47,8 @@ bool twin_error_grows(const AgentResult& agent) {
   const Record* first = first_record(agent);
   return first != nullptr && agent.reference &&
          agent.reference->status == Convergence::unconverged &&
-         agent.reference->error > 10 * first->twin_error + drift_by_rounding * first->twin_norm;
+         agent.reference->error >
+             clear_growth * first->twin_error + drift_by_rounding * first->twin_norm;
 }
 
 bool locally_unstable(const AgentResult& agent) {
@@ -59,14 +71,14 @@ bool runs_away(const AgentResult& agent, double weight_scale) {
   const double start = first != nullptr ? size_at(*first) : 0, end = size_at(agent.curve.back());
   if (!(end > start)) return false;
   if (twin_diverged || twin_error_grows(agent)) return true;
-  if (locally_unstable(agent) && first != nullptr && end > 2 * start) return true;
+  if (locally_unstable(agent) && first != nullptr && end > growth_if_unstable * start) return true;
 
   // Without a sign from the twin, the growth must be far beyond what noise or learning would give.
   const double ordinary =
       std::fmax(std::max(start, weight_scale), std::sqrt(sampled.predicted_mse));
-  if (first == nullptr) return end > 1e6 * ordinary;
-  if (!std::isnan(sampled.mse) && end > 100 * ordinary) return true;
-  return end > 10 * ordinary && grows_exponentially(agent.curve);
+  if (first == nullptr) return end > growth_without_curve * ordinary;
+  if (!std::isnan(sampled.mse) && end > growth_of_any_shape * ordinary) return true;
+  return end > clear_growth * ordinary && grows_exponentially(agent.curve);
 }
 
 }  // namespace qtarget::detail

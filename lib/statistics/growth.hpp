@@ -1,5 +1,6 @@
-// Tells from a finished run whether an agent or its twin is on its way to divergence. A run only
-// counts as diverged at Q-values of 10¹² times the rewards, and many end long before that.
+// Tells from a finished run whether an agent or its twin is on its way to divergence. A run counts
+// as diverged only once its Q-values are 10¹² times the rewards, and many unstable runs end long
+// before that. The tests here are heuristics on the growth of the error.
 #pragma once
 
 #include "qtarget/result.hpp"

@@ -6,19 +6,16 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>
 #include <functional>
-#include <limits>
 #include <numeric>
 
 #include "statistics/growth.hpp"
 #include "statistics/moments.hpp"
+#include "statistics/rounding.hpp"
 
 namespace qtarget::detail {
 namespace {
 
 using Note = std::optional<std::string>;
-
-/// Errors this small, relative to the weights, are rounding, and their spread means nothing.
-constexpr double rounding_of_weights = 64 * std::numeric_limits<double>::epsilon();
 
 /// The level of each of the tests for a few dominant seeds. There are at most four of them.
 constexpr double dominance_level = 0.03;
@@ -40,6 +37,8 @@ double dominance_p_value(double share, std::size_t largest, std::size_t seeds) {
 }
 
 Note few_seeds_dominate(std::vector<double> squared_errors) {
+  // The largest 1, 2, 4 and 8 errors are tested. With very many seeds a small share can be
+  // significant and yet do the interval no harm, so they must also carry a large part of the sum.
   constexpr std::size_t most_dominant = 8;
   constexpr double least_share = 1.0 / 3;
   const std::size_t seeds = squared_errors.size();
@@ -54,16 +53,17 @@ Note few_seeds_dominate(std::vector<double> squared_errors) {
   return std::nullopt;
 }
 
-/// The floor is a limit, so it speaks for a run only once the run has forgotten its start.
+/// The predicted floor is a steady state, so it applies only once the initial error has decayed.
 bool has_reached_steady_state(const AgentResult& agent) {
-  constexpr double remembered = 0.3;  // Of the first error. The variance then lacks under a tenth.
+  // Once this share of the initial error is left, the variance is within a tenth of its limit.
+  constexpr double remaining_share = 0.3;
   const auto boundaries = static_cast<double>(agent.sampled->boundaries);
-  if (agent.certificate && std::pow(agent.certificate->local_rate, boundaries) < remembered) {
+  if (agent.certificate && std::pow(agent.certificate->local_rate, boundaries) < remaining_share) {
     return true;
   }
   const Record* first = first_record(agent);
   return first != nullptr && agent.reference &&
-         agent.reference->error < remembered * first->twin_error;
+         agent.reference->error < remaining_share * first->twin_error;
 }
 
 Note model_predicts_more(const AgentResult& agent) {
@@ -76,8 +76,9 @@ Note model_predicts_more(const AgentResult& agent) {
                      sampled.predicted_mse, sampled.mse_high);
 }
 
-/// A falling curve is above its end for good reason. So this takes the later half of the run from
-/// the first record that is as low as the end: what comes after that shows the rare events.
+/// Tests whether the later half of the curve averages more than the final interval allows, which
+/// shows rare events that the last record missed. A curve that is still falling is rightly above
+/// its end, so the average starts at the first record that is no higher than the interval.
 Note earlier_records_show_more(const AgentResult& agent) {
   const double upper_end = agent.sampled->mse_high;
   Moments since_arrival;

@@ -3,12 +3,19 @@
 #include <boost/math/distributions/students_t.hpp>
 
 namespace qtarget::detail {
+namespace {
+
+/// A two-sided 95% interval leaves 2.5% above it.
+constexpr double upper_quantile = 0.975;
+
+}  // namespace
 
 double student_t(Count freedom) {
   if (freedom < 1) return unknown;
   using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
   return quantile(
-      boost::math::students_t_distribution<double, InDoubles>(static_cast<double>(freedom)), 0.975);
+      boost::math::students_t_distribution<double, InDoubles>(static_cast<double>(freedom)),
+      upper_quantile);
 }
 
 double Moments::deviation() const {

@@ -1,16 +1,24 @@
+#include "statistics/ranking.hpp"
+
 #include <algorithm>
 #include <array>
 #include <tuple>
 
 #include "statistics/growth.hpp"
 #include "statistics/moments.hpp"
-#include "statistics/seed_statistics.hpp"
+#include "statistics/rounding.hpp"
 
 namespace qtarget::detail {
 namespace {
 
 /// Scores within this share of each other are a tie, however many seeds show the gap.
 constexpr double tie_share = 0.02;
+
+/// A difference between scores below this share of their mean is put down to rounding.
+constexpr double score_rounding = 1e-9;
+
+/// With this many seeds, the chance that one of two equal agents loses on all of them is 2⁻⁷.
+constexpr std::size_t fewest_seeds_for_sign_test = 8;
 
 struct Measure {
   const char* name;
@@ -26,7 +34,7 @@ constexpr std::array<Measure, 5> measures{{{"mse", &Measurement::squared_error, 
                                            {"episode_return", &Measurement::episode_return, -1}}};
 
 /// One agent's seeds under one measure.
-struct Entry {
+struct AgentScores {
   const AgentResult* agent;
   std::vector<double> losses{};  ///< Infinite where the seed diverged, and NaN where not measured.
   Moments score{};
@@ -36,40 +44,43 @@ struct Entry {
   Count diverged() const { return agent->sampled->diverged; }
 };
 
-Entry enter(const SeedStatistics& tally, const AgentResult& agent, const Measure& measure) {
-  Entry entry{&agent};
+AgentScores scores_of(const SeedStatistics& statistics, const AgentResult& agent,
+                      const Measure& measure) {
+  AgentScores entry{&agent};
   Moments norm;
   for (Count seed = 0; seed < agent.sampled->seeds; ++seed) {
-    const auto last = tally.last(seed);
+    const auto last = statistics.last(seed);
     entry.losses.push_back(last ? measure.sign * (*last).*measure.score : infinity);
     if (!last) continue;
     entry.score.add((*last).*measure.score);
     norm.add(last->norm);
   }
-  const double in_weights = 1e-11 * std::fmax(0.0, norm.mean());
-  entry.rounding = 1e-9 * std::abs(entry.score.mean()) +
+  const double in_weights = accuracy_of_weights * std::fmax(0.0, norm.mean());
+  entry.rounding = score_rounding * std::abs(entry.score.mean()) +
                    (measure.score == &Measurement::squared_error ? in_weights : 1) * in_weights;
   return entry;
 }
 
 /// Empty unless the measure is known, and means the same, for every agent with a seed left.
-std::vector<Entry> enter_all(std::span<const SeedStatistics> seed_statistics,
-                             std::span<const AgentResult> agents, const Measure& measure) {
-  std::vector<Entry> entries;
+std::vector<AgentScores> scores_of_all(std::span<const SeedStatistics> seed_statistics,
+                                       std::span<const AgentResult> agents,
+                                       const Measure& measure) {
+  std::vector<AgentScores> entries;
   bool scored = false;
   for (std::size_t k = 0; k < seed_statistics.size(); ++k) {
     if (!agents[k].sampled) continue;
     // An agent with a fixed point of its own measures its mse from there.
     if (agents[k].fixed_point && measure.score == &Measurement::squared_error) return {};
-    const Entry& entry = entries.emplace_back(enter(seed_statistics[k], agents[k], measure));
+    const AgentScores& entry =
+        entries.emplace_back(scores_of(seed_statistics[k], agents[k], measure));
     if (entry.score.count() == 0 && entry.diverged() < agents[k].sampled->seeds) return {};
     scored = scored || entry.score.count() > 0;
   }
-  return scored ? entries : std::vector<Entry>();
+  return scored ? entries : std::vector<AgentScores>();
 }
 
 /// a's loss less b's, over the seeds where both have one.
-Moments paired_difference(const Entry& a, const Entry& b) {
+Moments paired_difference(const AgentScores& a, const AgentScores& b) {
   Moments difference;
   for (std::size_t seed = 0; seed < a.losses.size(); ++seed) {
     const double gap = a.losses[seed] - b.losses[seed];
@@ -78,7 +89,7 @@ Moments paired_difference(const Entry& a, const Entry& b) {
   return difference;
 }
 
-bool differ_in_divergence(const Entry& a, const Entry& b) {
+bool differ_in_divergence(const AgentScores& a, const AgentScores& b) {
   if (a.diverged() == b.diverged()) return false;
   if (a.diverged() == 0 || b.diverged() == 0) return true;
   Moments difference;
@@ -88,21 +99,22 @@ bool differ_in_divergence(const Entry& a, const Entry& b) {
   return std::abs(difference.mean()) > difference.margin();
 }
 
-/// A few huge losses widen an interval until it includes 0, however plain the order is. So this
-/// counts too: between equals it has a chance of 2⁻⁷ at most.
-bool loses_on_every_seed(const Entry& a, const Entry& b) {
+/// A sign test. A few huge losses can widen the t interval until it includes 0, however plain the
+/// order is, and this test is not affected by their size.
+bool loses_on_every_seed(const AgentScores& a, const AgentScores& b) {
   for (std::size_t seed = 0; seed < a.losses.size(); ++seed) {
     if (!(a.losses[seed] - b.losses[seed] > 2 * b.rounding)) return false;
   }
-  return a.losses.size() >= 8;
+  return a.losses.size() >= fewest_seeds_for_sign_test;
 }
 
-/// `a` is ahead of `b` in the order.
-bool can_tell_apart(const Entry& a, const Entry& b) {
+/// Whether the seeds show that `a` is better than `b`, which follows it in the order.
+bool can_tell_apart(const AgentScores& a, const AgentScores& b) {
   if (a.runs_away != b.runs_away || differ_in_divergence(a, b)) return true;
   const double larger = std::max(std::abs(a.score.mean()), std::abs(b.score.mean()));
   if (std::abs(a.score.mean() - b.score.mean()) < tie_share * larger) return false;
-  // A note says that an agent may be far worse than its seeds show, which would undo a lead.
+  // An interval note says that the agent may be far worse than its seeds show, so it cannot be
+  // called the better one.
   if (a.agent->sampled->interval_note) return false;
   if (loses_on_every_seed(b, a)) return true;
   if (b.agent->sampled->interval_note) return false;
@@ -110,17 +122,17 @@ bool can_tell_apart(const Entry& a, const Entry& b) {
   return std::abs(difference.mean()) > difference.margin() + a.rounding + b.rounding;
 }
 
-Ranking rank(std::vector<Entry> entries, const Measure& measure, double weight_scale) {
-  for (Entry& entry : entries) entry.runs_away = runs_away(*entry.agent, weight_scale);
-  const auto key = [&](const Entry& entry) {
+Ranking rank(std::vector<AgentScores> entries, const Measure& measure, double weight_scale) {
+  for (AgentScores& entry : entries) entry.runs_away = runs_away(*entry.agent, weight_scale);
+  const auto key = [&](const AgentScores& entry) {
     const double loss = entry.score.count() > 0 ? measure.sign * entry.score.mean() : infinity;
     return std::tuple(entry.runs_away, entry.diverged(), loss);
   };
   std::stable_sort(entries.begin(), entries.end(),
-                   [&](const Entry& a, const Entry& b) { return key(a) < key(b); });
+                   [&](const AgentScores& a, const AgentScores& b) { return key(a) < key(b); });
 
   Ranking ranking{.measure = measure.name};
-  for (const Entry& entry : entries) {
+  for (const AgentScores& entry : entries) {
     ranking.order.push_back(
         {.agent = entry.agent->name,
          .score = measure.sign > 0 ? entry.score.positive_estimate() : entry.score.estimate(),
@@ -143,7 +155,7 @@ Ranking rank(std::vector<Entry> entries, const Measure& measure, double weight_s
 Ranking rank_agents(std::span<const SeedStatistics> seed_statistics,
                     std::span<const AgentResult> agents, double weight_scale) {
   for (const Measure& measure : measures) {
-    auto entries = enter_all(seed_statistics, agents, measure);
+    auto entries = scores_of_all(seed_statistics, agents, measure);
     if (!entries.empty()) return rank(std::move(entries), measure, weight_scale);
   }
   return {};

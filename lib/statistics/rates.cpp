@@ -1,13 +1,18 @@
-// How fast an error falls, read off its curve.
 #include "statistics/rates.hpp"
 
 #include <algorithm>
 
 #include "statistics/moments.hpp"
-#include "statistics/seed_statistics.hpp"
+#include "statistics/rounding.hpp"
 
 namespace qtarget::detail {
 namespace {
+
+/// Noise may take an error back up to this multiple of the tolerance after it has reached it.
+constexpr double rebound_allowance = 2;
+
+/// A rate is fitted only while the mse is over this multiple of its noise, which would flatten it.
+constexpr double noise_margin = 10;
 
 struct Point {
   double samples, boundaries, error;
@@ -27,7 +32,7 @@ Errors errors_along(const std::vector<Record>& curve, ErrorAt error_at) {
 
 /// Below this an error is mostly the rounding of θ̄ and θ*.
 double rounding_floor(const std::vector<Record>& curve, double Record::*norm) {
-  return curve.empty() ? 0 : 1e-11 * std::fmax(0.0, curve.back().*norm);
+  return curve.empty() ? 0 : accuracy_of_weights * std::fmax(0.0, curve.back().*norm);
 }
 
 /// The factor per boundary, by least squares on the logarithm. It takes the later half of the fall
@@ -49,20 +54,20 @@ double measured_rate(std::span<const Point> errors, double floor) {
   return variance > 0 ? std::exp(covariance / variance) : unknown;
 }
 
-/// Where the error falls to `tolerance` times its first value, never to rise above twice that:
-/// noise may take it back over the line itself. Between records it is taken to fall geometrically.
+/// The samples at which the error falls to `tolerance` times its first value, and stays within the
+/// rebound allowance from then on. Between records it is taken to fall geometrically.
 double samples_to(double tolerance, const Errors& errors) {
   if (errors.empty()) return unknown;
-  const double goal = tolerance * errors.front().error;
+  const double threshold = tolerance * errors.front().error;
   std::size_t arrival = errors.size();
-  while (arrival > 0 && errors[arrival - 1].error <= 2 * goal) --arrival;
-  while (arrival < errors.size() && errors[arrival].error > goal) ++arrival;
+  while (arrival > 0 && errors[arrival - 1].error <= rebound_allowance * threshold) --arrival;
+  while (arrival < errors.size() && errors[arrival].error > threshold) ++arrival;
   if (arrival == errors.size()) return unknown;
   if (arrival == 0) return errors.front().samples;
 
   const Point &before = errors[arrival - 1], &after = errors[arrival];
   if (after.error == 0) return after.samples;
-  const double share = std::log(before.error / goal) / std::log(before.error / after.error);
+  const double share = std::log(before.error / threshold) / std::log(before.error / after.error);
   return std::ceil(before.samples + share * (after.samples - before.samples));
 }
 
@@ -93,9 +98,9 @@ void measure_seeds(double tolerance, AgentResult& result) {
   const double about_twin = sampled.split.bias.value + sampled.split.variance.value;
   const double noise = std::isnan(about_twin) ? sampled.mse : about_twin;
   const double floor =
-      std::max(std::sqrt(10 * noise), rounding_floor(result.curve, &Record::norm_mean));
+      std::max(std::sqrt(noise_margin * noise), rounding_floor(result.curve, &Record::norm_mean));
   sampled.rate = measured_rate(errors, floor);
-  // A short fall that swings about can fit a rise, which is no rate of convergence.
+  // A short and noisy fall can fit a rate above 1, which would wrongly say that the error grows.
   if (sampled.rate >= 1 && errors.back().error < errors.front().error) sampled.rate = unknown;
   sampled.samples_to_tolerance = samples_to(tolerance, errors);
 }

@@ -70,13 +70,13 @@ struct RecordSums {
 
 struct SeedStatistics::Sums {
   Index features;
-  /// Seeds that diverge are summed apart, and are shown only while no other is there to show.
-  /// Otherwise a curve would leap up with each of them, and fall back when it drops out.
+  /// Seeds that diverge are summed separately, and the curve shows them only if every seed
+  /// diverged. Otherwise it would jump up with each such seed, and fall back when that seed ended.
   std::vector<RecordSums> survivors;
-  std::vector<RecordSums> casualties;
+  std::vector<RecordSums> diverged_seeds;
   std::vector<double> path_mean;
   std::vector<double> path_scatter;
-  WeightStatistics cloud;
+  WeightStatistics final_weights;
   std::vector<Measurement> last{};
   std::vector<char> diverged{};
 
@@ -97,9 +97,9 @@ struct SeedStatistics::Sums {
 
   void write_curve(const ErrorOrigins& origins, std::vector<Record>& curve) const {
     for (std::size_t k = 0; k < std::min(curve.size(), survivors.size()); ++k) {
-      (survived() > 0 ? survivors : casualties)[k].write(curve[k]);
+      (survived() > 0 ? survivors : diverged_seeds)[k].write(curve[k]);
       curve[k].diverged =
-          static_cast<double>(std::ssize(last) - survived() - casualties[k].seeds());
+          static_cast<double>(std::ssize(last) - survived() - diverged_seeds[k].seeds());
       if (survived() > 0 && !path_scatter.empty()) write_split(k, origins, curve[k]);
     }
   }
@@ -108,10 +108,10 @@ struct SeedStatistics::Sums {
 SeedStatistics::SeedStatistics(Count records, Index features, bool with_paths)
     : sums_(new Sums{.features = features,
                      .survivors = std::vector<RecordSums>(records),
-                     .casualties = std::vector<RecordSums>(records),
+                     .diverged_seeds = std::vector<RecordSums>(records),
                      .path_mean = std::vector<double>(with_paths ? records * features : 0),
                      .path_scatter = std::vector<double>(with_paths ? records : 0),
-                     .cloud = WeightStatistics(features)}) {}
+                     .final_weights = WeightStatistics(features)}) {}
 SeedStatistics::SeedStatistics(SeedStatistics&&) noexcept = default;
 SeedStatistics::~SeedStatistics() = default;
 
@@ -128,11 +128,11 @@ void SeedStatistics::add(const SeedRun& run) {
   sums.diverged.push_back(diverged ? 1 : 0);
   sums.last.push_back(diverged ? Measurement{} : run.records.back());
   for (std::size_t k = 0; k < run.records.size(); ++k) {
-    (diverged ? sums.casualties : sums.survivors)[k].add(run.records[k]);
+    (diverged ? sums.diverged_seeds : sums.survivors)[k].add(run.records[k]);
   }
   if (diverged) return;
 
-  sums.cloud.add(run.theta);
+  sums.final_weights.add(run.theta);
   const std::size_t size = sums.features;
   for (std::size_t k = 0; k < sums.path_scatter.size(); ++k) {
     sums.path_scatter[k] +=
@@ -143,8 +143,8 @@ void SeedStatistics::add(const SeedRun& run) {
 
 void SeedStatistics::archive(Archive& archive) {
   Sums& sums = *sums_;
-  archive(sums.survivors, sums.casualties, sums.path_mean, sums.path_scatter, sums.cloud, sums.last,
-          sums.diverged);
+  archive(sums.survivors, sums.diverged_seeds, sums.path_mean, sums.path_scatter,
+          sums.final_weights, sums.last, sums.diverged);
 }
 
 std::optional<Measurement> SeedStatistics::last(Count seed) const {
@@ -161,9 +161,9 @@ void SeedStatistics::report(const ErrorOrigins& origins, AgentResult& result) co
   sampled.diverged = sampled.seeds - sums.survived();
   if (sums.survived() > 0) {
     sums.survivors.back().write(sampled);
-    sampled.theta_mean = sums.cloud.mean();
-    sampled.theta_std = sums.cloud.deviations();
-    sampled.split = sums.cloud.split(origins.twin_theta, origins.fixed_point);
+    sampled.theta_mean = sums.final_weights.mean();
+    sampled.theta_std = sums.final_weights.deviations();
+    sampled.split = sums.final_weights.split(origins.twin_theta, origins.fixed_point);
   } else if (!result.curve.empty()) {
     sampled.samples = rounded(result.curve.back().samples);
     sampled.boundaries = rounded(result.curve.back().boundaries);

@@ -1,3 +1,5 @@
+// Accumulates one agent's measurements over its seeds, and writes their means, spreads and
+// intervals into the result. The seeds' columns of curves.csv are computed here.
 #pragma once
 
 #include <memory>
@@ -60,8 +62,8 @@ class SeedStatistics {
   void add(const SeedRun& run);
   void archive(Archive& archive);
 
-  /// Sets `result.sampled` but for the prediction, and the seeds' columns of `result.curve`, whose
-  /// rows already have their samples, boundaries and twin's columns.
+  /// Sets all of `result.sampled` except the prediction, and the seeds' columns of `result.curve`.
+  /// The curve's rows must already hold their samples, their boundaries and the twin's columns.
   void report(const ErrorOrigins& origins, AgentResult& result) const;
 
   /// A seed's last measurement, or nothing where it diverged.
@@ -71,13 +73,5 @@ class SeedStatistics {
   struct Sums;
   std::unique_ptr<Sums> sums_;
 };
-
-/// Compares agents by differences paired by seed. Those that run away come last; `weight_scale` is
-/// as for `runs_away`.
-Ranking rank_agents(std::span<const SeedStatistics> seed_statistics,
-                    std::span<const AgentResult> agents, double weight_scale = 1);
-
-/// Sets the `rate` and `samples_to_tolerance` of `result.reference` from the twin's curve.
-void measure_twin(double tolerance, AgentResult& result);
 
 }  // namespace qtarget::detail

@@ -68,8 +68,8 @@ ErrorSplit WeightStatistics::split(std::span<const double> twin,
   split.variance.low = std::min(unbiased.low, variance);
   split.variance.high = unbiased.high;
 
-  // A ball about the seeds' mean holds the true mean. Its radius suits the worst case, where all
-  // the variance lies along one direction, so in several the interval errs on the wide side.
+  // The bias's interval comes from a confidence ball about the seeds' mean. Its radius is right if
+  // all the variance lies along one direction, and errs on the wide side otherwise.
   const double radius = student_t(count_ - 1) * std::sqrt(unbiased.value / seeds);
   const double distance = std::sqrt(split.bias.value);
   split.bias.low = std::min(std::pow(std::max(distance - radius, 0.0), 2), split.bias.value);

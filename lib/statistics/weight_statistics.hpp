@@ -1,3 +1,6 @@
+// The bias–variance decomposition of an agent's final error, with a confidence interval for each
+// term. With μ the seeds' mean and t the twin's weights, the mse is the sum of ‖t − θ*‖², the bias
+// ‖μ − t‖², the cross term 2(μ − t)ᵀ(t − θ*) and the variance about μ.
 #pragma once
 
 #include <span>
@@ -29,9 +32,14 @@ class WeightStatistics {
   ErrorSplit split(std::span<const double> twin, std::span<const double> fixed_point) const;
 
  private:
-  /// The direction of the cross term is known only after the last seed. So seeds are dealt in turn
-  /// into this many groups, whose means show the spread along any direction.
-  static Count groups(std::size_t features) { return features <= 16384 ? 32 : 4; }
+  /// The cross term's interval needs the spread along t − θ*, which is not known while seeds are
+  /// added. So this uses batch means: the seeds go in turn into this many groups, whose means show
+  /// the spread along any direction. Long weight vectors get fewer groups, to save memory.
+  static Count groups(std::size_t features) {
+    constexpr std::size_t long_vector = 16384;
+    constexpr Count usual = 32, for_long_vectors = 4;
+    return features <= long_vector ? usual : for_long_vectors;
+  }
 
   double cross_margin(std::span<const double> twin, std::span<const double> fixed_point) const;
 

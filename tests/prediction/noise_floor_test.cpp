@@ -156,7 +156,7 @@ TEST_CASE("the floor solves the exact second-moment equation of each rule") {
   }
 }
 
-TEST_CASE("a period cut into legs keeps the floor to four digits") {
+TEST_CASE("a period cut into segments keeps the floor to four digits") {
   const Projection projection = random_projection(small, 4);
   const Agent agent = Periodic{.alpha = GENERATE(0.002, 0.3), .period = 1000};
   CHECK(floor_of(projection, agent).mse ==

@@ -115,7 +115,7 @@ TEST_CASE("the search finds a fixed point wherever enumeration does, though Newt
     if (find_fixed_points(projection, 0).points.empty()) continue;
     ProjectedEquation equation(projection, 0);
     Solutions solutions(projection);
-    const char* method = search(equation, solutions);
+    const char* method = search_fixed_point(equation, solutions);
     CAPTURE(seed);
     REQUIRE(method != nullptr);
     REQUIRE(DenseProblem(projection).residual(projection.weights(solutions.by_norm()[0])).norm() <

@@ -5,6 +5,8 @@
 #include "qtarget/random.hpp"
 #include "results/findings.hpp"
 #include "statistics/moments.hpp"
+#include "statistics/ranking.hpp"
+#include "statistics/rates.hpp"
 #include "support/catch.hpp"
 
 using namespace qtarget;
@@ -23,16 +25,17 @@ SeedRun ending_at(const Weights& theta) {
           theta};
 }
 
-AgentResult reported(const SeedStatistics& tally, Count records = 1, const std::string& name = "") {
+AgentResult reported(const SeedStatistics& statistics, Count records = 1,
+                     const std::string& name = "") {
   AgentResult result{.name = name, .curve = std::vector<Record>(records)};
-  tally.report({.fixed_point = origin, .twin_theta = twin, .twin_path = twin}, result);
+  statistics.report({.fixed_point = origin, .twin_theta = twin, .twin_path = twin}, result);
   return result;
 }
 
-SeedStatistics tally_of(const std::vector<Weights>& seeds) {
-  SeedStatistics tally(1, 2, true);
-  for (const Weights& theta : seeds) tally.add(theta.empty() ? SeedRun{} : ending_at(theta));
-  return tally;
+SeedStatistics statistics_of(const std::vector<Weights>& seeds) {
+  SeedStatistics statistics(1, 2, true);
+  for (const Weights& theta : seeds) statistics.add(theta.empty() ? SeedRun{} : ending_at(theta));
+  return statistics;
 }
 
 /// Agents named "a", "b", …, from each seed's squared error. Infinity is a seed that diverged.
@@ -44,7 +47,7 @@ Result ranked(const std::vector<std::vector<double>>& errors) {
     for (const double x : agent)
       seeds.push_back(x < infinity ? Weights{std::sqrt(x), 0} : Weights{});
     const std::string name(1, static_cast<char>('a' + seed_statistics.size()));
-    result.agents.push_back(reported(seed_statistics.emplace_back(tally_of(seeds)), 1, name));
+    result.agents.push_back(reported(seed_statistics.emplace_back(statistics_of(seeds)), 1, name));
   }
   result.ranking = rank_agents(seed_statistics, result.agents);
   return result;
@@ -65,7 +68,7 @@ TEST_CASE("the t quantiles are those of the tables") {
 }
 
 TEST_CASE("the split of four seeds is the one worked out by hand") {
-  const AgentResult result = reported(tally_of({{2, 1}, {4, 1}, {3, 0}, {3, 2}}));
+  const AgentResult result = reported(statistics_of({{2, 1}, {4, 1}, {3, 0}, {3, 2}}));
   const Sampled& sampled = *result.sampled;
   CHECK(sampled.theta_mean[0] == near(3));
   CHECK(sampled.theta_std[1] == near(std::sqrt(2.0 / 3)));
@@ -83,12 +86,12 @@ TEST_CASE("the split of four seeds is the one worked out by hand") {
 
 TEST_CASE("identical seeds have no spread at all, and one seed has no interval") {
   const Weights theta{0.1, 1e9 / 3};
-  const Sampled same = *reported(tally_of(std::vector(49, theta))).sampled;
+  const Sampled same = *reported(statistics_of(std::vector(49, theta))).sampled;
   CHECK(same.theta_mean == theta);
   CHECK(same.theta_std == origin);
   CHECK(same.split.variance.high == 0);
   CHECK(same.mse_low == same.mse_high);
-  const Sampled one = *reported(tally_of({theta})).sampled;
+  const Sampled one = *reported(statistics_of({theta})).sampled;
   for (const double x : {one.mse_low, one.theta_std[0], one.split.bias.low, one.split.cross.low,
                          one.split.variance.low, one.split.bias.high}) {
     CHECK(std::isnan(x));
@@ -96,7 +99,7 @@ TEST_CASE("identical seeds have no spread at all, and one seed has no interval")
 }
 
 TEST_CASE("a small spread on a large mean keeps its digits") {
-  CHECK(reported(tally_of({{1e9 - 1, 0}, {1e9, 0}, {1e9 + 1, 0}})).sampled->theta_std[0] ==
+  CHECK(reported(statistics_of({{1e9 - 1, 0}, {1e9, 0}, {1e9 + 1, 0}})).sampled->theta_std[0] ==
         near(1));
 }
 
@@ -110,7 +113,7 @@ TEST_CASE("95% intervals cover the truth about that often") {
   for (int trial = 0; trial < trials; ++trial) {
     std::vector<Weights> all(seeds);
     for (Weights& theta : all) theta = {1 + bias + random.normal(), 0.5 * random.normal()};
-    const Sampled s = *reported(tally_of(all)).sampled;
+    const Sampled s = *reported(statistics_of(all)).sampled;
     const std::array found{Estimate{s.mse, s.mse_low, s.mse_high}, s.split.cross, s.split.variance,
                            s.split.bias};
     for (int k = 0; k < 4; ++k) {
@@ -122,15 +125,16 @@ TEST_CASE("95% intervals cover the truth about that often") {
 }
 
 TEST_CASE("diverged seeds are counted, and are in a curve only where no seed survives") {
-  SeedStatistics tally(2, 2, false);
-  tally.add({.records = {{.squared_error = 1e20}}, .path = {}, .theta = {1e13, 0}});
-  const AgentResult lost = reported(tally, 2);
+  SeedStatistics statistics(2, 2, false);
+  statistics.add({.records = {{.squared_error = 1e20}}, .path = {}, .theta = {1e13, 0}});
+  const AgentResult lost = reported(statistics, 2);
   CHECK(lost.curve[0].mse == 1e20);
   CHECK(std::isnan(lost.sampled->mse));
   CHECK(lost.sampled->theta_mean.empty());
 
-  tally.add({.records = {{.squared_error = 4}, {.squared_error = 1}}, .path = {}, .theta = twin});
-  const AgentResult mixed = reported(tally, 2);
+  statistics.add(
+      {.records = {{.squared_error = 4}, {.squared_error = 1}}, .path = {}, .theta = twin});
+  const AgentResult mixed = reported(statistics, 2);
   CHECK(mixed.sampled->seeds == 2);
   CHECK(mixed.sampled->diverged == 1);
   CHECK(mixed.curve[0].mse == 4);
@@ -138,17 +142,17 @@ TEST_CASE("diverged seeds are counted, and are in a curve only where no seed sur
   CHECK(mixed.curve[1].diverged == 1);
 }
 
-TEST_CASE("a tally that is saved and restored goes on as if it had not been") {
-  SeedStatistics whole = tally_of({{2, 1}, {}, {4, 1}}), restored(1, 2, true);
-  const auto bytes_of = [](SeedStatistics& tally) {
+TEST_CASE("statistics that are saved and restored go on as if they had not been") {
+  SeedStatistics whole = statistics_of({{2, 1}, {}, {4, 1}}), restored(1, 2, true);
+  const auto bytes_of = [](SeedStatistics& statistics) {
     Archive archive;
-    tally.archive(archive);
+    statistics.archive(archive);
     return archive.finish();
   };
   const std::string bytes = bytes_of(whole);
   Archive archive(bytes);
   restored.archive(archive);
-  for (SeedStatistics* tally : {&whole, &restored}) tally->add(ending_at({0.3, 7}));
+  for (SeedStatistics* statistics : {&whole, &restored}) statistics->add(ending_at({0.3, 7}));
   CHECK(bytes_of(restored) == bytes_of(whole));
   CHECK(reported(restored).sampled->theta_mean[1] == near(3));
 }
@@ -162,9 +166,9 @@ TEST_CASE("a geometric fall gives its rate and its time to tolerance, whatever f
         {.samples = 8 * k, .boundaries = k, .twin_error = std::max(error, 1e-16), .twin_norm = 1});
     run.records.push_back({.squared_error = error * error + 1e-12});
   }
-  SeedStatistics tally(101, 2, false);
-  tally.add(run);
-  tally.report({.tolerance = 0.01}, result);
+  SeedStatistics statistics(101, 2, false);
+  statistics.add(run);
+  statistics.report({.tolerance = 0.01}, result);
   measure_twin(0.01, result);
   const double samples = std::ceil(8 * std::log(0.01) / std::log(0.9));
   CHECK(result.reference->rate == near(0.9));
@@ -235,9 +239,9 @@ TEST_CASE("without a common fixed point the ranking takes the next measure, in i
 
 TEST_CASE("the findings name the largest part of each agent's error") {
   Result result;
-  result.agents = {reported(tally_of({{1, 0.1}, {1, -0.1}}), 1, "slow"),
-                   reported(tally_of({{5, 0.1}, {5, -0.1}}), 1, "{off}"),
-                   reported(tally_of({{1, 9}, {1, -9}}), 1, "noisy")};
+  result.agents = {reported(statistics_of({{1, 0.1}, {1, -0.1}}), 1, "slow"),
+                   reported(statistics_of({{5, 0.1}, {5, -0.1}}), 1, "{off}"),
+                   reported(statistics_of({{1, 9}, {1, -9}}), 1, "noisy")};
   CHECK_THAT(said(result), contains("For slow, most of the final error is the twin's own"));
   CHECK_THAT(said(result), contains("For {off}, most of the final error is bias"));
   CHECK_THAT(said(result), contains("For noisy, most of the final error is variance"));

@@ -1,0 +1,18 @@
+// Orders the agents of a run by their final scores, and says which of them cannot be told apart.
+// Seed k gives every agent the same transitions, so two agents are compared by a paired t-test on
+// their differences, and by a sign test where one is worse on every seed.
+#pragma once
+
+#include <span>
+
+#include "qtarget/result.hpp"
+#include "statistics/seed_statistics.hpp"
+
+namespace qtarget::detail {
+
+/// `seed_statistics` and `agents` are in the same order. Agents that run away come last, and
+/// `weight_scale` is passed to `runs_away` to decide which do.
+Ranking rank_agents(std::span<const SeedStatistics> seed_statistics,
+                    std::span<const AgentResult> agents, double weight_scale = 1);
+
+}  // namespace qtarget::detail
