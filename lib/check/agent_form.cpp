@@ -20,17 +20,24 @@ namespace {
 constexpr double change_tolerance = 1e-8;
 /// They may also differ by this share of the weight, for each update whose rounding still counts.
 constexpr double update_rounding = 64 * std::numeric_limits<double>::epsilon();
+/// The boundary itself, and a closed form of a period, are allowed the rounding of this many
+/// updates.
+constexpr double boundary_roundings = 16;
 /// A direction that grows by more than this has diverged, and is near to overflow in a probe.
-constexpr double runaway_growth = 1e100;
+constexpr double divergent_growth = 1e100;
 /// Two recursions with two states each are the same if they agree for four steps (Cayley–Hamilton).
 constexpr int compared_boundaries = 4;
+/// How many eigenvalues of G are tested, so that the cost does not grow with the problem.
 constexpr int probed_eigenvalues = 8;
+/// Under `decay` the form is tested again at these step factors: one from early in a run, and one
+/// from late.
+constexpr std::array decayed_step_factors{0.7, 0.01};
 
-/// NaN has run away too.
-bool has_run_away(double growth) { return !(std::abs(growth) <= runaway_growth); }
+/// NaN counts as diverged too.
+bool has_diverged(double growth) { return !(std::abs(growth) <= divergent_growth); }
 
 /// The least and the largest eigenvalue, and others that are evenly spaced in the list.
-std::vector<double> some_eigenvalues(std::span<const double> all) {
+std::vector<double> sample_eigenvalues(std::span<const double> all) {
   if (all.empty()) return {};
   const auto [least, largest] = std::minmax_element(all.begin(), all.end());
   std::vector<double> some{*least, *largest};
@@ -42,57 +49,58 @@ std::vector<double> some_eigenvalues(std::span<const double> all) {
   return some;
 }
 
-/// An agent's twin along one eigenvector of G. The backup is given as a `level`: the θ̄ that would
-/// be a fixed point for it. All three inputs are then in the same units.
-class TwinAlong {
+/// An agent's twin along one eigenvector of G, where its weights are scalars. The backup is given
+/// as an `equilibrium`, which is the θ̄ that would be a fixed point under that backup. All three
+/// inputs of a boundary are then in the same units.
+class ScalarTwin {
  public:
   /// `updates` is the number of updates in a period whose rounding errors can add up.
-  TwinAlong(const Twin& twin, double gram, double updates)
+  ScalarTwin(const Twin& twin, double gram, double updates)
       : twin_(&twin),
         gram_(gram),
-        rounding_(update_rounding * (16 + updates)),
+        rounding_(update_rounding * (boundary_roundings + updates)),
         columns_{advance({1, 0}, 0), has_auxiliary() ? advance({0, 1}, 0) : TwinState{0, 1},
                  advance({0, 0}, 1)} {
-    const auto [by_target, by_auxiliary, by_level] = columns_;
-    reach_ = std::abs(by_target.target - 1) + std::abs(by_target.auxiliary) +
-             std::abs(by_auxiliary.target) + std::abs(by_auxiliary.auxiliary - 1) +
-             std::abs(by_level.target) + std::abs(by_level.auxiliary);
+    const auto [by_target, by_auxiliary, by_equilibrium] = columns_;
+    largest_change_ = std::abs(by_target.target - 1) + std::abs(by_target.auxiliary) +
+                      std::abs(by_auxiliary.target) + std::abs(by_auxiliary.auxiliary - 1) +
+                      std::abs(by_equilibrium.target) + std::abs(by_equilibrium.auxiliary);
   }
 
   double gram() const { return gram_; }
-  double backup(double level) const { return (gram_ + twin_->ridge) * level; }
-  bool runs_away() const { return has_run_away(reach_); }
+  double backup(double equilibrium) const { return (gram_ + twin_->ridge) * equilibrium; }
+  bool diverges() const { return has_diverged(largest_change_); }
   /// The state of an agent that starts at θ̄ = target.
   TwinState start(double target) const {
     return {target, twin_->auxiliary == Auxiliary::online ? target : 0};
   }
 
-  TwinState advance(TwinState x, double level) const {
+  TwinState advance(TwinState x, double equilibrium) const {
     if (!has_auxiliary()) x.auxiliary = 0;
-    twin_->advance(x, gram_, backup(level));
+    twin_->advance(x, gram_, backup(equilibrium));
     if (!has_auxiliary()) x.auxiliary = 0;
     return x;
   }
 
   /// What `advance` gives if it is linear.
-  TwinState linear_advance(TwinState x, double level) const {
-    const auto [by_target, by_auxiliary, by_level] = columns_;
+  TwinState linear_advance(TwinState x, double equilibrium) const {
+    const auto [by_target, by_auxiliary, by_equilibrium] = columns_;
     if (!has_auxiliary()) x.auxiliary = 0;
-    return {
-        by_target.target * x.target + by_auxiliary.target * x.auxiliary + by_level.target * level,
-        by_target.auxiliary * x.target + by_auxiliary.auxiliary * x.auxiliary +
-            by_level.auxiliary * level};
+    return {by_target.target * x.target + by_auxiliary.target * x.auxiliary +
+                by_equilibrium.target * equilibrium,
+            by_target.auxiliary * x.target + by_auxiliary.auxiliary * x.auxiliary +
+                by_equilibrium.auxiliary * equilibrium};
   }
 
-  /// The rounding in a weight of about 1 that has changed by `change`.
-  double allowance(double change) const {
+  /// The rounding error to allow in a weight of about 1 that has changed by `change`.
+  double tolerance(double change) const {
     return change_tolerance * change + rounding_ * (1 + change);
   }
 
   /// Whether two results of one boundary, from inputs of this size, are equal to rounding.
   bool equal(TwinState a, TwinState b, double size) const {
     return std::abs(a.target - b.target) + std::abs(a.auxiliary - b.auxiliary) <=
-           allowance(reach_) * size;
+           tolerance(largest_change_) * size;
   }
 
  private:
@@ -101,21 +109,25 @@ class TwinAlong {
   const Twin* twin_;
   double gram_;
   double rounding_;
-  std::array<TwinState, 3> columns_;  ///< The responses to a unit θ̄, auxiliary weight and level.
-  double reach_ = 0;                  ///< The most that a boundary changes inputs of at most 1.
+  /// The results of a boundary from a unit θ̄, a unit auxiliary weight and a unit equilibrium.
+  std::array<TwinState, 3> columns_;
+  /// A bound on how far a boundary moves the state, for inputs of at most 1.
+  double largest_change_ = 0;
 };
 
-std::string twin_nonlinearity(std::span<const TwinAlong> directions) {
+/// Like the other tests below, returns a description of the fault, or an empty string.
+std::string twin_nonlinearity(std::span<const ScalarTwin> directions) {
   Random random(0);
-  for (std::size_t k = 0; k < probe_sizes.size() && !directions.empty(); ++k) {
-    const TwinAlong& twin = directions[k % directions.size()];
-    if (twin.runs_away()) continue;
+  for (std::size_t k = 0; k < probe_magnitudes.size() && !directions.empty(); ++k) {
+    const ScalarTwin& twin = directions[k % directions.size()];
+    if (twin.diverges()) continue;
     const auto draw = [&] { return random.uniform(-1, 1); };
     const std::array inputs{draw(), draw(), draw()};
-    for (const double size : {probe_sizes[k], -probe_sizes[k]}) {
+    for (const double size : {probe_magnitudes[k], -probe_magnitudes[k]}) {
       const TwinState from{size * inputs[0], size * inputs[1]};
-      const double level = size * inputs[2];
-      if (twin.equal(twin.advance(from, level), twin.linear_advance(from, level), std::abs(size))) {
+      const double equilibrium = size * inputs[2];
+      if (twin.equal(twin.advance(from, equilibrium), twin.linear_advance(from, equilibrium),
+                     std::abs(size))) {
         continue;
       }
       return fmt::format(
@@ -127,9 +139,9 @@ std::string twin_nonlinearity(std::span<const TwinAlong> directions) {
   return "";
 }
 
-std::string twin_unrest(const TwinAlong& twin) {
-  const TwinState rest = twin.start(1);
-  if (twin.runs_away() || twin.equal(twin.linear_advance(rest, 1), rest, 1)) return "";
+std::string fixed_point_fault(const ScalarTwin& twin) {
+  const TwinState fixed_point = twin.start(1);
+  if (twin.diverges() || twin.equal(twin.linear_advance(fixed_point, 1), fixed_point, 1)) return "";
   return fmt::format(
       "its twin does not stand still where g(θ̄) = ridge·θ̄, along the eigenvalue {:.4g} of G; "
       "check the twin's `advance`, `auxiliary` and `ridge`",
@@ -156,13 +168,15 @@ TwinState mean_boundary(const LinearRule& rule, const Clock& clock, TwinState x,
   return x;
 }
 
-/// An update's rounding error fades by |1 + drift| with each later update of the period.
-double updates_remembered(const LinearRule& rule, const Clock& clock, double gram) {
-  const double fading = 1 - std::abs(1 + rule.drift(gram));
-  return fading > 0 ? std::min(clock.mean_period(), 1 / fading) : clock.mean_period();
+/// How many updates of a period have rounding errors that add up. Each later update multiplies an
+/// error by |1 + drift|, so the sum is a geometric series.
+double accumulating_updates(const LinearRule& rule, const Clock& clock, double gram) {
+  const double contraction = 1 - std::abs(1 + rule.drift(gram));
+  return contraction > 0 ? std::min(clock.mean_period(), 1 / contraction) : clock.mean_period();
 }
 
-/// What the library has understood, which shows the author a member that it has not found.
+/// Describes the boundary as the library has read it from the agent. If the author misspelt a
+/// member, this shows that a default was used instead.
 std::string declared_boundary(const LinearRule& rule, const Clock& clock) {
   const std::string when = clock.lambda
                                ? fmt::format("after geometric periods with λ = {:g}", *clock.lambda)
@@ -173,19 +187,20 @@ std::string declared_boundary(const LinearRule& rule, const Clock& clock) {
                      rule.auxiliary == Auxiliary::online ? "(θ − θ̄)" : "w", when);
 }
 
-/// Only θ̄ is compared, so a twin may keep its auxiliary weight in other units, or do without it.
-std::string disagreement(const LinearRule& rule, const Clock& clock, const TwinAlong& twin) {
+/// Compares the twin with the mean of the rule over a few boundaries. Only θ̄ is compared, so a
+/// twin may keep its auxiliary weight in other units, or do without it.
+std::string disagreement(const LinearRule& rule, const Clock& clock, const ScalarTwin& twin) {
   for (const double start : {0.0, 1.0}) {
-    const double level = 1 - start;
+    const double equilibrium = 1 - start;
     TwinState declared = twin.start(start);
     TwinState mean{start, rule.auxiliary == Auxiliary::online ? start : 0};
     double change = 0;
     for (int boundary = 1; boundary <= compared_boundaries; ++boundary) {
-      declared = twin.linear_advance(declared, level);
-      mean = mean_boundary(rule, clock, mean, twin.gram(), twin.backup(level));
-      if (has_run_away(declared.target) && has_run_away(mean.target)) break;
-      change = std::fmax(change, std::fmin(std::abs(mean.target - start), runaway_growth));
-      if (std::abs(declared.target - mean.target) <= boundary * twin.allowance(change)) continue;
+      declared = twin.linear_advance(declared, equilibrium);
+      mean = mean_boundary(rule, clock, mean, twin.gram(), twin.backup(equilibrium));
+      if (has_diverged(declared.target) && has_diverged(mean.target)) break;
+      change = std::fmax(change, std::fmin(std::abs(mean.target - start), divergent_growth));
+      if (std::abs(declared.target - mean.target) <= boundary * twin.tolerance(change)) continue;
       return fmt::format(
           "with `batch: full` it does not equal its twin: along the eigenvalue {:.4g} of G, by "
           "boundary {} its rule moves θ̄ by {:.9g} and its twin by {:.9g}. As declared, it {}; if "
@@ -212,14 +227,14 @@ AgentForm form_at(const Agent& agent, double gamma, std::span<const double> eige
         "spelling of `rule`"};
   }
 
-  std::vector<TwinAlong> directions;
+  std::vector<ScalarTwin> directions;
   for (const double gram : eigenvalues) {
-    directions.emplace_back(twin, gram, rule ? updates_remembered(*rule, clock, gram) : 1);
+    directions.emplace_back(twin, gram, rule ? accumulating_updates(*rule, clock, gram) : 1);
   }
   std::string fault = twin_nonlinearity(directions);
-  for (const TwinAlong& direction : directions) {
+  for (const ScalarTwin& direction : directions) {
     if (fault.empty() && rule) fault = disagreement(*rule, clock, direction);
-    if (fault.empty()) fault = twin_unrest(direction);
+    if (fault.empty()) fault = fixed_point_fault(direction);
   }
   if (!fault.empty()) return {std::move(fault)};
   return {.rule = rule};
@@ -228,10 +243,10 @@ AgentForm form_at(const Agent& agent, double gamma, std::span<const double> eige
 }  // namespace
 
 AgentForm check_agent_form(const Agent& agent, double gamma, std::span<const double> eigenvalues) {
-  const std::vector<double> some = some_eigenvalues(eigenvalues);
+  const std::vector<double> some = sample_eigenvalues(eigenvalues);
   AgentForm form = form_at(agent, gamma, some, 1);
   if (!form.fault.empty() || !agent.common().decay) return form;
-  for (const double step_factor : {0.7, 0.01}) {
+  for (const double step_factor : decayed_step_factors) {
     if (const auto later = form_at(agent, gamma, some, step_factor); !later.fault.empty()) {
       return {
           fmt::format("once `decay` brings the step factor to {:g}, {}", step_factor, later.fault)};

@@ -1,31 +1,34 @@
+// Implements check_environment, which runs each test of a user's simulator and collects the
+// findings.
 #include "qtarget/check.hpp"
 
 #include <algorithm>
 #include <array>
 
 #include "check/agreement.hpp"
-#include "check/inspector.hpp"
 #include "check/repeatable.hpp"
+#include "check/simulator_monitor.hpp"
 
 namespace qtarget {
 namespace {
 
-using detail::Inspector;
+using detail::SimulatorMonitor;
 
-/// Episodes under a uniform policy, for the inspector to watch.
-void roam(Inspector& inspector, Count steps, Random random) {
-  detail::Tour tour(inspector, random);
-  while (steps-- > 0) tour.advance();
+/// Takes steps only so that the monitor checks their states and rewards.
+void run_random_episodes(SimulatorMonitor& monitor, Count steps, Random random) {
+  detail::RandomEpisodes episodes(monitor.checked_calls(), random);
+  while (steps-- > 0) episodes.advance();
 }
 
-/// A simulator's fault ends the test that met it, and the other tests go on.
+/// Runs a test and names its finding. If the monitor stops it at a fault, it counts as skipped, and
+/// the other tests still run.
 template <class Test>
-Finding attempt(const std::string& name, Test test) {
+Finding run_test(const std::string& name, Test test) {
   try {
     Finding finding = test();
     finding.name = name;
     return finding;
-  } catch (const Inspector::Fault&) {
+  } catch (const SimulatorMonitor::Fault&) {
     return {name, Finding::Status::skipped, "stopped at the fault under `states`"};
   }
 }
@@ -56,21 +59,21 @@ CheckReport check_environment(const Environment& environment, const CheckOptions
   const auto stream = [&](Count test) { return Random(options.seed, test); };
   // The two statistical tests share the chance of a false alarm.
   const double level = options.significance / 2;
-  Inspector inspector(environment);
+  // `samples` is for the transitions. The other tests have far fewer cases to tell apart.
+  const Count fewer_samples = options.samples / 10;
+  SimulatorMonitor monitor(environment);
   CheckReport report;
 
-  const Finding repeatable = attempt("repeatable", [&] {
-    roam(inspector, options.samples / 10, stream(0));
-    return detail::test_repeatable(inspector, stream(1));
+  const Finding repeatable = run_test("repeatable", [&] {
+    run_random_episodes(monitor, fewer_samples, stream(0));
+    return detail::test_repeatable(monitor, stream(1));
   });
-  const Finding transitions = attempt("transitions", [&] {
-    return detail::test_transitions(inspector, options.samples, level, stream(2),
-                                    report.worst_pair);
+  const Finding transitions = run_test("transitions", [&] {
+    return detail::test_transitions(monitor, options.samples, level, stream(2), report.worst_pair);
   });
-  const Finding starts = attempt("starts", [&] {
-    return detail::test_starts(inspector, options.samples / 10, level, stream(3));
-  });
-  report.findings = {inspector.states(), inspector.rewards(), repeatable, transitions, starts};
+  const Finding starts = run_test(
+      "starts", [&] { return detail::test_starts(monitor, fewer_samples, level, stream(3)); });
+  report.findings = {monitor.states(), monitor.rewards(), repeatable, transitions, starts};
   return report;
 }
 

@@ -16,6 +16,10 @@ namespace {
 /// size could give. That is a few thousand roundings, and a rule has a few dozen operations.
 constexpr double step_tolerance = 1e-12;
 
+/// The TD error of the probe that imitates a fixed point, relative to its Q-values. It is small
+/// enough to show a rule that treats small errors differently, and far above `step_tolerance`.
+constexpr double small_td_error = 1e-6;
+
 /// All that a rule can read, apart from the discount and the two indices.
 enum RuleInput : std::size_t {
   reward_input,
@@ -37,10 +41,10 @@ class ProbedRule {
  public:
   ProbedRule(const Agent& agent, double gamma, double step_factor)
       : rule_(*agent.definition().sampled),
-        numbers_(rule_.coefficients(agent.options(), step_factor)),
+        coefficients_(rule_.coefficients(agent.options(), step_factor)),
         gamma_(gamma) {
     const Clock clock = agent.clock();
-    one_vector_ = !corrected() && numbers_.blend == 1 && !clock.lambda && clock.period == 1;
+    one_vector_ = !corrected() && coefficients_.blend == 1 && !clock.lambda && clock.period == 1;
     for (std::size_t input = 0; input < rule_inputs; ++input) {
       RuleValues unit{};
       unit[input] = 1;
@@ -49,7 +53,8 @@ class ProbedRule {
     }
   }
 
-  /// Where θ̄ = θ at all times, both have the auxiliary's Q-values and the target's max.
+  /// Calls the rule on these inputs. For an agent with one vector, θ̄ and θ must look the same, so
+  /// both get the auxiliary's Q-value and the target's max.
   double step(const RuleValues& x, Index pair = 0, Index next = 1) const {
     const Probe target{pair,
                        next,
@@ -59,7 +64,7 @@ class ProbedRule {
                        x[other_target_max]};
     const Probe auxiliary{
         pair, next, x[auxiliary_q], x[auxiliary_max], x[other_auxiliary_q], x[other_auxiliary_max]};
-    return rule_.step(numbers_.rule.data(), x[reward_input], gamma_, target,
+    return rule_.step(coefficients_.rule.data(), x[reward_input], gamma_, target,
                       one_vector_ ? target : auxiliary);
   }
 
@@ -71,7 +76,7 @@ class ProbedRule {
 
   double slope(std::size_t input) const { return slopes_[input]; }
 
-  /// Whether a difference between steps is rounding, for inputs of this size. NaN is not.
+  /// Whether a difference between steps is within rounding, for inputs of this size. False for NaN.
   bool negligible(double difference, double size = 1) const {
     return std::abs(difference) <= step_tolerance * total_slope_ * size;
   }
@@ -81,16 +86,16 @@ class ProbedRule {
             .by_y = slopes_[reward_input],
             .by_target = slopes_[target_q],
             .by_auxiliary = slopes_[auxiliary_q],
-            .retention = numbers_.retention,
-            .shift_target = corrected() ? 0 : -numbers_.blend,
-            .shift_auxiliary = numbers_.blend};
+            .retention = coefficients_.retention,
+            .shift_target = corrected() ? 0 : -coefficients_.blend,
+            .shift_auxiliary = coefficients_.blend};
   }
 
  private:
   bool corrected() const { return rule_.storage == Storage::corrected; }
 
   const SampledRule& rule_;
-  Coefficients numbers_;
+  Coefficients coefficients_;
   double gamma_;
   bool one_vector_ = false;
   RuleValues slopes_{};
@@ -100,16 +105,18 @@ class ProbedRule {
 /// Inputs of about one size, each with both signs: every usual input alone, random mixtures, and
 /// a transition whose TD error is far smaller than its Q-values, as near a fixed point.
 std::vector<RuleValues> rule_probes(double size, double gamma, Random& random) {
+  constexpr int mixtures = 4;
   std::vector<RuleValues> probes;
   for (std::size_t input = 0; input <= auxiliary_max; ++input) {
     probes.emplace_back()[input] = size * random.uniform(1, 10);
   }
-  for (int mixture = 0; mixture < 4; ++mixture) {
+  for (int mixture = 0; mixture < mixtures; ++mixture) {
     for (double& value : probes.emplace_back()) value = size * random.uniform(-5, 5);
   }
-  RuleValues& settled = probes.emplace_back();
-  for (double& value : settled) value = size * (1 + 1e-6 * random.uniform(-1, 1));
-  settled[reward_input] *= 1 - gamma;
+  RuleValues& near_fixed_point = probes.emplace_back();
+  for (double& value : near_fixed_point)
+    value = size * (1 + small_td_error * random.uniform(-1, 1));
+  near_fixed_point[reward_input] *= 1 - gamma;
   for (std::size_t k = 0, count = probes.size(); k < count; ++k) {
     RuleValues negated = probes[k];
     for (double& value : negated) value = -value;
@@ -119,14 +126,14 @@ std::vector<RuleValues> rule_probes(double size, double gamma, Random& random) {
 }
 
 std::string nonlinearity_of(const ProbedRule& rule, double gamma) {
-  if (const double at_rest = rule.step({}); at_rest != 0) {
+  if (const double at_zero = rule.step({}); at_zero != 0) {
     return fmt::format(
         "its rule is not linear: it gives the step {:.6g} where the reward and all Q-values are 0",
-        at_rest);
+        at_zero);
   }
   Random random(0);
   Index pair = 0;
-  for (const double size : probe_sizes) {
+  for (const double size : probe_magnitudes) {
     for (const RuleValues& x : rule_probes(size, gamma, random)) {
       const double step = rule.step(x), linear = rule.linear_step(x);
       if (!rule.negligible(step - linear, size)) {
@@ -144,8 +151,9 @@ std::string nonlinearity_of(const ProbedRule& rule, double gamma) {
   return "";
 }
 
-/// Says which value a linear rule reads that a LinearRule has no place for.
-std::string foreign_term_of(const ProbedRule& rule, double gamma) {
+/// Returns the fault of a linear rule that has a term which LinearRule cannot describe, or an empty
+/// string.
+std::string unsupported_term_of(const ProbedRule& rule, double gamma) {
   if (!rule.negligible(rule.slope(auxiliary_max))) {
     return "its rule reads the max of θ or w, where a twin bootstraps from θ̄ alone";
   }
@@ -174,7 +182,7 @@ bool is_hard_target_td(const LinearRule& rule) {
 RuleReading read_rule(const Agent& agent, double gamma, double step_factor) {
   const ProbedRule rule(agent, gamma, step_factor);
   std::string fault = nonlinearity_of(rule, gamma);
-  if (fault.empty()) fault = foreign_term_of(rule, gamma);
+  if (fault.empty()) fault = unsupported_term_of(rule, gamma);
   if (!fault.empty()) return {.fault = std::move(fault)};
   return {rule.linear()};
 }

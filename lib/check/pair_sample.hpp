@@ -1,32 +1,14 @@
+// Tests the steps that were drawn from one state-action pair against the model's outcomes for it.
 #pragma once
 
 #include <functional>
 #include <string>
 #include <vector>
 
+#include "check/p_values.hpp"
 #include "qtarget/environment.hpp"
 
 namespace qtarget::detail {
-
-/// The least p-value among many tests.
-class Evidence {
- public:
-  /// `describe` is called only for a test that is the worst so far.
-  void add(Index subject, double p_value, const std::function<std::string()>& describe);
-
-  Count tests() const { return tests_; }
-  /// The pair or the state of the worst test.
-  Index subject() const { return subject_; }
-  const std::string& description() const { return description_; }
-  /// By Bonferroni's correction.
-  double corrected_p_value() const;
-
- private:
-  Count tests_ = 0;
-  Index subject_ = 0;
-  double p_value_ = infinity;
-  std::string description_;
-};
 
 /// The steps drawn from one pair, beside what the model says of it.
 class PairSample {
@@ -36,13 +18,14 @@ class PairSample {
 
   void add(const Step& step);
 
-  /// The length of an interval that holds 0 and every reward less its mean in the model. It is 0
-  /// unless one outcome gave several rewards, not all of them in the model.
+  /// The length of the smallest interval that holds 0 and the difference of every sampled reward
+  /// from its mean in the model. It is 0 unless some next state came with several rewards, of which
+  /// the model does not list all.
   double reward_noise() const;
 
   /// Tests how often each outcome came. A reward that the model does not list is a fault, unless
   /// the simulator's rewards are noisy: the model may then list their mean, and that is tested.
-  void test(double reward_noise, Evidence& evidence) const;
+  void test(double reward_noise, MultipleTests& tests) const;
 
  private:
   struct Reward {
@@ -51,30 +34,33 @@ class PairSample {
     Count hits = 0;
   };
   /// The model's outcomes with one next state, or those that terminate.
-  struct Arrival {
+  struct Successor {
     Index next;
     double probability = 0;
     double mean_reward = 0;
     std::vector<Reward> rewards{};
     Count hits = 0;
+    /// How many of the sampled rewards the model does not list, and the first of them.
     Count unlisted = 0;
     double first_unlisted = 0;
-    /// Of the sampled rewards less `mean_reward`.
+    /// Statistics of the differences between the sampled rewards and `mean_reward`.
     double sum = 0, sum_of_squares = 0, least = infinity, greatest = -infinity;
 
+    /// The listed reward that is nearest to this one, or null if none is within rounding of it.
     Reward* find(double reward);
   };
 
-  Arrival& arrival_at(Index next);
+  Successor& successor_at(Index next);
   void test_count(Count hits, double probability, const std::function<std::string()>& event,
-                  Evidence& evidence) const;
-  void test_rewards(const Arrival& arrival, double reward_noise, Evidence& evidence) const;
-  std::string describe(const Arrival& arrival) const;
+                  MultipleTests& tests) const;
+  void test_rewards(const Successor& successor, double reward_noise, MultipleTests& tests) const;
+  std::string describe(const Successor& successor) const;
 
   const Model* model_;
   Index pair_;
   Count draws_ = 0;
-  std::vector<Arrival> arrivals_;  ///< By next state. One that the model lacks has probability 0.
+  /// Sorted by next state. One that was sampled but is not in the model has probability 0.
+  std::vector<Successor> successors_;
 };
 
 }  // namespace qtarget::detail

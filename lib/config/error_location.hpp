@@ -1,3 +1,5 @@
+// Adds a config's file and line to an error that is found after the config has been read, and so
+// knows only its key.
 #pragma once
 
 #include "qtarget/error.hpp"
@@ -9,7 +11,7 @@ namespace qtarget::detail {
 /// config has. An error without a key, or of an experiment without a config, comes back as it is.
 InputError with_location(const InputError& error, const Experiment::Origin& origin);
 
-/// What `work` returns. An InputError that it throws is placed.
+/// Returns `work()`. An InputError that it throws is thrown again with its location.
 template <class Work>
 auto with_error_location(const Experiment::Origin& origin, const Work& work) {
   try {

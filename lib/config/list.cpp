@@ -1,6 +1,7 @@
+// Formats the text that `qtarget list` prints: every type, with its keys, ranges and defaults.
 #include <fmt/core.h>
 
-#include "config/catalogue.hpp"
+#include "config/description.hpp"
 #include "core/parameters.hpp"
 #include "core/suggest.hpp"
 #include "qtarget/config.hpp"
@@ -12,36 +13,39 @@ namespace {
 
 using namespace detail;
 
-/// "whole, in [1, 1e+12] or full". Empty where the meaning says it all.
-std::string allowed(const Key& key) {
+/// The values that a key takes, such as "whole, in [1, 1e+12] or full". It is empty if there is no
+/// constraint to state.
+std::string allowed_values(const KeyDescription& key) {
   const std::string range = describe(key.range);
   std::vector<std::string> forms;
-  if (key.form == Form::count) {
+  if (key.kind == ValueKind::count) {
     forms.push_back(range.empty() ? "whole" : "whole, " + range);
-  } else if (key.form == Form::reals) {
+  } else if (key.kind == ValueKind::reals) {
     forms.push_back(range.empty() ? "numbers" : "numbers " + range);
   } else if (!range.empty()) {
     forms.push_back(range);
   }
   forms.insert(forms.end(), key.words.begin(), key.words.end());
-  if (key.form == Form::table || key.or_table) forms.emplace_back("rows or a CSV file");
+  if (key.kind == ValueKind::table || key.or_table) forms.emplace_back("rows or a CSV file");
   return joined(forms, " or ");
 }
 
 /// The key with its default, as a config would have it.
-std::string setting(const Key& key) {
+std::string key_with_default(const KeyDescription& key) {
   if (key.required) return key.name + " (required)";
-  if (!key.initial) return key.name;
-  if (key.initial->kind == Node::Kind::scalar) return key.name + ": " + key.initial->text;
+  if (!key.default_value) return key.name;
+  if (key.default_value->kind == Node::Kind::scalar)
+    return key.name + ": " + key.default_value->text;
   std::vector<std::string> items;
-  for (const Node& item : key.initial->items) items.push_back(item.text);
+  for (const Node& item : key.default_value->items) items.push_back(item.text);
   return key.name + ": [" + joined(items) + "]";
 }
 
-std::string key_lines(const std::vector<Key>& keys) {
+std::string key_lines(const std::vector<KeyDescription>& keys) {
   std::string text;
-  for (const Key& key : keys) {
-    const std::string lead = fmt::format("    {:<23} ", setting(key)), forms = allowed(key);
+  for (const KeyDescription& key : keys) {
+    const std::string lead = fmt::format("    {:<23} ", key_with_default(key)),
+                      forms = allowed_values(key);
     text += wrapped(lead, forms.empty() ? key.meaning : key.meaning + " (" + forms + ")");
     if (!key.automatic.empty()) {
       text += wrapped(std::string(lead.size(), ' '), "default: " + key.automatic);
@@ -50,25 +54,25 @@ std::string key_lines(const std::vector<Key>& keys) {
   return text;
 }
 
-std::string type_lines(const TypeEntry& type) {
+std::string type_lines(const TypeDescription& type) {
   return wrapped("  " + type.name + ": ", type.about) + key_lines(type.keys);
 }
 
-struct Chapter {
+struct ListTopic {
   std::string topic;
   std::string title;
-  std::vector<TypeEntry> types;
+  std::vector<TypeDescription> types;
   std::string shared{};  ///< The lines of the keys that belong to no one type.
 
   std::string text() const {
     std::vector<std::string> parts;
-    for (const TypeEntry& type : types) parts.push_back(type_lines(type));
+    for (const TypeDescription& type : types) parts.push_back(type_lines(type));
     if (!shared.empty()) parts.push_back(shared);
     return title + "\n\n" + joined(parts, "\n");
   }
 };
 
-std::vector<Chapter> chapters_of(const Catalogue& all) {
+std::vector<ListTopic> list_topics(const ConfigDescription& all) {
   return {{"environments", "Environments", all.environments},
           {"features", "Features", all.features},
           {"sampling", "Sampling", all.sampling},
@@ -85,14 +89,14 @@ std::vector<Chapter> chapters_of(const Catalogue& all) {
 
 std::string list_types(const Registry& registry, std::string_view topic) {
   std::vector<std::string> parts, topics;
-  for (Chapter& chapter : chapters_of(Catalogue(registry))) {
-    topics.push_back(chapter.topic);
-    for (const TypeEntry& type : chapter.types) topics.push_back(type.name);
-    if (!topic.empty() && topic != chapter.topic) {
-      std::erase_if(chapter.types, [&](const TypeEntry& type) { return type.name != topic; });
-      if (chapter.types.empty()) continue;
+  for (ListTopic& group : list_topics(ConfigDescription(registry))) {
+    topics.push_back(group.topic);
+    for (const TypeDescription& type : group.types) topics.push_back(type.name);
+    if (!topic.empty() && topic != group.topic) {
+      std::erase_if(group.types, [&](const TypeDescription& type) { return type.name != topic; });
+      if (group.types.empty()) continue;
     }
-    parts.push_back(chapter.text());
+    parts.push_back(group.text());
   }
   if (parts.empty()) {
     throw InputError(unknown_name("topic", topic, topics) + " (`qtarget list` shows them all)");

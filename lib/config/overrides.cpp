@@ -14,16 +14,16 @@ namespace {
 using Kind = Node::Kind;
 using Path = std::span<const std::string>;
 
-std::vector<std::string> steps_of(std::string_view key) {
-  std::vector<std::string> steps(1);
+std::vector<std::string> split_key(std::string_view key) {
+  std::vector<std::string> path(1);
   for (const char c : key) {
     if (c == '.' || c == '[') {
-      steps.emplace_back();
+      path.emplace_back();
     } else if (c != ']' && c != ' ') {
-      steps.back() += c;
+      path.back() += c;
     }
   }
-  return steps;
+  return path;
 }
 
 void set_place(Node& node, const Place& place) {
@@ -96,12 +96,15 @@ void list_single_agent(Node& config) {
 }
 
 void apply_override(Node& config, const std::string& assignment) {
-  const Place place{std::make_shared<const std::string>("--set " + assignment.substr(0, 80))};
+  constexpr std::size_t longest_shown = 80;
+  const Place place{
+      std::make_shared<const std::string>("--set " + assignment.substr(0, longest_shown))};
   const auto equals = assignment.find('=');
-  auto steps = steps_of(std::string_view(assignment).substr(0, equals));
-  constexpr std::size_t deepest = 8;
-  if (equals == std::string::npos || equals + 1 == assignment.size() || steps.size() > deepest ||
-      std::find(steps.begin(), steps.end(), "") != steps.end()) {
+  auto path = split_key(std::string_view(assignment).substr(0, equals));
+  // No key of a config is this deep. The limit bounds the recursion of `assign`.
+  constexpr std::size_t longest_path = 8;
+  if (equals == std::string::npos || equals + 1 == assignment.size() ||
+      path.size() > longest_path || std::find(path.begin(), path.end(), "") != path.end()) {
     refuse({.place = place}, "", "write key=value, such as run.seeds=32 or agents.0.alpha=0.1");
   }
   const std::string text = assignment.substr(equals + 1);
@@ -110,20 +113,20 @@ void apply_override(Node& config, const std::string& assignment) {
   if (value.kind == Kind::null && text != "null" && text != "~") {
     refuse(value, "", "the value is empty to YAML; put text in quotes, or write null for no value");
   }
-  // A run has one length, so a new one replaces the old in whichever unit that was given.
-  if (steps.size() == 2 && steps[0] == "run" && value.kind != Kind::null &&
-      (steps[1] == "samples" || steps[1] == "boundaries")) {
-    const std::string other[] = {"run", steps[1] == "samples" ? "boundaries" : "samples"};
+  // A run's length is given either in samples or in boundaries, so setting one removes the other.
+  if (path.size() == 2 && path[0] == "run" && value.kind != Kind::null &&
+      (path[1] == "samples" || path[1] == "boundaries")) {
+    const std::string other[] = {"run", path[1] == "samples" ? "boundaries" : "samples"};
     assign(config, other, {.place = place});
   }
   list_single_agent(config);
   // The only agent needs no number: agents.alpha is agents.0.alpha.
-  if (const Node* agents = config.find("agents"); steps.size() > 1 && steps[0] == "agents" &&
-                                                  steps[1] != "*" && !parse_real(steps[1]) &&
+  if (const Node* agents = config.find("agents"); path.size() > 1 && path[0] == "agents" &&
+                                                  path[1] != "*" && !parse_real(path[1]) &&
                                                   agents != nullptr && agents->items.size() == 1) {
-    steps.insert(steps.begin() + 1, "0");
+    path.insert(path.begin() + 1, "0");
   }
-  assign(config, steps, value);
+  assign(config, path, value);
 }
 
 }  // namespace qtarget::detail

@@ -1,3 +1,4 @@
+// Applies the assignments of `--set` to a config's tree, before the config is interpreted.
 #pragma once
 
 #include <string>

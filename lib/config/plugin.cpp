@@ -1,3 +1,4 @@
+// Loads a plug-in with dlopen, checks the version of its interface, and lets it register its types.
 #include "qtarget/plugin.hpp"
 
 #include <dlfcn.h>
@@ -9,7 +10,7 @@ namespace qtarget {
 namespace {
 
 template <class Function>
-Function* entry(void* library, const char* name) {
+Function* entry_point(void* library, const char* name) {
   auto* function = reinterpret_cast<Function*>(dlsym(library, name));
   if (function == nullptr) {
     throw InputError("is no qtarget plug-in; its source needs a line QTARGET_PLUGIN(...)");
@@ -18,7 +19,7 @@ Function* entry(void* library, const char* name) {
 }
 
 void require_interface(void* library) {
-  if (const int built_for = entry<int()>(library, "qtarget_plugin_interface")();
+  if (const int built_for = entry_point<int()>(library, "qtarget_plugin_interface")();
       built_for != plugin_interface) {
     throw InputError(
         fmt::format("was built for plug-in interface version {}, and this qtarget has version {}; "
@@ -35,7 +36,9 @@ void* open_library(const std::filesystem::path& file) {
   }
   if (void* library = dlopen(absolute.c_str(), RTLD_NOW | RTLD_LOCAL)) return library;
   const std::string cause = dlerror();
-  // A function that we lack is most often one of another version, which is the better message.
+  // Loading fails if the plug-in calls a function that this qtarget lacks. The usual cause is that
+  // it was built for another version, so it is loaded lazily to see whether the message can say
+  // that.
   if (void* library = dlopen(absolute.c_str(), RTLD_LAZY | RTLD_LOCAL)) require_interface(library);
   throw InputError("cannot be loaded as a shared library: " + cause);
 }
@@ -46,7 +49,7 @@ void load_plugin(const std::filesystem::path& file, Registry& registry) {
   try {
     void* library = open_library(file);
     require_interface(library);
-    entry<void(Registry&)>(library, "qtarget_plugin_register")(registry);
+    entry_point<void(Registry&)>(library, "qtarget_plugin_register")(registry);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", file.string(), error.what()));
   }

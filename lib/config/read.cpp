@@ -5,8 +5,8 @@
 #include <map>
 
 #include "config/error_location.hpp"
-#include "config/grid.hpp"
 #include "config/overrides.hpp"
+#include "config/parameter_grid.hpp"
 #include "config/resolved.hpp"
 #include "config/section.hpp"
 #include "io/scalars.hpp"
@@ -18,8 +18,10 @@ namespace {
 using Kind = Node::Kind;
 using std::filesystem::path;
 
-/// Where each key of a config was written: an Experiment::Origin::place.
-struct Places {
+/// Remembers where each key of a config was written, and serves as Experiment::Origin::place.
+/// Errors number the agents after grids are expanded, so those numbers are mapped back to the
+/// entries.
+struct KeyLocations {
   std::map<std::string, Place> written;
   std::vector<std::size_t> entries;  ///< For each agent, the entry of `agents` that gave it.
 
@@ -62,8 +64,9 @@ void require_config(const Node& config) {
   }
 }
 
-/// The nearest name is no help to a key that is spelt right and stands at the wrong level.
-void require_levels(const Node& config) {
+/// Refuses a key that is spelt correctly but is in the wrong section. The usual message for an
+/// unknown key would suggest a similar name, which would not help.
+void refuse_misplaced_keys(const Node& config) {
   RunOptions run;
   const Parameters under_run = parameters_of(run);
   for (const Binding& binding : under_run.bindings()) {
@@ -85,7 +88,7 @@ Type read_choice(const Section& section, const std::vector<Type>& types, std::st
 }
 
 std::vector<Agent> read_agents(const Node& list, const Registry& registry, const path& folder,
-                               Places& places) {
+                               KeyLocations& locations) {
   if (list.kind != Kind::list) {
     refuse(
         list, "agents",
@@ -96,7 +99,7 @@ std::vector<Agent> read_agents(const Node& list, const Registry& registry, const
     const Node& entry = list.items[i];
     const std::string key = fmt::format("agents[{}]", i);
     Agent defaults = Section(entry, key, folder).choose(registry.agents(), "agent");
-    const Grid grid(entry, key, defaults.parameters());
+    const ParameterGrid grid(entry, key, defaults.parameters());
     if (const double total = static_cast<double>(agents.size()) + grid.size();
         total > most_agents) {
       refuse(
@@ -107,14 +110,15 @@ std::vector<Agent> read_agents(const Node& list, const Registry& registry, const
     for (std::size_t n = 0; n < static_cast<std::size_t>(grid.size()); ++n) {
       const Node point = grid.point(n);
       Section(point, key, folder).fill(agents.emplace_back(defaults).parameters());
-      places.entries.push_back(i);
+      locations.entries.push_back(i);
     }
-    places.note(key, entry);
+    locations.note(key, entry);
   }
   return agents;
 }
 
-/// Without this, the refusal would only list the types that there are.
+/// Explains that the type `gymnasium` exists only in the Python package. The usual message would
+/// just list the other types.
 void require_python_for_gymnasium(const Node& environment, const Registry& registry) {
   const Node* type = environment.find("type");
   if (type == nullptr || type->text != "gymnasium") return;
@@ -125,8 +129,8 @@ void require_python_for_gymnasium(const Node& environment, const Registry& regis
          "gymnasium needs Python: use the `qtarget` command that `pip install .` gives");
 }
 
-std::shared_ptr<const Environment> build(const EnvironmentType& type,
-                                         const Experiment::Origin& origin) {
+std::shared_ptr<const Environment> build_environment(const EnvironmentType& type,
+                                                     const Experiment::Origin& origin) {
   try {
     return type.build(type.options);
   } catch (const InputError& error) {
@@ -141,19 +145,20 @@ std::shared_ptr<const Environment> build(const EnvironmentType& type,
 
 Experiment read_experiment(Node config, const Registry& registry, const path& folder,
                            const std::vector<std::string>& overrides) {
-  config.place.line = 0;  // What is missing from the top is missing from no line in particular.
+  // A message about a missing top-level key names the file, since no line is at fault.
+  config.place.line = 0;
   require_config(config);
   for (const std::string& assignment : overrides) apply_override(config, assignment);
   list_single_agent(config);
-  require_levels(config);
+  refuse_misplaced_keys(config);
 
   Experiment experiment;
   RunOptions& run = experiment.run;
   Section(config, "", folder)
-      .fill(discount(run.gamma),
+      .fill(top_level_parameters(run.gamma),
             {"environment", "features", "sampling", "agents", "run", "format"});
-  Places places;
-  places.note("", config);
+  KeyLocations locations;
+  locations.note("", config);
   if (const Node* node = config.find("features")) {
     run.features = read_choice({*node, "features", folder}, registry.features(), "features");
   }
@@ -162,15 +167,16 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
         read_choice({*node, "sampling", folder}, sampling_types(), "sampling", Iid::type);
   }
   if (const Node* node = config.find("agents")) {
-    experiment.agents = read_agents(*node, registry, folder, places);
+    experiment.agents = read_agents(*node, registry, folder, locations);
   }
   if (const Node* node = config.find("run")) {
     if (node->kind == Kind::scalar) refuse(*node, "run", "must be a map, such as {samples: 1e5}");
     Section(*node, "run", folder).fill(parameters_of(run), {});
   }
-  experiment.origin.place = std::move(places);
+  experiment.origin.place = std::move(locations);
 
-  // Last, so that a slip elsewhere is reported before a large model is built.
+  // The environment comes last, so that a mistake elsewhere is reported before a large model is
+  // built.
   if (const Node* node = config.find("environment")) {
     if (const Node* type = node->find("type"); type != nullptr && type->text == unnamed_type) {
       refuse(*type, "environment", "was built by a program, not from a config; run that program");
@@ -178,7 +184,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
     require_python_for_gymnasium(*node, registry);
     const auto type =
         read_choice({*node, "environment", folder}, registry.environments(), "environment");
-    experiment.environment = build(type, experiment.origin);
+    experiment.environment = build_environment(type, experiment.origin);
     experiment.origin.environment = type.options;
   }
   return experiment;

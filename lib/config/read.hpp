@@ -1,3 +1,4 @@
+// Interprets a config's tree as an Experiment, one section at a time.
 #pragma once
 
 #include <filesystem>

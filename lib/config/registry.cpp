@@ -1,3 +1,4 @@
+// Adds types to a Registry, and refuses those that a config could not name or set.
 #include "qtarget/registry.hpp"
 
 #include <fmt/core.h>

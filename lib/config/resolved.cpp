@@ -19,7 +19,7 @@ using Files = std::vector<Attachment>;
 constexpr std::string_view config_name = "config.yaml";
 
 /// Rows stay in the config. A file is copied, and the config names the copy.
-Node stored(const Table& table, const std::string& key, Files& files) {
+Node store_table(const Table& table, const std::string& key, Files& files) {
   auto form = stored_form(table);
   if (Node* rows = std::get_if<Node>(&form)) return std::move(*rows);
   files.push_back({key + ".csv", std::get<std::string>(std::move(form))});
@@ -33,7 +33,8 @@ Node section(std::string_view type, const Parameters& parameters, const std::str
   for (const Binding& binding : parameters.bindings()) {
     auto value = value_of(binding);
     if (!value) continue;
-    if (value->kind == Kind::table) value = stored(value->table, key + "." + binding.name, files);
+    if (value->kind == Kind::table)
+      value = store_table(value->table, key + "." + binding.name, files);
     map.set(binding.name, std::move(*value));
   }
   return map;
@@ -44,7 +45,7 @@ Node section(Type choice, const std::string& key, Files& files) {
   return section(name_of(choice), bound_parameters(choice), key, files);
 }
 
-std::string digest(const Model& model) {
+std::string model_checksum(const Model& model) {
   // The numbers are gathered in blocks, so that a large model is never copied whole.
   constexpr std::size_t block_bytes = 1 << 16;
   std::string block;
@@ -65,17 +66,19 @@ std::string digest(const Model& model) {
   return fmt::format("crc32 {:08x}", crc32(block, checksum));
 }
 
-/// Not enough to build the environment again, but enough to notice most changes to it.
-Node outline(const Environment& environment) {
+/// Records an environment that a program built. This is not enough to build it again, but it is
+/// enough to notice most changes to it.
+Node program_environment(const Environment& environment) {
   Node map = Node::map();
   map.set("type", Node::string(std::string(unnamed_type)));
   map.set("states", Node::count(environment.spaces().states));
   map.set("actions", Node::count(environment.spaces().actions));
-  if (const auto model = environment.model()) map.set("model", Node::string(digest(*model)));
+  if (const auto model = environment.model())
+    map.set("model", Node::string(model_checksum(*model)));
   return map;
 }
 
-std::string phrase(const Node* node) {
+std::string describe_for_difference(const Node* node) {
   if (node == nullptr) return "left out";
   if (node->kind == Kind::list) return fmt::format("a list of {}", node->items.size());
   if (node->kind != Kind::scalar) return describe_value(*node);
@@ -99,7 +102,8 @@ std::optional<std::string> difference(const Node* before, const Node* now, const
   if (before == nullptr || now == nullptr || before->kind != now->kind ||
       (before->kind == Kind::scalar && canonical_scalar(*before) != canonical_scalar(*now)) ||
       (before->kind == Kind::list && before->items.size() != now->items.size())) {
-    return fmt::format("{} was {} and is now {}", key, phrase(before), phrase(now));
+    return fmt::format("{} was {} and is now {}", key, describe_for_difference(before),
+                       describe_for_difference(now));
   }
   if (before->kind == Kind::list) {
     for (std::size_t i = 0; i < now->items.size(); ++i) {
@@ -107,7 +111,8 @@ std::optional<std::string> difference(const Node* before, const Node* now, const
       if (auto found = difference(&before->items[i], &now->items[i], item)) return found;
     }
   }
-  // A name often follows from the parameters, and it is those that the user changed.
+  // `name` is compared last. It is often derived from the parameters, and the message should name
+  // the parameter that the user changed.
   std::vector<std::string> names = before->keys;
   for (const std::string& name : now->keys) {
     if (before->find(name) == nullptr) names.push_back(name);
@@ -147,7 +152,7 @@ Files resolved_config(const Experiment& experiment) {
     config.set("environment",
                section(options->type(), options->parameters(), "environment", files));
   } else if (experiment.environment) {
-    config.set("environment", outline(*experiment.environment));
+    config.set("environment", program_environment(*experiment.environment));
   }
   RunOptions run = experiment.run;
   config.set("gamma", Node::number(run.gamma));

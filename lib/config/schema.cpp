@@ -1,7 +1,8 @@
+// Writes the JSON Schema (draft 7) of a config, with which editors complete and check its keys.
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "config/catalogue.hpp"
+#include "config/description.hpp"
 #include "config/resolved.hpp"
 #include "qtarget/config.hpp"
 
@@ -23,7 +24,8 @@ Json number(const char* type, const Range& range) {
   if (std::isfinite(range.high)) {
     schema[range.open_high ? "exclusiveMaximum" : "maximum"] = range.high;
   }
-  // 1e6 is text to a YAML 1.1 parser, and 10_000 to a YAML 1.2 one.
+  // Text that looks like a number is allowed too, since 1e6 is text to a YAML 1.1 parser and 10_000
+  // is text to a YAML 1.2 one.
   return any_of(
       {schema, {{"type", "string"}, {"pattern", "^[-+]?[0-9.][0-9_.]*([eE][-+]?[0-9]+)?$"}}});
 }
@@ -34,53 +36,55 @@ Json boolean() {
   return any_of({of_type("boolean"), {{"type", "string"}, {"pattern", words}}});
 }
 
-Json default_of(const Node& node, Form form) {
+Json default_of(const Node& node, ValueKind kind) {
   if (node.kind == Node::Kind::scalar) {
-    const bool text = node.quoted || form == Form::text || form == Form::texts;
+    const bool text = node.quoted || kind == ValueKind::text || kind == ValueKind::texts;
     return text ? Json(node.text) : Json::parse(node.text);
   }
   Json list = Json::array();
-  for (const Node& item : node.items) list.push_back(default_of(item, form));
+  for (const Node& item : node.items) list.push_back(default_of(item, kind));
   return list;
 }
 
-Json key_schema(const Key& key, bool grid) {
+Json key_schema(const KeyDescription& key, bool grid) {
   std::vector<Json> forms;
-  if (key.form == Form::real || key.form == Form::reals)
+  if (key.kind == ValueKind::real || key.kind == ValueKind::reals)
     forms.push_back(number("number", key.range));
-  if (key.form == Form::count) forms.push_back(number("integer", key.range));
-  if (key.form == Form::flag) forms.push_back(boolean());
-  if (key.form == Form::map) forms.push_back(of_type("object"));
-  if (key.form == Form::reals) forms.push_back(list_of(forms[0]));
-  if (key.form == Form::texts) forms = {of_type("string"), list_of(of_type("string"))};
-  if (key.form == Form::text && key.words.empty()) forms.push_back(of_type("string"));
+  if (key.kind == ValueKind::count) forms.push_back(number("integer", key.range));
+  if (key.kind == ValueKind::flag) forms.push_back(boolean());
+  if (key.kind == ValueKind::map) forms.push_back(of_type("object"));
+  if (key.kind == ValueKind::reals) forms.push_back(list_of(forms[0]));
+  if (key.kind == ValueKind::texts) forms = {of_type("string"), list_of(of_type("string"))};
+  if (key.kind == ValueKind::text && key.words.empty()) forms.push_back(of_type("string"));
   if (!key.words.empty()) forms.push_back({{"enum", key.words}});
-  if (key.form == Form::table || key.or_table) forms.push_back({{"$ref", "#/definitions/table"}});
-  if (grid && (key.form == Form::real || key.form == Form::count)) {
+  if (key.kind == ValueKind::table || key.or_table)
+    forms.push_back({{"$ref", "#/definitions/table"}});
+  if (grid && (key.kind == ValueKind::real || key.kind == ValueKind::count)) {
     forms.push_back(list_of(any_of(forms)));
     forms.back()["minItems"] = 1;
   }
   Json schema = any_of(forms);
   schema["description"] =
       key.meaning + (key.automatic.empty() ? "" : "; default: " + key.automatic);
-  if (key.initial) schema["default"] = default_of(*key.initial, key.form);
+  if (key.default_value) schema["default"] = default_of(*key.default_value, key.kind);
   return schema;
 }
 
-Json map_schema(const std::vector<Key>& keys, bool grid = false) {
+Json map_schema(const std::vector<KeyDescription>& keys, bool grid = false) {
   Json schema{{"properties", Json::object()}, {"additionalProperties", false}};
-  for (const Key& key : keys) {
+  for (const KeyDescription& key : keys) {
     schema["properties"][key.name] = key_schema(key, grid);
     if (key.required) schema["required"].push_back(key.name);
   }
   return schema;
 }
 
-/// A section whose keys depend on its `type`. Without a fallback, that has to be given.
-Json choice_schema(const std::vector<TypeEntry>& types, std::string_view fallback = {},
+/// The schema of a section whose keys depend on its `type`. That key is required unless there is a
+/// fallback.
+Json choice_schema(const std::vector<TypeDescription>& types, std::string_view fallback = {},
                    bool grid = false) {
   Json names = Json::array(), cases = Json::array();
-  for (const TypeEntry& type : types) {
+  for (const TypeDescription& type : types) {
     names.push_back({{"const", type.name}, {"description", type.about}});
     Json condition{{"properties", {{"type", {{"const", type.name}}}}}};
     if (type.name != fallback) condition["required"].push_back("type");
@@ -97,8 +101,8 @@ Json choice_schema(const std::vector<TypeEntry>& types, std::string_view fallbac
 }  // namespace
 
 std::string config_schema(const Registry& registry) {
-  Catalogue all(registry);
-  for (TypeEntry& agent : all.agents) {
+  ConfigDescription all(registry);
+  for (TypeDescription& agent : all.agents) {
     agent.keys.insert(agent.keys.end(), all.every_agent.begin(), all.every_agent.end());
   }
   Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"},

@@ -1,3 +1,4 @@
+// Reads one section of a config into the parameters that its type declares.
 #pragma once
 
 #include <filesystem>
@@ -16,7 +17,8 @@ class Section {
  public:
   Section(const Node& node, std::string key, std::filesystem::path folder);
 
-  /// A copy of the one of `types` that it names, or else `fallback`. Messages call them `kind`.
+  /// Returns a copy of the type that the section names, or of the one called `fallback` if it names
+  /// none. `kind` is the word for such types in messages, for example "agent".
   template <class Type>
   Type choose(const std::vector<Type>& types, std::string_view kind,
               std::string_view fallback = {}) const {
@@ -26,7 +28,7 @@ class Section {
   }
 
   /// Reads each key into the parameter of that name, and checks them all. The keys in `others` are
-  /// someone else's to read.
+  /// allowed too, and are left for the caller to read.
   void fill(const Parameters& parameters, const std::vector<std::string>& others = {"type"}) const;
 
   /// The key of one of its items, from the top of the config.

@@ -1,4 +1,5 @@
-// The four kinds of value that a config chooses by `type`, under one set of names.
+// A config chooses four things by `type`: the environment, the features, the sampling and each
+// agent. These overloads let one template handle all four.
 #pragma once
 
 #include <string_view>
@@ -16,7 +17,7 @@ inline std::string_view name_of(const Sampling& sampling) {
   return std::visit([](const auto& options) { return options.type; }, sampling);
 }
 
-/// The parameters, bound to the argument.
+/// The type's declared parameters. They point into the argument, so setting one changes it.
 inline Parameters bound_parameters(EnvironmentType& type) { return type.options.parameters(); }
 inline Parameters bound_parameters(Features& features) { return features.options().parameters(); }
 inline Parameters bound_parameters(Agent& agent) { return agent.parameters(); }
@@ -27,7 +28,7 @@ inline Parameters bound_parameters(Sampling& sampling) {
 inline std::vector<Sampling> sampling_types() { return {Iid{}, Trajectory{}, Replay{}, Dataset{}}; }
 
 /// The one parameter at the top of a config.
-inline Parameters discount(double& gamma) {
+inline Parameters top_level_parameters(double& gamma) {
   Parameters parameters;
   parameters.add("gamma", gamma, "the discount", Range::between(0, 1)).required();
   return parameters;

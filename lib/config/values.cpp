@@ -16,6 +16,9 @@ namespace {
 
 using Kind = Node::Kind;
 
+/// A round number just below 2⁶³, where a Count overflows. It only chooses between two messages.
+constexpr double largest_count = 9e18;
+
 const std::string& read_text(const Node& node, std::string_view key) {
   if (node.kind != Kind::scalar) refuse(node, key, "must be text, not " + describe_value(node));
   return node.text;
@@ -26,9 +29,10 @@ Count read_count(const Node& node, std::string_view key, const Binding& binding)
   if (node.kind == Kind::scalar) {
     if (word && node.text == word->first) return word->second;
     const auto count = parse_count(node.text);
-    // The number behind a word is our own business, and no spelling of it.
+    // A word such as `full` is stored as a special number. That number is internal, so a config may
+    // not write it.
     if (count && !(word && *count == word->second)) return *count;
-    if (const auto real = parse_real(node.text); real && std::abs(*real) > 9e18) {
+    if (const auto real = parse_real(node.text); real && std::abs(*real) > largest_count) {
       refuse(node, key, fmt::format("{} is too large for a count", node.text));
     }
   }
@@ -70,7 +74,7 @@ std::vector<std::string> read_lines(const Node& node, std::string_view key) {
   return lines;
 }
 
-/// Whether the value of a parameter that may also be a table is one.
+/// For a parameter that takes either a plain value or a table, decides whether this is a table.
 bool is_table(const Node& node, const Binding& binding, const std::filesystem::path& folder) {
   if (node.kind == Kind::list) return !node.items.empty() && node.items[0].kind != Kind::scalar;
   if (node.kind != Kind::scalar) return node.kind == Kind::table;

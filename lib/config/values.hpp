@@ -1,4 +1,4 @@
-// One declared parameter, to and from a config's value.
+// Converts between one value of a config and the field of a declared parameter.
 #pragma once
 
 #include <filesystem>
@@ -24,7 +24,8 @@ double read_real(const Node& node, std::string_view key);
 void read_value(const Node& node, std::string_view key, const Binding& binding,
                 const std::filesystem::path& folder);
 
-/// What reads back to the field's value; a table has Kind::table. Nothing where it is left out.
+/// The config value that would give the field its present value, or nothing if the key would be
+/// left out. A table has Kind::table.
 std::optional<Node> value_of(const Binding& binding);
 
 }  // namespace qtarget::detail

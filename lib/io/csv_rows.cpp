@@ -1,11 +1,12 @@
-// A CSV file's dialect is never guessed from statistics: it is the one in which some line near the
-// top names the required columns.
+// Reads the rows of a CSV file as spreadsheets, R, pandas and NumPy write it. The delimiter and the
+// header are found together: they are the delimiter and the line near the top that give the names
+// of the required columns. Nothing is guessed from the frequencies of characters.
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "core/suggest.hpp"
-#include "io/rows.hpp"
+#include "io/row_source.hpp"
 #include "io/scalars.hpp"
 #include "io/text.hpp"
 #include "qtarget/error.hpp"
@@ -14,6 +15,8 @@ namespace qtarget::detail {
 namespace {
 
 constexpr std::string_view delimiters = ",;\t| ";
+/// The header is looked for within this many lines and bytes of the top. That leaves room for
+/// titles and comments, and refuses a large file without a header quickly.
 constexpr std::size_t lines_searched = 100;
 constexpr std::size_t bytes_searched = 16 << 20;
 
@@ -22,16 +25,20 @@ bool all_empty(std::span<const Cell> cells) {
 }
 
 /// A line that may be the header.
-struct Candidate {
-  std::string_view text{};  ///< From there to the end of the file.
+struct HeaderCandidate {
+  /// The text from the start of this line to the end of the file.
+  std::string_view text{};
   std::size_t line = 0;
   char delimiter = ',';
-  bool commented = false;  ///< It followed a '#', as NumPy writes it.
+  /// Whether the line begins with a comment sign, as the header of numpy.savetxt does.
+  bool commented = false;
+  /// How many of the required columns it names.
   std::size_t matches = 0;
 };
 
-std::vector<Candidate> top_lines(std::string_view text) {
-  std::vector<Candidate> lines;
+/// The lines near the top that hold more than delimiters.
+std::vector<HeaderCandidate> top_lines(std::string_view text) {
+  std::vector<HeaderCandidate> lines;
   const std::size_t size = text.size();
   for (std::size_t line = 1; !text.empty() && lines.size() < lines_searched; ++line) {
     if (size - text.size() > bytes_searched) break;
@@ -47,12 +54,13 @@ std::vector<Candidate> top_lines(std::string_view text) {
   return lines;
 }
 
-/// The first line that names the most columns. A title may name them too, in a sentence, so spaces
-/// are tried last and then the last such line is taken.
-Candidate find_header(const std::vector<Candidate>& lines, const Columns& columns) {
-  Candidate best;
+/// Finds the first line that names the most required columns. A title may name them too, in a
+/// sentence, and would then look like a header that is split at spaces. So the space is the last
+/// delimiter to be tried, and it is tried from the bottom line upwards.
+HeaderCandidate find_header(const std::vector<HeaderCandidate>& lines, const Columns& columns) {
+  HeaderCandidate best;
   std::vector<Cell> cells;
-  const auto consider = [&](Candidate line, char delimiter) {
+  const auto consider = [&](HeaderCandidate line, char delimiter) {
     if (best.matches == columns.required.size()) return;
     CsvSplitter splitter(line.text.substr(0, bytes_searched), delimiter);
     splitter.next(cells);
@@ -60,7 +68,7 @@ Candidate find_header(const std::vector<Candidate>& lines, const Columns& column
     line.matches = required_among(cells, columns);
     if (line.matches > best.matches) best = line;
   };
-  for (const Candidate& line : lines) {
+  for (const HeaderCandidate& line : lines) {
     for (const char delimiter : delimiters.substr(0, delimiters.find(' ')))
       consider(line, delimiter);
   }
@@ -68,24 +76,24 @@ Candidate find_header(const std::vector<Candidate>& lines, const Columns& column
   return best;
 }
 
-class CsvRows : public Rows {
+class CsvRows : public RowSource {
  public:
   CsvRows(const std::string& name, std::string_view bytes, const Columns& columns) : name_(name) {
     const std::string_view text = decode(bytes, name, converted_);
-    if (text.starts_with(headless_mark)) {
-      splitter_ = CsvSplitter(text.substr(headless_mark.size()), ',', 2);
+    if (text.starts_with(headerless_mark)) {
+      splitter_ = CsvSplitter(text.substr(headerless_mark.size()), ',', 2);
       header = Header::in_order(columns, first_row(',').size());
       return;
     }
-    const std::vector<Candidate> lines = top_lines(text);
-    const Candidate found = find_header(lines, columns);
+    const std::vector<HeaderCandidate> lines = top_lines(text);
+    const HeaderCandidate found = find_header(lines, columns);
     if (found.matches == 0) {
       throw InputError(fmt::format("{}: {}; it must begin with a line that names the columns {}",
                                    name, lines.empty() ? "is empty" : "has no header",
                                    joined(columns.required)));
     }
     read_header(found, columns);
-    for (const Candidate& line : lines) {
+    for (const HeaderCandidate& line : lines) {
       if (line.line < found.line && !line.commented) refuse_if_row(line, columns);
     }
     if (found.commented) adopt_delimiter_of_rows();
@@ -107,7 +115,8 @@ class CsvRows : public Rows {
     throw InputError(fmt::format("{}: {}", CsvRows::place(), cause));
   }
 
-  /// Only its shape may be used: the text of a cell can die with its splitter.
+  /// Looks ahead at the next row. Use only the number of its cells, and whether they are empty or
+  /// quoted: their text may belong to a splitter that no longer exists.
   std::vector<Cell> first_row(char split_at) const {
     CsvSplitter ahead(splitter_.rest(), split_at);
     std::vector<Cell> row;
@@ -115,7 +124,7 @@ class CsvRows : public Rows {
     return row;
   }
 
-  void read_header(const Candidate& found, const Columns& columns) {
+  void read_header(const HeaderCandidate& found, const Columns& columns) {
     delimiter = found.delimiter;
     splitter_ = CsvSplitter(found.text, delimiter, found.line);
     splitter_.next(cells);
@@ -127,15 +136,16 @@ class CsvRows : public Rows {
     }
     header = Header::named(cells, columns, CsvRows::place());
     for (std::size_t column = 0; column < columns.required.size(); ++column) {
-      spelling_.emplace_back(cells[header.positions[column]].text);
+      header_cells_.emplace_back(cells[header.positions[column]].text);
     }
   }
 
-  /// Sorting a sheet can move its header down among the rows, which would then pass for a title.
-  void refuse_if_row(const Candidate& line, const Columns& columns) const {
+  /// Refuses a line above the header that looks like data. Sorting a spreadsheet can move its
+  /// header down among the rows, and the rows above it would otherwise be skipped as titles.
+  void refuse_if_row(const HeaderCandidate& line, const Columns& columns) const {
     CsvSplitter above(line.text.substr(0, bytes_searched), delimiter);
     std::vector<Cell> row;
-    if (!above.next(row) || row.size() != header.most) return;
+    if (!above.next(row) || row.size() != header.most_cells) return;
     const auto numbers = std::count_if(row.begin(), row.end(), [](const Cell& cell) {
       return parse_real(cell.text.substr(0, cell.text.find(','))).has_value();
     });
@@ -147,45 +157,49 @@ class CsvRows : public Rows {
     }
   }
 
-  /// numpy.savetxt copies the header as it is given, whatever it puts between the numbers.
+  /// Switches to the delimiter of the rows if the header has another. numpy.savetxt copies the
+  /// header as it is given, whatever it puts between the numbers.
   void adopt_delimiter_of_rows() {
     if (first_row(delimiter).size() != 1) return;
     for (const char other : delimiters) {
-      if (first_row(other).size() != header.most) continue;
+      if (first_row(other).size() != header.most_cells) continue;
       delimiter = other;
       splitter_ = CsvSplitter(splitter_.rest(), other, splitter_.next_line());
       return;
     }
   }
 
-  /// A state may be called #1, so a full row is a comment only with a space after its '#'.
+  /// A state may be called #1. So a line with enough cells for a row counts as a comment only if a
+  /// space follows its '#'.
   bool is_comment() const {
     const Cell& first = cells[0];
     if (first.quoted || !first.text.starts_with('#') || !splitter_.fault().empty()) return false;
     return first.text.starts_with("# ") || (first.text == "#" && delimiter == ' ') ||
-           cells.size() < header.fewest;
+           cells.size() < header.fewest_cells;
   }
 
-  /// As where logs were joined end to end.
+  /// Whether this row is the header again, as happens where several logs were concatenated.
   bool repeats_header() const {
-    if (spelling_.empty() || cells.size() < header.fewest) return false;
-    for (std::size_t column = 0; column < spelling_.size(); ++column) {
-      if (cells[header.positions[column]].text != spelling_[column]) return false;
+    if (header_cells_.empty() || cells.size() < header.fewest_cells) return false;
+    for (std::size_t column = 0; column < header_cells_.size(); ++column) {
+      if (cells[header.positions[column]].text != header_cells_[column]) return false;
     }
-    // In a table of features, a state may be called "state" and an action "action".
-    return !parse_real(cells[header.most - 1].text);
+    // In a table of features, a state may be called "state" and an action "action". Such a row
+    // differs from the header in that it ends with a number.
+    return !parse_real(cells[header.most_cells - 1].text);
   }
 
   const std::string& name_;
   std::string converted_;
   CsvSplitter splitter_{{}, ','};
-  std::vector<std::string> spelling_;  ///< Of the required columns in the header.
+  /// The names of the required columns, exactly as this file's header spells them.
+  std::vector<std::string> header_cells_;
 };
 
 }  // namespace
 
-std::unique_ptr<Rows> csv_rows(const std::string& name, std::string_view bytes,
-                               const Columns& columns) {
+std::unique_ptr<RowSource> csv_rows(const std::string& name, std::string_view bytes,
+                                    const Columns& columns) {
   return std::make_unique<CsvRows>(name, bytes, columns);
 }
 

@@ -5,6 +5,7 @@
 namespace qtarget::detail {
 namespace {
 
+/// Bounds the memory that one row can take, for example in a file that has no line breaks.
 constexpr std::size_t most_cells = 1'000'000;
 
 bool ends_line(char c) { return c == '\n' || c == '\r'; }

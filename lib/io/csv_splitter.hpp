@@ -1,3 +1,4 @@
+// Splits CSV text into records and cells (RFC 4180), without giving the cells any meaning.
 #pragma once
 
 #include <cstddef>
@@ -11,7 +12,8 @@ namespace qtarget::detail {
 struct Cell {
   std::string_view text{};
   bool quoted = false;
-  const double* number = nullptr;  ///< In place of the text, where a program gave the rows.
+  /// Takes the place of the text where a program gave the rows as numbers.
+  const double* number = nullptr;
 
   bool empty() const { return text.empty() && number == nullptr; }
 };
@@ -23,12 +25,13 @@ class CsvSplitter {
   CsvSplitter(std::string_view text, char delimiter, std::size_t first_line = 1)
       : rest_(text), delimiter_(delimiter), next_line_(first_line) {}
 
-  /// Splits the next record, if there is one. Its cells last until the next call.
+  /// Splits the next record, or returns false at the end. The cells are valid until the next call.
   bool next(std::vector<Cell>& cells);
 
   /// Why the latest record could not be split to its end, or else empty.
   std::string_view fault() const { return fault_; }
-  std::size_t line() const { return line_; }  ///< On which the latest record begins.
+  /// The line on which the latest record begins.
+  std::size_t line() const { return line_; }
   std::size_t next_line() const { return next_line_; }
   std::string_view rest() const { return rest_; }
 
@@ -43,6 +46,7 @@ class CsvSplitter {
   std::size_t next_line_;
   std::size_t line_ = 0;
   std::string_view fault_;
+  /// Holds the text of cells with doubled quotes, which cannot be a view of the input.
   std::forward_list<std::string> unescaped_;
 };
 

@@ -11,7 +11,8 @@
 namespace qtarget::detail {
 namespace {
 
-/// A negative number is no formula.
+/// Whether a spreadsheet would run this text as a formula. A negative whole number begins with '-',
+/// but is harmless.
 bool is_formula(std::string_view text) {
   if (text.empty() || std::string_view("=+-@\t\r").find(text[0]) == text.npos) return false;
   return !(text[0] == '-' && parse_whole_label(text));
@@ -53,7 +54,8 @@ CsvWriter& CsvWriter::end_row() {
 }
 
 CsvWriter& CsvWriter::quote_if_needed(std::string_view text) {
-  // Semicolons and tabs too, since a spreadsheet may split there and find a formula.
+  // Semicolons and tabs are quoted too, since a spreadsheet may split the cell there and take the
+  // second part for a formula.
   const bool plain = text.find_first_of(",;\t\"\r\n") == text.npos && trimmed(text) == text &&
                      !text.starts_with('#') && !marks_missing_value(text);
   if (plain) return append(text);

@@ -1,3 +1,5 @@
+// Writes CSV that reads back exactly, and that is safe to open in a spreadsheet (it guards against
+// formula injection).
 #pragma once
 
 #include <string>
@@ -11,10 +13,11 @@ namespace qtarget::detail {
 /// Builds CSV text a cell at a time: `csv.text("a").number(0.5).end_row()`.
 class CsvWriter {
  public:
-  /// Quoted where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe,
-  /// which TableReader::label takes off again.
+  /// Adds text, in quotes if it needs them. Text that a spreadsheet would run as a formula gets a
+  /// leading apostrophe, which `without_formula_guard` takes off again.
   CsvWriter& text(std::string_view text);
-  /// Text with that apostrophe in any case, so that a name such as 007 is not read as a number.
+  /// Adds text with that apostrophe even if it is no formula, so that a name such as 007 is not
+  /// read as a number.
   CsvWriter& literal(std::string_view text);
   /// The shortest text that reads back to the same bits, or an empty cell if it is not finite.
   CsvWriter& number(double value);

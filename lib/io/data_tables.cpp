@@ -1,4 +1,5 @@
-// The tables of features, of logged transitions and of weights.
+// Reads the tables of features, of logged transitions and of weights. io/problem_tables.hpp
+// declares the functions and lists the columns.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -18,7 +19,7 @@ enum LogColumn { at_state, at_action, at_reward, at_next_state, at_terminated };
 
 Columns log_columns() { return {{"state", "action", "reward", "next_state", "terminated"}}; }
 
-LoggedPairs read_log_of(const Labelling& labels, const Table& table) {
+LoggedPairs read_log_with_known_labels(const Labelling& labels, const Table& table) {
   const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
   LoggedPairs log{labels, {}};
   for (TableReader reader(table, log_columns()); reader.next();) {
@@ -32,14 +33,16 @@ LoggedPairs read_log_of(const Labelling& labels, const Table& table) {
 }
 
 LoggedPairs read_log_with_own_labels(const Table& table) {
-  constexpr Index ends = -1;
+  constexpr Index terminal = -1;
   LabelCollector states, actions;
-  std::vector<LoggedPairs::Row> rows;  // `pair` holds the id of the state at first.
+  // Indices are known only after the last row. Until then `pair` and `next` hold ids of states.
+  std::vector<LoggedPairs::Row> rows;
   std::vector<Index> action_ids;
   for (TableReader reader(table, log_columns()); reader.next();) {
-    rows.push_back({states.add(reader, at_state),
-                    reader.flag(at_terminated) ? ends : states.add(reader, at_next_state, false),
-                    reader.real(at_reward)});
+    rows.push_back(
+        {states.add(reader, at_state),
+         reader.flag(at_terminated) ? terminal : states.add(reader, at_next_state, false),
+         reader.real(at_reward)});
     action_ids.push_back(actions.add(reader, at_action));
   }
   const auto state_order = states.order(), action_order = actions.order();
@@ -47,7 +50,7 @@ LoggedPairs read_log_with_own_labels(const Table& table) {
   for (std::size_t k = 0; k < rows.size(); ++k) {
     auto& row = rows[k];
     row.pair = state_order.index[row.pair] * labels.actions + action_order.index[action_ids[k]];
-    row.next = row.next == ends ? labels.states : state_order.index[row.next];
+    row.next = row.next == terminal ? labels.states : state_order.index[row.next];
   }
   return {std::move(labels), std::move(rows)};
 }
@@ -58,19 +61,21 @@ Columns vector_log_columns(std::size_t dimensions) {
   names.insert(names.end(), {"action", "reward"});
   for (std::size_t i = 0; i < dimensions; ++i) names.push_back(fmt::format("next_state_{}", i));
   names.emplace_back("terminated");
-  return {.required = std::move(names), .surplus = fmt::format("state_{}", dimensions)};
+  return {.required = std::move(names), .excess = fmt::format("state_{}", dimensions)};
 }
 
 /// One agent's rows of a weights table: a feature's number and its weight.
 using WeightRows = std::vector<std::pair<Count, double>>;
 
+/// Puts the weights in order. The features may be numbered from 0 or from 1.
 std::vector<double> in_feature_order(const WeightRows& rows, const std::string& owner) {
   const auto is_zero = [](const auto& row) { return row.first == 0; };
   const Count first = std::any_of(rows.begin(), rows.end(), is_zero) ? 0 : 1;
   std::vector<double> theta(rows.size());
   std::vector<bool> given(rows.size());
   for (const auto& [feature, weight] : rows) {
-    if (feature - first >= std::ssize(rows)) continue;  // Then another is missing.
+    // If a number is too large then a smaller one is missing, and that is reported below.
+    if (feature - first >= std::ssize(rows)) continue;
     if (given[feature - first]) {
       throw InputError(fmt::format("{}: duplicate row for feature {}", owner, feature));
     }
@@ -90,7 +95,8 @@ Labelling labelling_of(const Table& features) {
   for (TableReader reader(features, feature_columns()); reader.next();) {
     states.add(reader, at_state);
     actions.add(reader, at_action);
-    // Only the numbers can show whether a label such as 1,000 has a decimal mark.
+    // The features are read although they are not needed, since only they can show whether the
+    // comma in a label such as 1,000 is a decimal mark.
     for (std::size_t column = 2; column < reader.columns(); ++column) reader.real(column);
   }
   return labelling_from(states.order(), actions.order(), features);
@@ -102,7 +108,7 @@ FeatureRows read_features(const Table& table, const Labelling& labels) {
   if (size == 0 && reader.next())
     reader.fail("no features: add a column for each after state and action");
   const auto pairs = static_cast<std::size_t>(labels.states) * labels.actions;
-  require_memory(8.0 * static_cast<double>(pairs * size), table.source().name,
+  require_memory(static_cast<double>(pairs * size) * sizeof(double), table.source().name,
                  "the feature matrix");
 
   const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
@@ -112,9 +118,10 @@ FeatureRows read_features(const Table& table, const Labelling& labels) {
     for (std::size_t j = 0; j < size; ++j) row[j] = reader.real(2 + j);
     const Label label = reader.label(at_state);
     const std::optional<Index> from = states.find(label);
-    // A terminal label is not a state, and rows of zeros for it say just that.
+    // A table may give zeros for a terminal state. The problem does not count that as a state, and
+    // its value is 0 anyway, so the row is skipped.
     if (!from && std::all_of(row.begin(), row.end(), [](double x) { return x == 0; })) continue;
-    if (!from) reader.fail(states.refusal(label));
+    if (!from) reader.fail(states.unknown_label_message(label));
     const Index pair = *from * labels.actions + actions.read(reader, at_action);
     if (given[pair]) reader.fail("duplicate row for " + pair_name(labels, pair));
     given[pair] = true;
@@ -126,7 +133,7 @@ FeatureRows read_features(const Table& table, const Labelling& labels) {
 }
 
 LoggedPairs read_dataset(const Table& table, const std::optional<Labelling>& known) {
-  return known ? read_log_of(*known, table) : read_log_with_own_labels(table);
+  return known ? read_log_with_known_labels(*known, table) : read_log_with_own_labels(table);
 }
 
 std::vector<Transition> read_vector_dataset(const Table& table, const Spaces& spaces) {

@@ -28,7 +28,8 @@ class Descriptor {
 
   bool is_open() const { return number_ >= 0; }
   int number() const { return number_; }
-  /// Some file systems report a failed write only here.
+  /// Returns false on failure. Some file systems report a failed write only when the file is
+  /// closed.
   bool close() { return ::close(std::exchange(number_, -1)) == 0; }
 
   bool write(std::string_view bytes) const {
@@ -40,7 +41,7 @@ class Descriptor {
     return true;
   }
 
-  /// A pipe, and a folder on some file systems, has nothing to flush.
+  /// EINVAL counts as success: a pipe, and a folder on some file systems, cannot be flushed.
   bool flush() const { return ::fsync(number_) == 0 || errno == EINVAL; }
 
  private:
@@ -74,21 +75,22 @@ std::filesystem::path link_target(const std::filesystem::path& file) {
   return target;
 }
 
-/// False if `draft` exists already.
-bool replace_through(const std::filesystem::path& draft, const std::filesystem::path& file,
-                     std::string_view bytes) {
-  Descriptor out(draft, O_WRONLY | O_CREAT | O_EXCL);
+/// Writes the bytes to `temporary` and renames it to `file`. Returns false, having done nothing, if
+/// `temporary` exists already.
+bool replace_by_renaming(const std::filesystem::path& temporary, const std::filesystem::path& file,
+                         std::string_view bytes) {
+  Descriptor out(temporary, O_WRONLY | O_CREAT | O_EXCL);
   if (!out.is_open() && errno == EEXIST) return false;
   if (!out.is_open()) fail_to_write(file, errno);
   // The old file's permissions are kept, on the file systems that have any.
   if (struct stat old{}; ::stat(file.c_str(), &old) == 0)
     ::fchmod(out.number(), old.st_mode & 0777);
   if (out.write(bytes) && out.flush() && out.close() &&
-      ::rename(draft.c_str(), file.c_str()) == 0) {
+      ::rename(temporary.c_str(), file.c_str()) == 0) {
     return true;
   }
   const int error = errno;
-  ::unlink(draft.c_str());
+  ::unlink(temporary.c_str());
   fail_to_write(file, error);
 }
 
@@ -126,8 +128,8 @@ void write_file(const std::filesystem::path& file, std::string_view bytes) {
   const std::filesystem::path target = link_target(file);
   const std::filesystem::path folder = target.has_parent_path() ? target.parent_path() : ".";
   for (int attempt = 0;; ++attempt) {
-    const std::string draft = fmt::format(".qtarget-{}-{}.tmp", ::getpid(), attempt);
-    if (replace_through(folder / draft, target, bytes)) break;
+    const std::string temporary = fmt::format(".qtarget-{}-{}.tmp", ::getpid(), attempt);
+    if (replace_by_renaming(folder / temporary, target, bytes)) break;
   }
   // The new name survives a power cut only once its folder is flushed.
   const Descriptor entries(folder, O_RDONLY | O_DIRECTORY);

@@ -11,8 +11,9 @@
 namespace qtarget::detail {
 namespace {
 
-/// "Next State", "next_state" and R's "next.state" are all "nextstate".
-std::string key_of(std::string_view name) {
+/// The form in which the names of columns are compared. "Next State", "next_state" and R's
+/// "next.state" all become "nextstate".
+std::string canonical_name(std::string_view name) {
   constexpr std::string_view no_break_space = "\u00A0", ignored = " \t\r\n_-.:#'";
   std::string key;
   for (const char c : trimmed(name)) {
@@ -22,20 +23,21 @@ std::string key_of(std::string_view name) {
   return key;
 }
 
-std::vector<std::string> keys_of(const std::vector<std::string>& names) {
+std::vector<std::string> canonical_names(const std::vector<std::string>& names) {
   std::vector<std::string> keys;
-  for (const std::string& name : names) keys.push_back(key_of(name));
+  for (const std::string& name : names) keys.push_back(canonical_name(name));
   return keys;
 }
 
-/// What pandas and R call the column of row numbers that they put first.
+/// Whether this is what pandas or R calls the column of row numbers that it puts first.
 bool numbers_the_rows(std::string_view key) {
   return key.empty() || key.starts_with("unnamed") || key == "index" || key == "level0";
 }
 
-/// Such a first column usually numbers the rows too, but a feature could have its name.
+/// A first column with one of these names usually holds row numbers too, but it could be a feature.
 bool may_number_the_rows(std::string_view name) {
-  return name == "X" || name == "...1" || key_of(name) == "row" || key_of(name) == "id";
+  return name == "X" || name == "...1" || canonical_name(name) == "row" ||
+         canonical_name(name) == "id";
 }
 
 bool holds_remarks(std::string_view key) {
@@ -65,13 +67,14 @@ void refuse_possible_misspelling(const Header& header, std::string_view name,
                                header.names[lacking - header.positions.begin()]));
 }
 
-/// Takes a column that is not one of those named as data, or ignores it, or refuses it.
-void place_other(Header& header, const Columns& columns, std::string_view name,
-                 std::size_t position, const std::string& place) {
+/// Decides on a column that is neither required nor optional: it becomes data, is ignored or is
+/// refused.
+void handle_unknown_column(Header& header, const Columns& columns, std::string_view name,
+                           std::size_t position, const std::string& place) {
   const auto refuse = [&](std::string_view cause) {
     throw InputError(fmt::format("{}: the column '{}' {}", place, excerpt(name), cause));
   };
-  if (!columns.surplus.empty() && key_of(name) == key_of(columns.surplus)) {
+  if (!columns.excess.empty() && canonical_name(name) == canonical_name(columns.excess)) {
     refuse("is one more than this problem has; the table needs " + joined(columns.required));
   }
   const bool leads = std::all_of(header.positions.begin(), header.positions.end(),
@@ -97,18 +100,18 @@ Header with_names(const Columns& columns) {
 Header Header::named(std::span<const Cell> cells, const Columns& columns,
                      const std::string& place) {
   Header header = with_names(columns);
-  const std::vector<std::string> known = keys_of(header.names);
+  const std::vector<std::string> known = canonical_names(header.names);
   header.positions.assign(known.size(), absent);
   std::vector<std::size_t> others;
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::string key = key_of(cells[i].text);
+    const std::string key = canonical_name(cells[i].text);
     const std::size_t column = std::find(known.begin(), known.end(), key) - known.begin();
     if (column < known.size()) {
       if (header.positions[column] != absent) {
         throw InputError(fmt::format("{}: duplicate column '{}'", place, header.names[column]));
       }
       header.positions[column] = i;
-    } else if (header.most == 0 && numbers_the_rows(key)) {
+    } else if (header.most_cells == 0 && numbers_the_rows(key)) {
       continue;
     } else if (key.empty() || key.starts_with("unnamed")) {
       header.nameless.push_back(i);
@@ -117,10 +120,11 @@ Header Header::named(std::span<const Cell> cells, const Columns& columns,
                std::count(columns.ignored.begin(), columns.ignored.end(), key) == 0) {
       others.push_back(i);
     }
-    header.fewest = header.most = i + 1;
+    header.fewest_cells = header.most_cells = i + 1;
   }
   require_columns(header, columns, cells, place);
-  for (const std::size_t i : others) place_other(header, columns, cells[i].text, i, place);
+  for (const std::size_t i : others)
+    handle_unknown_column(header, columns, cells[i].text, i, place);
   return header;
 }
 
@@ -129,15 +133,15 @@ Header Header::in_order(const Columns& columns, std::size_t width) {
   while (columns.more && header.names.size() < width) {
     header.names.push_back(fmt::format("column {}", header.names.size() + 1));
   }
-  header.most = header.names.size();
-  header.fewest = columns.more ? header.most : columns.required.size();
-  for (std::size_t i = 0; i < header.most; ++i) header.positions.push_back(i);
+  header.most_cells = header.names.size();
+  header.fewest_cells = columns.more ? header.most_cells : columns.required.size();
+  for (std::size_t i = 0; i < header.most_cells; ++i) header.positions.push_back(i);
   return header;
 }
 
 std::size_t required_among(std::span<const Cell> cells, const Columns& columns) {
-  std::vector<std::string> lacking = keys_of(columns.required);
-  for (const Cell& cell : cells) std::erase(lacking, key_of(cell.text));
+  std::vector<std::string> lacking = canonical_names(columns.required);
+  for (const Cell& cell : cells) std::erase(lacking, canonical_name(cell.text));
   return columns.required.size() - lacking.size();
 }
 

@@ -1,4 +1,5 @@
-// Which cell of a row holds which column.
+// Matches the header of a table with the columns that its reader needs, and so finds which cell of
+// a row holds which column.
 #pragma once
 
 #include <cstddef>
@@ -14,24 +15,35 @@ namespace qtarget::detail {
 struct Columns {
   std::vector<std::string> required;
   std::vector<std::string> optional{};
-  bool more = false;  ///< Further columns are data, and follow in the file's order.
-  std::vector<std::string> ignored{};  ///< Columns that are there for people only.
-  std::string surplus{};               ///< A column that shows the table to be of another problem.
+  /// Whether all other columns are data too. They are numbered next, in the file's order.
+  bool more = false;
+  /// Columns that are written for people to read, and are skipped.
+  std::vector<std::string> ignored{};
+  /// A column that shows the table to belong to a larger problem, such as state_2 where states have
+  /// two coordinates. It is refused.
+  std::string excess{};
 };
 
 struct Header {
   static constexpr std::size_t absent = -1;
 
-  std::vector<std::string> names{};      ///< Of each column, for messages.
-  std::vector<std::size_t> positions{};  ///< Of each column's cell.
-  std::vector<std::size_t> nameless{};   ///< Cells under no name, which must be empty.
-  std::size_t fewest = 0;                ///< The cells that a row must have.
-  std::size_t most = 0;                  ///< Any beyond these must be empty.
+  /// The name of each column, for messages.
+  std::vector<std::string> names{};
+  /// The position in a row of each column's cell, or `absent`.
+  std::vector<std::size_t> positions{};
+  /// The positions that have no name in the header. Their cells must be empty.
+  std::vector<std::size_t> nameless{};
+  /// The least number of cells that a row may have.
+  std::size_t fewest_cells = 0;
+  /// The number of cells beyond which all must be empty.
+  std::size_t most_cells = 0;
 
-  /// The header that `cells` spell. Throws InputError, beginning with `place`, if it will not do.
+  /// Reads the names in `cells`. Throws InputError, beginning with `place`, if a column is missing,
+  /// repeated or unknown.
   static Header named(std::span<const Cell> cells, const Columns& columns,
                       const std::string& place);
-  /// For rows without a header, the first of which has `width` cells.
+  /// The header of rows that have none: the columns are in the order of `columns`. The first row
+  /// has `width` cells.
   static Header in_order(const Columns& columns, std::size_t width);
 };
 

@@ -14,8 +14,11 @@
 namespace qtarget::detail {
 namespace {
 
-/// Such labels index a vector, which is several times as fast as hashing them.
-bool is_small(Count number) { return number >= 0 && number < (1 << 23); }
+/// Labels below this index a vector, which is several times as fast as hashing them. The limit
+/// keeps that vector within 32 MiB.
+constexpr Count small_label_limit = 1 << 23;
+
+bool is_small(Count number) { return number >= 0 && number < small_label_limit; }
 
 bool only_digits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
@@ -59,13 +62,13 @@ Index& LabelMap::operator[](const Label& label) {
 
 Index LabelCollector::add(TableReader& reader, std::size_t column, bool own) {
   const Label label = reader.label(column);
-  padded_ |= label.text.size() > 1 && label.text[0] == '0' && is_digit(label.text[1]);
+  has_leading_zero_ |= label.text.size() > 1 && label.text[0] == '0' && is_digit(label.text[1]);
   Index id = ids_.find(label);
   if (id == LabelMap::none) {
     id = ids_[label] = static_cast<Index>(entries_.size());
     entries_.push_back({label.name(), label.number});
     own_.push_back(false);
-  } else if (padded_) {
+  } else if (has_leading_zero_) {
     // Bit strings such as 01 and 001 would otherwise become one state.
     const std::string& first = entries_[id].name;
     if (first != label.text && only_digits(first) && only_digits(label.text)) {
@@ -131,7 +134,7 @@ std::optional<Index> KnownLabels::find(const Label& label) const {
     if (!label.number || *label.number < 0 || *label.number >= count_) return std::nullopt;
     return static_cast<Index>(*label.number);
   }
-  // The spelling comes first, since a program may name one state 1 and another 01.
+  // The exact text is tried before the number, since a program may name one state 1 and another 01.
   Index index = label.text.empty() ? LabelMap::none : indices_.find({.text = label.text});
   if (index == LabelMap::none) index = indices_.find(label);
   return index == LabelMap::none ? std::nullopt : std::optional(index);
@@ -140,10 +143,10 @@ std::optional<Index> KnownLabels::find(const Label& label) const {
 Index KnownLabels::read(TableReader& reader, std::size_t column) const {
   const Label label = reader.label(column);
   if (const auto index = find(label)) return *index;
-  reader.fail(refusal(label));
+  reader.fail(unknown_label_message(label));
 }
 
-std::string KnownLabels::refusal(const Label& label) const {
+std::string KnownLabels::unknown_label_message(const Label& label) const {
   const std::string name = excerpt(label.name());
   if (!names_.empty() && !label.number) return unknown_name(kind_, name, names_);
   return fmt::format("unknown {0} '{1}'; the {0}s of this problem run from {2} to {3}", kind_, name,

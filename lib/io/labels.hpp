@@ -1,4 +1,5 @@
-// From the labels in a table to the numbers of states and actions.
+// Turns the labels in a table, which may be names or whole numbers, into the indices of states and
+// actions.
 #pragma once
 
 #include <functional>
@@ -19,7 +20,8 @@ class LabelMap {
   static constexpr Index none = -1;
 
   Index find(const Label& label) const;
-  Index& operator[](const Label& label);  ///< `none` where the label is new.
+  /// The label's index, which starts as `none` if the label is new.
+  Index& operator[](const Label& label);
 
  private:
   struct Hash : std::hash<std::string_view> {
@@ -31,23 +33,26 @@ class LabelMap {
   std::unordered_map<std::string, Index, Hash, std::equal_to<>> names_;
 };
 
-/// Gathers the states, or the actions, of a table that defines them. While it is read each label
-/// has an id; their order is known only at the end.
+/// Gathers the states, or the actions, of a table that defines them. Their order is known only
+/// after the last row, so until then each label has a provisional number, its id.
 class LabelCollector {
  public:
-  /// The id of the label in a column. `own` is whether that is its own column, unlike next_state.
+  /// Returns the id of the label in a column. `own` is true for the columns state and action, and
+  /// false for next_state, which only refers to a state.
   Index add(TableReader& reader, std::size_t column, bool own = true);
 
   bool in_own_column(Index id) const { return own_[id]; }
   std::string name(Index id) const { return entries_[id].name; }
 
   struct Order {
-    std::vector<Index> index;        ///< Of each id.
-    std::vector<std::string> names;  ///< Of each index, or empty for 0, 1, 2, …
+    std::vector<Index> index;  ///< The final index of each id.
+    /// The name of each index. It is empty if the labels are just 0, 1, 2, …
+    std::vector<std::string> names;
 
     Index size() const { return static_cast<Index>(index.size()); }
   };
-  /// By value where all are whole numbers, else by first appearance in their own column.
+  /// Orders the labels by value if all are whole numbers, and otherwise by their first appearance
+  /// in their own column.
   Order order() const;
 
  private:
@@ -60,7 +65,8 @@ class LabelCollector {
   std::vector<Entry> entries_;
   std::vector<bool> own_;
   std::vector<Index> own_order_;
-  bool padded_ = false;  ///< Some label has a leading zero.
+  /// Whether any label so far begins with a zero and another digit.
+  bool has_leading_zero_ = false;
 };
 
 /// Looks up the states, or the actions, of a problem that has them already.
@@ -72,7 +78,7 @@ class KnownLabels {
   std::optional<Index> find(const Label& label) const;
   /// Refuses the row if the label in its column is unknown.
   Index read(TableReader& reader, std::size_t column) const;
-  std::string refusal(const Label& label) const;
+  std::string unknown_label_message(const Label& label) const;
 
  private:
   KnownLabels(std::string_view kind, Index count, const std::vector<std::string>& names);
@@ -90,7 +96,7 @@ Labelling labelling_from(const LabelCollector::Order& states, const LabelCollect
 /// Throws InputError, naming the table and a pair, unless every pair is `given`.
 void require_all_pairs(const std::vector<bool>& given, const Labelling& labels, const Table& table);
 
-/// "state 2, action 1".
+/// Names a pair for a message, as in "state 2, action 1".
 std::string pair_name(const Labelling& labels, Index pair);
 
 }  // namespace qtarget::detail

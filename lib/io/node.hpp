@@ -1,3 +1,5 @@
+// The tree of values that a config holds, and its conversion to and from YAML. The layers above see
+// this tree and never yaml-cpp.
 #pragma once
 
 #include <filesystem>
@@ -17,7 +19,7 @@ struct Place {
   std::shared_ptr<const std::string> origin{};
   int line = 0;
 
-  std::string text() const;  ///< "grid.yaml:7"
+  std::string text() const;  ///< For example "grid.yaml:7".
 };
 
 /// A config's value, with aliases and merge keys already expanded.
@@ -25,9 +27,9 @@ struct Node {
   enum class Kind { null, scalar, list, map, table };
 
   Kind kind = Kind::null;
-  std::string text{};               ///< Of a scalar.
+  std::string text{};               ///< The text of a scalar.
   bool quoted = false;              ///< The scalar is text, whatever it looks like.
-  std::vector<std::string> keys{};  ///< Of a map, in the order written: one for each item.
+  std::vector<std::string> keys{};  ///< A map's key for each item, in the order written.
   std::vector<Node> items{};
   Table table{};  ///< A table that a program gave directly.
   Place place{};  ///< For an item of a map, the line of its key.
@@ -43,7 +45,8 @@ struct Node {
   Node& set(std::string key, Node value);        ///< Adds or replaces, and returns the item.
 };
 
-/// These throw InputError with a message that begins with the place.
+/// These parse a file, or bytes that messages call `origin`. They throw InputError with a message
+/// that begins with the place.
 Node load_yaml(const std::filesystem::path& file);
 Node parse_yaml(std::string bytes, std::string origin);
 
@@ -54,8 +57,8 @@ std::string to_yaml(const Node& node);
 /// The table that a value stands for: a list of rows, or the name of a file relative to `folder`.
 Table table_from(const Node& node, const std::filesystem::path& folder);
 
-/// The reverse, for a resolved config: rows to write in place, or the bytes of a CSV file to write
-/// beside it. Either gives a table that is equal to this one.
+/// How a resolved config stores a table: either as rows within the config, or as the bytes of a CSV
+/// file beside it. Both read back as an equal table.
 std::variant<Node, std::string> stored_form(const Table& table);
 
 }  // namespace qtarget::detail

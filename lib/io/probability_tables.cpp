@@ -1,4 +1,5 @@
-// The tables whose rows carry probabilities: transitions, start, distribution and policy.
+// Reads the tables whose rows carry probabilities: transitions, start, distribution and policy.
+// io/problem_tables.hpp declares the functions and lists the columns.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -16,6 +17,10 @@
 namespace qtarget::detail {
 namespace {
 
+/// A sum of probabilities this close to 1 is normalised without a warning. Decimals printed to ten
+/// or more digits miss by less, so a larger gap shows that the user rounded them.
+constexpr double silent_sum_tolerance = 1e-9;
+
 double read_probability(TableReader& reader, std::size_t column) {
   const double probability = reader.real(column);
   if (probability < 0) reader.fail(fmt::format("probability {} is negative", probability));
@@ -25,12 +30,12 @@ double read_probability(TableReader& reader, std::size_t column) {
 /// Checks the sums of one table, and gives one warning for all those that were normalised.
 class SumCheck {
  public:
-  /// `subject()` is "file:line: probabilities of …". It is costly, and called at most twice.
+  /// `subject()` gives the start of a message, "file:line: probabilities of …". Finding the line
+  /// reads the table again, so it is called only for the first warning and for an error.
   void check(double sum, const std::function<std::string()>& subject) {
     if (!sums_to_one(sum))
       throw InputError(fmt::format("{} sum to {:.10g}, not 1", subject(), sum));
-    constexpr double rounding = 1e-9;
-    if (std::abs(sum - 1) > rounding && normalised_++ == 0) {
+    if (std::abs(sum - 1) > silent_sum_tolerance && normalised_++ == 0) {
       first_ = fmt::format("{} sum to {:.10g}, and were scaled to sum to 1", subject(), sum);
     }
   }
@@ -53,12 +58,13 @@ void normalise(std::span<double> probabilities, SumCheck& sums,
   for (double& probability : probabilities) probability /= normaliser(sum);
 }
 
-/// One probability for each state, or for each pair. What is left out is 0.
+/// Reads one probability for each state, or for each pair. An entry without a row is 0.
 std::vector<double> read_entries(const Table& table, const Labelling& labels, bool by_pair,
                                  Warnings& warnings) {
   const Index width = by_pair ? labels.actions : 1;
   const auto size = static_cast<std::size_t>(labels.states) * width;
-  require_memory(8.0 * static_cast<double>(size), "states", "a probability for each pair");
+  require_memory(static_cast<double>(size) * sizeof(double), "states",
+                 "a probability for each pair");
   TableReader reader(table, by_pair ? Columns{{"state", "action", "probability"}}
                                     : Columns{{"state", "probability"}});
   const auto states = KnownLabels::states(labels), actions = KnownLabels::actions(labels);
@@ -71,7 +77,7 @@ std::vector<double> read_entries(const Table& table, const Labelling& labels, bo
     if (const Label label = reader.label(0); probability == 0 && !states.find(label)) {
       if (!std::exchange(warned, true)) {
         warnings.push_back(fmt::format("{}: a row with probability 0 is ignored: {}",
-                                       reader.place(), states.refusal(label)));
+                                       reader.place(), states.unknown_label_message(label)));
       }
       continue;
     }
@@ -99,13 +105,13 @@ std::vector<double> read_summing_to_one(const Table& table, const Labelling& lab
 }
 
 /// The rows of a transitions table, grouped by pair, each group in the order written.
-class Transitions {
+class TransitionRows {
  public:
-  explicit Transitions(const Table& table) : table_(table) {
+  explicit TransitionRows(const Table& table) : table_(table) {
     LabelCollector states, actions;
     read_rows(states, actions);
     require_rows_for_next_states(states);
-    number(states.order(), actions.order());
+    assign_indices(states.order(), actions.order());
     require_every_pair();
     group_by_pair();
   }
@@ -118,7 +124,7 @@ class Transitions {
     double sum = 0;
     for (Index k = first_[pair]; k < first_[pair + 1]; ++k) {
       const Row& row = rows_[grouped_[k]];
-      outcomes.push_back({row.next, row.probability, row.reward, row.next == ends});
+      outcomes.push_back({row.next, row.probability, row.reward, row.next == terminal});
       sum += row.probability;
     }
     sums.check(sum, [this, pair] {
@@ -129,9 +135,9 @@ class Transitions {
 
  private:
   enum Column { state, action, next_state, probability, reward, terminated };
-  static constexpr Index ends = -1;
+  static constexpr Index terminal = -1;
 
-  /// These hold the labels' ids at first, and their indices once `number` has run.
+  /// These hold the labels' ids at first, and their indices once `assign_indices` has run.
   struct Row {
     Index state, action, next;
     double probability, reward;
@@ -147,14 +153,14 @@ class Transitions {
     for (TableReader reader(table_, columns()); reader.next();) {
       const bool terminates = reader.has(terminated) && reader.flag(terminated);
       rows_.push_back({states.add(reader, state), actions.add(reader, action),
-                       terminates ? ends : states.add(reader, next_state, false),
+                       terminates ? terminal : states.add(reader, next_state, false),
                        read_probability(reader, probability), reader.real(reward)});
     }
   }
 
   void require_rows_for_next_states(const LabelCollector& states) const {
     for (std::size_t k = 0; k < rows_.size(); ++k) {
-      if (rows_[k].next == ends || states.in_own_column(rows_[k].next)) continue;
+      if (rows_[k].next == terminal || states.in_own_column(rows_[k].next)) continue;
       throw InputError(
           fmt::format("{}: next state {} has no rows of its own; add them, or set terminated to "
                       "true in every row that leads there",
@@ -162,12 +168,12 @@ class Transitions {
     }
   }
 
-  void number(const LabelCollector::Order& states, const LabelCollector::Order& actions) {
+  void assign_indices(const LabelCollector::Order& states, const LabelCollector::Order& actions) {
     labels_ = labelling_from(states, actions, table_);
     for (Row& row : rows_) {
       row.state = states.index[row.state];
       row.action = actions.index[row.action];
-      if (row.next != ends) row.next = states.index[row.next];
+      if (row.next != terminal) row.next = states.index[row.next];
     }
   }
 
@@ -177,6 +183,7 @@ class Transitions {
     require_all_pairs(given, labels_, table_);
   }
 
+  /// A stable counting sort of the rows' numbers by pair.
   void group_by_pair() {
     first_.assign(labels_.states * labels_.actions + 1, 0);
     for (const Row& row : rows_) ++first_[pair_of(row)];
@@ -189,15 +196,18 @@ class Transitions {
 
   const Table& table_;
   Labelling labels_{};
-  std::deque<Row> rows_;  ///< Unlike a vector, it never holds them twice while it grows.
+  /// A deque grows without copying, so a large table is never in memory twice.
+  std::deque<Row> rows_;
+  /// Where each pair's rows begin in `grouped_`.
   std::vector<Index> first_;
+  /// The numbers of the rows, sorted by pair.
   std::vector<Index> grouped_;
 };
 
 }  // namespace
 
 Model read_model(const Table& transitions, const Table& start, Warnings& warnings) {
-  const Transitions rows(transitions);
+  const TransitionRows rows(transitions);
   const Labelling& labels = rows.labels();
   SumCheck sums;
   Model model(

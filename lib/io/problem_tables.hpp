@@ -1,5 +1,5 @@
-// The tables that describe a problem, read and written. What is written reads back to the same
-// bits.
+// Reads and writes the tables that describe a problem. Every number that is written reads back to
+// the same bits. docs/tables.md describes the tables for users.
 #pragma once
 
 #include <optional>
@@ -30,24 +30,26 @@ Labelling labelling_of(const Environment& environment);
 /// states that the log never visits. With other features, `read_dataset` finds the labels itself.
 Labelling labelling_of(const Table& features);
 
-/// state, action, next_state, probability, reward, terminated (optional); `start` may be absent.
+/// Reads a model from the columns state, action, next_state, probability, reward and, optionally,
+/// terminated. `start` may be an empty Table.
 Model read_model(const Table& transitions, const Table& start, Warnings& warnings);
 
-/// state, action, probability: one entry a pair, summing to 1.
+/// Reads the columns state, action and probability into one entry for each pair. They sum to 1.
 std::vector<double> read_distribution(const Table& table, const Labelling& labels,
                                       Warnings& warnings);
 
-/// state, action, probability: one entry a pair, summing to 1 in each state.
+/// Reads the same columns as `read_distribution`, but the entries sum to 1 in each state.
 std::vector<double> read_policy(const Table& table, const Labelling& labels, Warnings& warnings);
 
-/// state, action, then one column a feature. Every pair has one row.
+/// A features table has the columns state and action, then a column for each feature. Every pair
+/// has one row.
 struct FeatureRows {
   Index size;
-  std::vector<double> values;  ///< Pair by pair.
+  std::vector<double> values;  ///< The features of pair 0, then those of pair 1, and so on.
 };
 FeatureRows read_features(const Table& table, const Labelling& labels);
 
-/// state, action, reward, next_state, terminated.
+/// A dataset has the columns state, action, reward, next_state and terminated.
 struct LoggedPairs {
   struct Row {
     Index pair;
@@ -57,8 +59,9 @@ struct LoggedPairs {
   Labelling labels;
   std::vector<Row> rows;
 };
-/// The labels are those of `known`, or else the table's own. There, a state that is only ever
-/// reached, without termination, is a state too, after the others unless all are integers.
+/// Uses the labels in `known`, or else takes them from the table. In that case a label that appears
+/// only as the next state of rows that do not terminate is a state too. It is numbered after the
+/// others, unless all labels are whole numbers.
 LoggedPairs read_dataset(const Table& table, const std::optional<Labelling>& known);
 
 /// One warning for states, and one for actions, if two differ only in case, spacing, a final full
@@ -69,13 +72,14 @@ Warnings similar_labels(const Names& names, const Table& table);
 /// …, terminated.
 std::vector<Transition> read_vector_dataset(const Table& table, const Spaces& spaces);
 
-/// Weights: agent (optional), feature, weight, with the features numbered from 0.
+/// A weights table has the columns feature, weight and, optionally, agent.
 struct NamedWeights {
   std::string agent;
   std::vector<double> theta;
 };
 std::vector<NamedWeights> read_weights(const Table& table);
 
+/// These write the tables that the functions above read.
 std::string transitions_csv(const Model& model);
 std::string start_csv(const Model& model);
 std::string distribution_csv(std::span<const double> distribution, const Labelling& labels);

@@ -11,6 +11,9 @@
 namespace qtarget::detail {
 namespace {
 
+/// The first power of two that does not fit in a Count.
+constexpr double count_overflow = 0x1p63;
+
 std::string_view without_plus(std::string_view text) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') text.remove_prefix(1);
   return text;
@@ -33,7 +36,8 @@ std::optional<double> parse_decimal(std::string_view text) {
   double value = 0;
   const char* end = text.data() + text.size();
   const auto [stop, error] = fast_float::from_chars(text.data(), end, value);
-  // Out of range, the value is 0 or infinite, which is for the caller to judge.
+  // A number beyond the range of a double comes back as 0 or as infinite. The caller decides
+  // whether that is an error.
   if (error == std::errc::invalid_argument || stop != end) return std::nullopt;
   return value;
 }
@@ -58,7 +62,8 @@ std::optional<Count> parse_whole_label(std::string_view text) {
     return error == std::errc{} ? std::optional(whole) : std::nullopt;
   }
   const auto value = parse_decimal(text);
-  if (!value || !(std::abs(*value) < 0x1p63) || *value != std::floor(*value)) return std::nullopt;
+  if (!value || !(std::abs(*value) < count_overflow) || *value != std::floor(*value))
+    return std::nullopt;
   const bool underflowed =
       *value == 0 && text.find_first_of("123456789") < text.find_first_of("eE");
   return underflowed ? std::nullopt : std::optional(static_cast<Count>(*value));

@@ -1,3 +1,5 @@
+// Implements Table, which holds rows in the form in which they were given, and converts between a
+// Table and a config's value.
 #include "qtarget/table.hpp"
 
 #include <fmt/core.h>
@@ -16,10 +18,12 @@ namespace {
 using detail::Node;
 using detail::NumberRows;
 
-constexpr double largest_table = 8.0 * (1 << 30);
-constexpr std::size_t most_cells_in_place = 10'000;
+constexpr double largest_table_bytes = 8.0 * (1 << 30);
+/// A program's table with more cells than this is stored as a CSV file beside the resolved config,
+/// which then stays small enough to read.
+constexpr std::size_t most_inline_cells = 10'000;
 
-Table holding(std::string name, decltype(detail::TableSource::content) content) {
+Table make_table(std::string name, decltype(detail::TableSource::content) content) {
   return Table(std::make_shared<const detail::TableSource>(
       detail::TableSource{std::move(name), std::move(content)}));
 }
@@ -39,7 +43,7 @@ std::string as_csv(const NumberRows& numbers) {
     while (k < end) csv.number(numbers.cells[k++]);
     csv.end_row();
   }
-  return csv.finish().insert(0, detail::headless_mark);
+  return csv.finish().insert(0, detail::headerless_mark);
 }
 
 bool same_cells(const Node& a, const Node& b) {
@@ -47,8 +51,9 @@ bool same_cells(const Node& a, const Node& b) {
          std::equal(a.items.begin(), a.items.end(), b.items.begin(), b.items.end(), same_cells);
 }
 
-/// A config written on Windows may separate its folders with backslashes, and a file that was
-/// copied from macOS may have the accents of its name in another Unicode form.
+/// Finds the file that a config names. A config written on Windows may separate its folders with
+/// backslashes, and a file that was copied from macOS may have the accents of its name in another
+/// Unicode form.
 std::filesystem::path locate(const std::string& name, const std::filesystem::path& folder) {
   std::string slashed = name;
   std::replace(slashed.begin(), slashed.end(), '\\', '/');
@@ -63,11 +68,11 @@ std::filesystem::path locate(const std::string& name, const std::filesystem::pat
 }  // namespace
 
 Table Table::from_file(const std::filesystem::path& path) {
-  return from_csv(path.string(), detail::read_file(path, largest_table));
+  return from_csv(path.string(), detail::read_file(path, largest_table_bytes));
 }
 
 Table Table::from_csv(std::string name, std::string bytes) {
-  return holding(std::move(name), std::move(bytes));
+  return make_table(std::move(name), std::move(bytes));
 }
 
 Table Table::from_rows(const std::vector<std::vector<double>>& rows) {
@@ -77,7 +82,7 @@ Table Table::from_rows(const std::vector<std::vector<double>>& rows) {
     numbers.cells.insert(numbers.cells.end(), row.begin(), row.end());
     numbers.ends.push_back(numbers.cells.size());
   }
-  return holding("table", std::move(numbers));
+  return make_table("table", std::move(numbers));
 }
 
 Table Table::from_rows(std::vector<double> cells, std::size_t columns) {
@@ -86,7 +91,7 @@ Table Table::from_rows(std::vector<double> cells, std::size_t columns) {
   }
   std::vector<std::size_t> ends(cells.size() / columns);
   for (std::size_t row = 0; row < ends.size(); ++row) ends[row] = (row + 1) * columns;
-  return holding("table", NumberRows{std::move(cells), std::move(ends)});
+  return make_table("table", NumberRows{std::move(cells), std::move(ends)});
 }
 
 bool Table::operator==(const Table& other) const {
@@ -103,7 +108,7 @@ bool Table::operator==(const Table& other) const {
 
 Table detail::table_from(const Node& node, const std::filesystem::path& folder) {
   if (node.kind == Node::Kind::table) return node.table;
-  if (node.kind == Node::Kind::list) return holding(node.place.text(), node);
+  if (node.kind == Node::Kind::list) return make_table(node.place.text(), node);
   if (node.kind != Node::Kind::scalar || node.text.empty()) {
     throw InputError(node.place.text() + ": a table is a list of rows or the name of a CSV file");
   }
@@ -119,7 +124,7 @@ std::variant<Node, std::string> detail::stored_form(const Table& table) {
   if (const auto* bytes = std::get_if<std::string>(&content)) return *bytes;
   if (const auto* rows = std::get_if<Node>(&content)) return *rows;
   const auto& numbers = std::get<NumberRows>(content);
-  if (numbers.cells.size() <= most_cells_in_place) return as_list(numbers);
+  if (numbers.cells.size() <= most_inline_cells) return as_list(numbers);
   return as_csv(numbers);
 }
 

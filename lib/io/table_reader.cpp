@@ -15,14 +15,16 @@
 namespace qtarget::detail {
 namespace {
 
+/// Keeps the number of every row within an Index.
 constexpr Count most_rows = 1'000'000'000;
 
 /// Past this, whole numbers that differ may be the same double.
-constexpr double largest_exact = 0x1p53;
+constexpr double largest_exact_integer = 0x1p53;
 
 bool has_mark(std::string_view text, char mark) { return text.find(mark) != text.npos; }
 
-/// 1,250 and 1.250 are a thousand and more in some countries; 0,250 and 1,25 are nowhere.
+/// Whether the mark could be a thousands separator. 1,250 and 1.250 both mean 1250 in some
+/// countries, whereas 0,250 and 1,25 can only be decimals.
 bool may_group_thousands(std::string_view text, char mark) {
   if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
   const std::size_t at = text.find(mark);
@@ -32,7 +34,7 @@ bool may_group_thousands(std::string_view text, char mark) {
 
 /// A number as a spreadsheet shows it, with a decimal comma, a true minus sign or a per cent sign,
 /// in the spelling that parse_real takes.
-std::string respelt(std::string_view text) {
+std::string in_standard_spelling(std::string_view text) {
   constexpr std::string_view minus = "\u2212";
   text = trimmed(text);
   const bool negative = text.starts_with(minus), percent = text.ends_with('%');
@@ -44,8 +46,8 @@ std::string respelt(std::string_view text) {
   return number;
 }
 
-/// The way out, for a cell that is nearly a number.
-std::string_view advice_on(std::string_view text) {
+/// The end of the message for a cell that is nearly a number, which says how to correct it.
+std::string_view advice_for_non_number(std::string_view text) {
   if (text.starts_with('=')) return "; save the values of formulas";
   if (std::none_of(text.begin(), text.end(), is_digit) || text.starts_with('#')) return "";
   if (has_mark(text, '/')) return "; write a fraction as a decimal";
@@ -81,7 +83,8 @@ TableReader::TableReader(Table table, const Columns& columns) : table_(std::move
 bool TableReader::next() {
   if (!rows_->next()) {
     if (rows_read_ == 0) throw InputError(table_.source().name + ": the table has no rows");
-    if (!mark_is_certain_ && !doubt_.empty()) throw InputError(doubt_);
+    if (!mark_is_certain_ && !ambiguous_mark_error_.empty())
+      throw InputError(ambiguous_mark_error_);
     return false;
   }
   if (++rows_read_ > most_rows) fail(fmt::format("the limit is {} rows", most_rows));
@@ -93,14 +96,15 @@ void TableReader::check_width() const {
   const Header& header = rows_->header;
   const std::vector<Cell>& cells = rows_->cells;
   const auto refuse = [&](std::string_view advice) {
-    const std::string expected = header.fewest == header.most
-                                     ? std::to_string(header.most)
-                                     : fmt::format("{} to {}", header.fewest, header.most);
+    const std::string expected =
+        header.fewest_cells == header.most_cells
+            ? std::to_string(header.most_cells)
+            : fmt::format("{} to {}", header.fewest_cells, header.most_cells);
     fail(fmt::format("the row has {} cell{}, not {} ({}){}", cells.size(),
                      cells.size() == 1 ? "" : "s", expected, excerpt(joined(header.names)),
                      advice));
   };
-  if (cells.size() < header.fewest) {
+  if (cells.size() < header.fewest_cells) {
     const bool unsplit = cells.size() == 1 && !cells[0].text.empty();
     refuse(unsplit ? fmt::format("; it reads '{}'", excerpt(cells[0].text)) : "");
   }
@@ -110,7 +114,7 @@ void TableReader::check_width() const {
     fail(fmt::format("column {} holds '{}', but has no name in the header", i + 1,
                      excerpt(cells[i].text)));
   }
-  for (std::size_t i = header.most; i < cells.size(); ++i) {
+  for (std::size_t i = header.most_cells; i < cells.size(); ++i) {
     if (cells[i].empty()) continue;
     const bool split_at_commas = rows_->delimiter == ',' && cells[i].number == nullptr;
     refuse(split_at_commas ? "; write decimals with a point, and quote a name with a comma" : "");
@@ -137,7 +141,7 @@ Label TableReader::label_as_written(std::size_t column) {
   const Cell& given = cell(column);
   if (given.number != nullptr) {
     const double value = *given.number;
-    if (std::abs(value) <= largest_exact && value == std::floor(value)) {
+    if (std::abs(value) <= largest_exact_integer && value == std::floor(value)) {
       return {.number = static_cast<Count>(value)};
     }
     fail_cell(column, "is not a whole number");
@@ -148,16 +152,18 @@ Label TableReader::label_as_written(std::size_t column) {
     fail_cell(column, "marks a missing value; if it is a name, put it in quotes");
   }
   const char mark = rows_->delimiter != ',' && has_mark(text, ',') ? ',' : '.';
-  const auto number = mark == ',' ? parse_whole_label(respelt(text)) : parse_whole_label(text);
+  const auto number =
+      mark == ',' ? parse_whole_label(in_standard_spelling(text)) : parse_whole_label(text);
   if (!number || !has_mark(text, mark)) return {text, number};
   if (may_group_thousands(text, mark)) note_decimal_mark(column, mark);
-  return {text, std::abs(static_cast<double>(*number)) < largest_exact ? number : std::nullopt};
+  return {text,
+          std::abs(static_cast<double>(*number)) < largest_exact_integer ? number : std::nullopt};
 }
 
 double TableReader::real(std::size_t column) {
   const std::optional<double> value = parse_number(column);
   if (!value) {
-    fail_cell(column, fmt::format("is not a number{}", advice_on(cell(column).text)));
+    fail_cell(column, fmt::format("is not a number{}", advice_for_non_number(cell(column).text)));
   }
   if (!std::isfinite(*value)) fail_cell(column, "is not a finite number");
   return *value;
@@ -177,7 +183,7 @@ std::optional<double> TableReader::parse_number(std::size_t column) {
   if (given.number != nullptr) return *given.number;
   const char mark = has_mark(given.text, ',') ? ',' : '.';
   std::optional<double> value = mark == '.' ? parse_real(given.text) : std::nullopt;
-  if (!value) value = parse_real(respelt(given.text));
+  if (!value) value = parse_real(in_standard_spelling(given.text));
   const bool as_before = mark_is_certain_ && mark == decimal_mark_;
   if (value && !as_before && has_mark(given.text, mark)) note_decimal_mark(column, mark);
   return value;
@@ -194,8 +200,8 @@ void TableReader::note_decimal_mark(std::size_t column, char mark) {
   const char usual = rows_->delimiter == ';' ? ',' : '.';
   if (mark == usual || !may_group_thousands(trimmed(text), mark)) {
     mark_is_certain_ = true;
-  } else if (doubt_.empty()) {
-    doubt_ = fmt::format(
+  } else if (ambiguous_mark_error_.empty()) {
+    ambiguous_mark_error_ = fmt::format(
         "{}: {} '{}' is ambiguous, as '{}' may mark decimals or thousands; write decimals with "
         "'{}', and no thousands separators",
         place(), rows_->header.names[column], text, mark, usual);

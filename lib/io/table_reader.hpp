@@ -1,3 +1,5 @@
+// Reads the cells of a table as labels, numbers and booleans, in the spellings that spreadsheets
+// use in various countries.
 #pragma once
 
 #include <cstddef>
@@ -7,15 +9,15 @@
 #include <string_view>
 #include <vector>
 
-#include "io/rows.hpp"
+#include "io/row_source.hpp"
 #include "qtarget/table.hpp"
 
 namespace qtarget::detail {
 
-/// A state or an action as one cell gives it. It lasts until the reader moves on.
+/// A state or an action as one cell gives it. The text is valid until the reader's next row.
 struct Label {
   std::string_view text{};        ///< Empty where a program gave a number.
-  std::optional<Count> number{};  ///< Where it is a whole number, such as 3 or 3.0e+00.
+  std::optional<Count> number{};  ///< Set if it is a whole number, such as 3 or 3.0e+00.
 
   std::string name() const {
     return text.empty() && number ? std::to_string(*number) : std::string(text);
@@ -31,9 +33,11 @@ class TableReader {
 
   std::size_t columns() const { return rows_->header.names.size(); }
   bool has(std::size_t column) const;  ///< Whether this row has anything in the column.
-  Label label(std::size_t column);     ///< In Unicode's form NFC.
+  /// The label in a column, with its text in Unicode's form NFC.
+  Label label(std::size_t column);
   Label label_as_written(std::size_t column);
-  double real(std::size_t column);  ///< Finite.
+  /// The number in a column. NaN and the infinities are refused.
+  double real(std::size_t column);
   bool flag(std::size_t column);
 
   std::string place() const { return rows_->place(); }
@@ -47,12 +51,15 @@ class TableReader {
   [[noreturn]] void fail_cell(std::size_t column, std::string_view cause) const;
 
   Table table_;
-  std::unique_ptr<Rows> rows_;
+  std::unique_ptr<RowSource> rows_;
   std::vector<std::string> composed_;  ///< For each column, the text of its latest label in NFC.
   Count rows_read_ = 0;
-  char decimal_mark_ = 0;  ///< The first that was seen. All must be alike.
+  /// The first decimal mark that was seen, or 0. All later ones must be the same.
+  char decimal_mark_ = 0;
+  /// Whether some number has shown that this mark is not a thousands separator.
   bool mark_is_certain_ = false;
-  std::string doubt_;  ///< The refusal, should no number ever show that the mark is decimal.
+  /// The error to throw at the end of the table if no number has shown that by then.
+  std::string ambiguous_mark_error_;
 };
 
 /// The place of a row, counted from 0. It reads the table again, so that callers need not keep a

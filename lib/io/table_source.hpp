@@ -1,3 +1,4 @@
+// The contents of a Table, which the public header keeps opaque.
 #pragma once
 
 #include <cstddef>
@@ -22,9 +23,9 @@ struct TableSource {
   std::variant<std::string, Node, NumberRows> content;
 };
 
-/// The first line of the file that stores NumberRows. It stands in for the header, which only the
-/// option that takes the table knows.
-inline constexpr std::string_view headless_mark =
+/// The first line of a CSV file that stores NumberRows. Such a file cannot have a header, because a
+/// Table does not know the names of its columns: only the option that receives it does.
+inline constexpr std::string_view headerless_mark =
     "# qtarget rows, format 1: the columns are in their documented order\n";
 
 }  // namespace qtarget::detail

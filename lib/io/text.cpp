@@ -17,10 +17,10 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr auto utf8_mark = "\xEF\xBB\xBF"sv;
+constexpr auto byte_order_mark = "\xEF\xBB\xBF"sv;
 
 bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
-bool continues(char c) { return (c & 0xC0) == 0x80; }
+bool is_continuation_byte(char c) { return (c & 0xC0) == 0x80; }
 
 /// The length of the character that `text` begins with, or 0 if it is not UTF-8 (RFC 3629).
 std::size_t character_length(std::string_view text) {
@@ -30,7 +30,7 @@ std::size_t character_length(std::string_view text) {
   if (lead < 0xC2 || lead > 0xF4 || text.size() < length) return 0;
   char32_t code = lead & (0x7F >> length);
   for (std::size_t i = 1; i < length; ++i) {
-    if (!continues(text[i])) return 0;
+    if (!is_continuation_byte(text[i])) return 0;
     code = code << 6 | (text[i] & 0x3F);
   }
   const bool overlong = code < (length == 4 ? 0x10000U : length == 3 ? 0x800U : 0x80U);
@@ -38,14 +38,15 @@ std::size_t character_length(std::string_view text) {
   return overlong || surrogate || code > 0x10FFFF ? 0 : length;
 }
 
-struct Survey {
+struct Utf8Scan {
   std::size_t first_fault = std::string_view::npos;  ///< The first byte that is not UTF-8.
-  bool multibyte = false;                            ///< Some character beyond ASCII is.
+  bool multibyte = false;  ///< Whether a valid non-ASCII character was seen.
 };
 
-Survey survey(std::string_view text) {
-  Survey found;
+Utf8Scan scan_utf8(std::string_view text) {
+  Utf8Scan found;
   for (std::size_t i = 0; i < text.size();) {
+    // Most text is ASCII, which is skipped eight bytes at a time.
     if (std::uint64_t eight = 0; i + sizeof eight <= text.size()) {
       std::memcpy(&eight, &text[i], sizeof eight);
       if ((eight & 0x8080808080808080) == 0) {
@@ -61,6 +62,7 @@ Survey survey(std::string_view text) {
   return found;
 }
 
+/// Recognises common binary formats by their first bytes, so that the message can name them.
 void refuse_known_formats(std::string_view bytes, const std::string& name) {
   constexpr std::pair<std::string_view, std::string_view> formats[] = {
       {"PK\3\4", "a workbook or a zip archive"},
@@ -78,7 +80,8 @@ void refuse_known_formats(std::string_view bytes, const std::string& name) {
   }
 }
 
-/// Without a byte-order mark, a wide encoding shows in the zero bytes of a first ASCII character.
+/// The name of the encoding if it is UTF-16 or UTF-32, and otherwise null. Without a byte-order
+/// mark, these show in the zero bytes of the first character, which is taken to be ASCII.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.size() < 2) return nullptr;
   if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
@@ -87,17 +90,17 @@ const char* wide_encoding(std::string_view bytes) {
   return bytes.starts_with("\xFE\xFF") || bytes[0] == 0 ? "UTF-16BE" : nullptr;
 }
 
-class Converter {
+class Utf8Converter {
  public:
-  explicit Converter(const char* from) : handle_(iconv_open("UTF-8", from)) {
+  explicit Utf8Converter(const char* from) : handle_(iconv_open("UTF-8", from)) {
     if (reinterpret_cast<std::intptr_t>(handle_) != -1) return;
     throw std::system_error(errno, std::generic_category(), fmt::format("iconv from {}", from));
   }
-  Converter(const Converter&) = delete;
-  Converter& operator=(const Converter&) = delete;
-  ~Converter() { iconv_close(handle_); }
+  Utf8Converter(const Utf8Converter&) = delete;
+  Utf8Converter& operator=(const Utf8Converter&) = delete;
+  ~Utf8Converter() { iconv_close(handle_); }
 
-  /// Converts up to the first fault, and says whether there was none.
+  /// Appends the converted bytes to `text`. Stops and returns false at the first invalid sequence.
   bool append(std::string_view bytes, std::string& text) {
     auto* in = const_cast<char*>(bytes.data());  // iconv only reads it.
     std::array<char, 1 << 16> block;
@@ -124,14 +127,15 @@ class Converter {
 std::string_view to_utf8(std::string_view bytes, const std::string& name, std::string& storage) {
   const char* encoding = wide_encoding(bytes);
   if (encoding == nullptr) {
-    const auto [fault, multibyte] = survey(bytes);
+    const auto [fault, multibyte] = scan_utf8(bytes);
     if (fault == bytes.npos) return bytes;
-    // Under either reading, one name could be spelt in two ways.
+    // A file that mixes encodings is refused, since whichever were chosen, one name could come out
+    // in two spellings and count as two states.
     if (multibyte) refuse(name, bytes.substr(0, fault), "UTF-8 is mixed with another encoding");
     encoding = "WINDOWS-1252";
   }
   storage.clear();
-  if (!Converter(encoding).append(bytes, storage)) {
+  if (!Utf8Converter(encoding).append(bytes, storage)) {
     refuse(name, storage, fmt::format("this is neither UTF-8 nor {}", encoding));
   }
   return storage;
@@ -142,7 +146,7 @@ std::string_view to_utf8(std::string_view bytes, const std::string& name, std::s
 std::string_view decode(std::string_view bytes, const std::string& name, std::string& storage) {
   refuse_known_formats(bytes, name);
   std::string_view text = to_utf8(bytes, name, storage);
-  while (text.starts_with(utf8_mark)) text.remove_prefix(utf8_mark.size());
+  while (text.starts_with(byte_order_mark)) text.remove_prefix(byte_order_mark.size());
   if (text.ends_with('\x1A')) text.remove_suffix(1);  // DOS's end of file.
   if (const auto zero = text.find('\0'); zero != text.npos) {
     refuse(name, text.substr(0, zero), "a zero byte has no place in text");
@@ -150,7 +154,7 @@ std::string_view decode(std::string_view bytes, const std::string& name, std::st
   return text;
 }
 
-bool is_utf8(std::string_view text) { return survey(text).first_fault == text.npos; }
+bool is_utf8(std::string_view text) { return scan_utf8(text).first_fault == text.npos; }
 
 std::size_t line_after(std::string_view before) {
   std::size_t line = 1;
@@ -163,9 +167,9 @@ std::size_t line_after(std::string_view before) {
 }
 
 std::string_view trimmed(std::string_view text) {
-  const auto is_solid = [](char c) { return is_ascii(c) && c > ' '; };
-  constexpr std::string_view spaces[] = {" ", "\t", "\u00A0", "\u200B", "\u202F", utf8_mark};
-  while (!text.empty() && !(is_solid(text.front()) && is_solid(text.back()))) {
+  const auto is_visible_ascii = [](char c) { return is_ascii(c) && c > ' '; };
+  constexpr std::string_view spaces[] = {" ", "\t", "\u00A0", "\u200B", "\u202F", byte_order_mark};
+  while (!text.empty() && !(is_visible_ascii(text.front()) && is_visible_ascii(text.back()))) {
     const std::size_t size = text.size();
     for (const std::string_view space : spaces) {
       if (text.starts_with(space)) text.remove_prefix(space.size());
@@ -180,7 +184,7 @@ std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 60;
   std::string shown;
   for (const char c : text) {
-    if (shown.size() >= longest && !continues(c)) return shown + "...";
+    if (shown.size() >= longest && !is_continuation_byte(c)) return shown + "...";
     shown += is_control(c) ? ' ' : c;
   }
   return shown;

@@ -1,4 +1,5 @@
-// From a file's bytes to UTF-8, and the few things done to text that must not depend on a locale.
+// Decodes a file's bytes to UTF-8, and provides the operations on text that must not depend on the
+// locale.
 #pragma once
 
 #include <string>
@@ -16,7 +17,7 @@ bool is_utf8(std::string_view text);
 /// The line, counted from 1, on which `before` ends. Lines end in LF, CRLF or CR.
 std::size_t line_after(std::string_view before);
 
-/// Without spaces at either end, be they tabs, no-break or of zero width.
+/// The text without white space at either end, including no-break and zero-width spaces.
 std::string_view trimmed(std::string_view text);
 
 /// Users' text as a message shows it: short, and without control characters.
@@ -26,7 +27,7 @@ inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7F'; }
 inline char lower_case(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }
 
-/// `word` is in lower case.
+/// Compares ASCII text without regard to case. `word` must be in lower case.
 inline bool equal_in_any_case(std::string_view text, std::string_view word) {
   if (text.size() != word.size()) return false;
   for (std::size_t i = 0; i < text.size(); ++i) {

@@ -1,3 +1,5 @@
+// Writes a model, a distribution, features and weights as CSV tables. io/problem_tables.hpp
+// declares the functions.
 #include <algorithm>
 #include <cmath>
 #include <initializer_list>
@@ -38,6 +40,8 @@ class LabelWriter {
 
  private:
   const std::vector<std::string>& names_;
+  /// Whether the names are all numbers and are out of order. A reader would sort them, so they are
+  /// marked as text.
   bool would_be_sorted_;
 };
 
@@ -62,7 +66,7 @@ class PairWriter {
   Index width_;
 };
 
-CsvWriter beginning_with(std::initializer_list<std::string_view> columns) {
+CsvWriter csv_with_columns(std::initializer_list<std::string_view> columns) {
   CsvWriter csv;
   for (const std::string_view column : columns) csv.text(column);
   return csv;
@@ -73,7 +77,7 @@ CsvWriter beginning_with(std::initializer_list<std::string_view> columns) {
 std::string transitions_csv(const Model& model) {
   const PairWriter labels(model.names(), model.actions());
   CsvWriter csv =
-      beginning_with({"state", "action", "next_state", "probability", "reward", "terminated"});
+      csv_with_columns({"state", "action", "next_state", "probability", "reward", "terminated"});
   csv.end_row();
   for (Index pair = 0; pair < model.pairs(); ++pair) {
     for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
@@ -88,7 +92,7 @@ std::string transitions_csv(const Model& model) {
 
 std::string start_csv(const Model& model) {
   const PairWriter labels(model.names(), model.actions());
-  CsvWriter csv = beginning_with({"state", "probability"});
+  CsvWriter csv = csv_with_columns({"state", "probability"});
   csv.end_row();
   for (Index state = 0; state < model.states(); ++state) {
     if (model.start()[state] > 0) labels.state(csv, state).number(model.start()[state]).end_row();
@@ -98,7 +102,7 @@ std::string start_csv(const Model& model) {
 
 std::string distribution_csv(std::span<const double> distribution, const Labelling& labels) {
   const PairWriter writer(labels.names, labels.actions);
-  CsvWriter csv = beginning_with({"state", "action", "probability"});
+  CsvWriter csv = csv_with_columns({"state", "action", "probability"});
   csv.end_row();
   for (Index pair = 0; pair < std::ssize(distribution); ++pair) {
     writer.pair(csv, pair).number(distribution[pair]).end_row();
@@ -108,15 +112,19 @@ std::string distribution_csv(std::span<const double> distribution, const Labelli
 
 std::string features_csv(const FeatureTable& features, const Labelling& labels) {
   const Index pairs = labels.states * labels.actions;
-  require_memory(6.0 * pairs * features.size(), "features", "a table with a column for each");
+  // Only an estimate: a zero takes two bytes with its comma, and other numbers about twenty.
+  constexpr double bytes_per_cell = 6;
+  require_memory(bytes_per_cell * pairs * features.size(), "features",
+                 "a table with a column for each");
   const PairWriter writer(labels.names, labels.actions);
-  CsvWriter csv = beginning_with({"state", "action"});
+  CsvWriter csv = csv_with_columns({"state", "action"});
   for (Index j = 0; j < features.size(); ++j) csv.text(std::string("f").append(std::to_string(j)));
   csv.end_row();
   std::vector<double> row;
   for (Index pair = 0; pair < pairs; ++pair) {
     row.assign(features.size(), 0);
-    // A sparse row may name a feature twice. A plain sum would lose the sign of −0.
+    // A sparse row may name a feature twice, and its values are then added. The first is assigned
+    // instead, because 0 + (−0) would lose the sign.
     features.for_each(pair, [&](Index j, double x) { row[j] = row[j] == 0 ? x : row[j] + x; });
     writer.pair(csv, pair);
     for (const double value : row) csv.number(value);
@@ -129,7 +137,7 @@ std::string weights_csv(const std::vector<NamedWeights>& weights,
                         const std::optional<Labelling>& tabular) {
   std::optional<PairWriter> writer;
   if (tabular) writer.emplace(tabular->names, tabular->actions);
-  CsvWriter csv = beginning_with({"agent", "feature"});
+  CsvWriter csv = csv_with_columns({"agent", "feature"});
   if (tabular) csv.text("state").text("action");
   csv.text("weight").end_row();
   const auto is_finite = [](double x) { return std::isfinite(x); };

@@ -12,14 +12,16 @@ namespace {
 
 constexpr char question_mask = '\xF8';
 
-/// A surrogate pair is an escape only within double quotes. Its mask is therefore followed by the
-/// escape \/ and then by the eight digits: the backslash is gone if the parser reads escapes there.
+/// A surrogate pair is an escape within double quotes, and ordinary text elsewhere. To learn which
+/// it was, its mask is followed by the escape \/ and then by the eight digits. If the backslash is
+/// gone after parsing, yaml-cpp was reading escapes there.
 constexpr char pair_mask = '\xF9';
 
 constexpr std::size_t hex_digits = 4, escape_size = 2 + hex_digits;
 constexpr unsigned first_high = 0xD800, first_low = 0xDC00, surrogates = 0x400;
 
-/// The position, from `first`, of the surrogate whose four digits begin the text.
+/// Reads four hexadecimal digits. If they are a surrogate in the block that begins at `first`,
+/// returns its offset in that block.
 std::optional<unsigned> surrogate_offset(std::string_view text, unsigned first) {
   unsigned code = 0;
   text = text.substr(0, hex_digits);

@@ -1,5 +1,5 @@
-// yaml-cpp's own tree keeps duplicate keys and ignores merge keys, so ours is built from its
-// events.
+// Builds a Node tree from the events of yaml-cpp's parser. yaml-cpp's own tree is not used, because
+// it keeps duplicate keys and ignores merge keys.
 #include <fmt/core.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
@@ -19,17 +19,19 @@
 namespace qtarget::detail {
 namespace {
 
-constexpr std::size_t most_copied = 250'000;
+/// Bounds what aliases may copy, so that a small file cannot expand exponentially (the "billion
+/// laughs" attack).
+constexpr std::size_t most_copied_nodes = 250'000;
 
 [[noreturn]] void refuse(const Place& place, std::string_view cause) {
   throw InputError(fmt::format("{}: {}", place.text(), cause));
 }
 
-/// The number of values in a tree. Long text counts as the values that would fill its room.
-std::size_t weight(const Node& node) {
+/// The number of nodes in a tree. Long text counts as the number of nodes that take as much memory.
+std::size_t size_in_nodes(const Node& node) {
   std::size_t sum = 1 + node.text.size() / sizeof(Node);
   for (const std::string& key : node.keys) sum += key.size() / sizeof(Node);
-  for (const Node& item : node.items) sum += weight(item);
+  for (const Node& item : node.items) sum += size_in_nodes(item);
   return sum;
 }
 
@@ -40,9 +42,9 @@ int height(const Node& node) {
 }
 
 /// A list or a map whose end has not come yet.
-class Collection {
+class OpenCollection {
  public:
-  Collection(Node node, YAML::anchor_t anchor) : node_(std::move(node)), anchor_(anchor) {}
+  OpenCollection(Node node, YAML::anchor_t anchor) : node_(std::move(node)), anchor_(anchor) {}
 
   YAML::anchor_t anchor() const { return anchor_; }
 
@@ -89,7 +91,7 @@ class Collection {
     if (key.kind != Node::Kind::scalar) {
       refuse(key.place, "expected a key here; look for a stray comma, colon or bracket");
     }
-    if (const auto [first, is_new] = lines_.emplace(key.text, key.place.line); !is_new) {
+    if (const auto [first, is_new] = key_lines_.emplace(key.text, key.place.line); !is_new) {
       refuse(key.place, fmt::format("duplicate key '{}', first given on line {}; keep one",
                                     excerpt(key.text), first->second));
     }
@@ -110,8 +112,9 @@ class Collection {
 
   Node node_;
   YAML::anchor_t anchor_;
-  Node key_;  ///< Null unless its value is awaited.
-  std::unordered_map<std::string, std::size_t> lines_;
+  /// The key whose value comes next, or a null node if a key comes next.
+  Node key_;
+  std::unordered_map<std::string, std::size_t> key_lines_;
   std::vector<Node> merged_;
 };
 
@@ -186,11 +189,11 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   Node copy(const Node& node) {
-    copied_ += weight(node);
-    if (copied_ <= most_copied) return node;
+    copied_ += size_in_nodes(node);
+    if (copied_ <= most_copied_nodes) return node;
     refuse(place_, fmt::format("anchors and aliases expand to more than {} values; put a large "
                                "table in a CSV file",
-                               most_copied));
+                               most_copied_nodes));
   }
 
   void open(Node::Kind kind, const YAML::Mark& mark, const std::string& tag,
@@ -220,9 +223,9 @@ class TreeBuilder : public YAML::EventHandler {
     }
   }
 
-  Place place_;  ///< Of the latest event.
+  Place place_;  ///< The place of the latest event.
   Node root_;
-  std::vector<Collection> open_;
+  std::vector<OpenCollection> open_;
   std::unordered_map<YAML::anchor_t, Node> anchors_;
   std::size_t copied_ = 0;
   int document_start_ = -1;

@@ -49,19 +49,20 @@ bool has_lone_quote(std::string_view line) {
          std::count(line.begin(), line.end(), '\'') % 2 == 1;
 }
 
-/// Comments are passed over.
-std::optional<int> first_line_where(bool (*holds)(std::string_view), std::string_view text,
+/// The first line from `from` to `to` that satisfies the predicate and is not a comment.
+std::optional<int> first_line_where(bool (*predicate)(std::string_view), std::string_view text,
                                     int from, int to) {
   std::optional<int> found;
   for_each_line(text, [&](int number, std::string_view line) {
     if (found || number < from || number > to || trimmed(line).starts_with('#')) return;
-    if (holds(line)) found = number;
+    if (predicate(line)) found = number;
   });
   return found;
 }
 
-/// Follows brackets without parsing: those in comments and in one-line quotes do not count.
-class Brackets {
+/// Tracks which brackets are open, without parsing. Those in comments, and in quotes that close on
+/// the same line, do not count.
+class BracketTracker {
  public:
   void read(int number, std::string_view line) {
     char previous = ' ';
@@ -76,15 +77,18 @@ class Brackets {
     }
   }
 
-  /// Far past the true limit, since text in a block may hold brackets too.
-  bool too_deep() const { return std::ssize(open_) > 16 * deepest_nesting; }
+  /// This count can be too high, since a block of text may hold brackets too. So it stops only
+  /// nesting far beyond the limit, and the tree's builder enforces the limit itself.
+  bool too_deep() const { return std::ssize(open_) > most_open; }
   int last_unclosed(int otherwise) const { return open_.empty() ? otherwise : open_.back(); }
 
  private:
-  std::vector<int> open_;
+  static constexpr int most_open = 16 * deepest_nesting;
+
+  std::vector<int> open_;  ///< The line of each open bracket.
 };
 
-std::string in_plain_words(std::string_view complaint) {
+std::string in_plain_words(std::string_view parser_message) {
   constexpr std::pair<std::string_view, std::string_view> words[] = {
       {"illegal map value",
        "unexpected ':'; line this key up with its neighbours, put a space after the colon on the "
@@ -101,10 +105,10 @@ std::string in_plain_words(std::string_view complaint) {
       {"anchor is not defined", "this alias, *name, has no anchor, &name, above it"},
       {"unknown token", "a value cannot begin with this character; put it in quotes"}};
   for (const auto& [theirs, ours] : words) {
-    if (has(complaint, theirs)) return std::string(ours);
+    if (has(parser_message, theirs)) return std::string(ours);
   }
-  // A complaint may quote a part of the text, and so a byte that stands in for another.
-  return is_utf8(complaint) ? "not valid YAML: " + excerpt(complaint) : "not valid YAML";
+  // yaml-cpp may quote a part of the text that holds a mask, which is not valid UTF-8.
+  return is_utf8(parser_message) ? "not valid YAML: " + excerpt(parser_message) : "not valid YAML";
 }
 
 }  // namespace
@@ -112,7 +116,7 @@ std::string in_plain_words(std::string_view complaint) {
 std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
   std::string storage;
   std::string text;
-  Brackets brackets;
+  BracketTracker brackets;
   for_each_line(with_line_feeds(decode(bytes, origin, storage)),
                 [&](int number, std::string_view line) {
                   const auto refuse = [&](std::string_view cause) {
@@ -126,7 +130,8 @@ std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
                   if (content.starts_with("\u00A0") && !trimmed(content).empty()) {
                     refuse("this line is indented with no-break spaces; type ordinary ones");
                   }
-                  // yaml-cpp scans to the closing bracket before it reports the opening one.
+                  // Nesting is checked here too, because yaml-cpp scans all the way to the closing
+                  // bracket before it reports the opening one.
                   brackets.read(number, line);
                   if (brackets.too_deep())
                     refuse(fmt::format("nested deeper than {} levels", deepest_nesting));
@@ -135,36 +140,37 @@ std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
                   if (!trimmed(line).empty()) text += masked_line(tabbed_comment ? content : line);
                   text += '\n';
                 });
-  // yaml-cpp lets a quote stay open, swallowing the rest, if the text ends with a line feed.
+  // If the text ends with a line feed, yaml-cpp accepts a quote that is never closed. An empty
+  // comment at the end makes that an error.
   return text += '#';
 }
 
 std::string explain_yaml_error(std::string_view text, const std::string& origin,
-                               std::string_view complaint, int line, int last_good_line) {
+                               std::string_view parser_message, int line, int last_good_line) {
   int lines = 0;
-  Brackets brackets;
+  BracketTracker brackets;
   for_each_line(
       text, [&](int number, std::string_view content) { brackets.read(lines = number, content); });
   const auto at = [&](int number, std::string_view cause) {
     return fmt::format("{}:{}: {}", origin, std::clamp(number, 1, lines), cause);
   };
-  const auto suspect = [&](bool (*shows_fault)(std::string_view)) {
+  const auto find_line = [&](bool (*shows_fault)(std::string_view)) {
     return first_line_where(shows_fault, text, last_good_line, line);
   };
-  if (has(complaint, "EOF in scalar") || has(complaint, "indicator in scalar")) {
-    return at(suspect(has_lone_quote).value_or(last_good_line), "this quote is never closed");
+  if (has(parser_message, "EOF in scalar") || has(parser_message, "indicator in scalar")) {
+    return at(find_line(has_lone_quote).value_or(last_good_line), "this quote is never closed");
   }
   const int opened = brackets.last_unclosed(line + 1);
-  if (opened <= line && (has(complaint, "flow") || has(complaint, "block entry"))) {
+  if (opened <= line && (has(parser_message, "flow") || has(parser_message, "block entry"))) {
     return at(opened, "a bracket on this line is never closed");
   }
-  if (const auto found = suspect(is_tabbed)) {
+  if (const auto found = find_line(is_tabbed)) {
     return at(*found, "this line is indented with a tab; YAML needs spaces");
   }
-  if (const auto found = suspect(has_no_break_space)) {
+  if (const auto found = find_line(has_no_break_space)) {
     return at(*found, "this line has a no-break space; type an ordinary one");
   }
-  return at(line, in_plain_words(complaint));
+  return at(line, in_plain_words(parser_message));
 }
 
 }  // namespace qtarget::detail

@@ -1,3 +1,5 @@
+// Writes a Node tree as YAML that has the same meaning under YAML 1.1 and 1.2. Text is quoted, and
+// numbers are tagged, wherever the two versions would differ.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -111,7 +113,7 @@ std::string one_line(const Node& node) {
   throw std::logic_error("a table must be put in its stored form before it is written as YAML");
 }
 
-/// The first line is indented already.
+/// Writes a node in block style. The caller has already indented its first line.
 void write_block(const Node& node, std::size_t indent, std::string& yaml) {
   if (fits_one_line(node)) {
     (yaml += one_line(node)) += '\n';

@@ -136,7 +136,7 @@ TEST_CASE("what an environment refuses gets the line of its key") {
              contains("config:5: environment.branching:"));
 }
 
-TEST_CASE("a later error is placed at its key, through grids, or else at the key's parent") {
+TEST_CASE("a later error is located at its key, through grids, or else at the key's parent") {
   const auto origin = read(world + R"(agents:
 - {type: dlql, alpha: [0.1, 0.2]}
 - type: dlql

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "config/catalogue.hpp"
+#include "config/description.hpp"
 #include "config/resolved.hpp"
 #include "qtarget/qtarget.hpp"
 #include "results/layout.hpp"
@@ -92,7 +92,7 @@ TEST_CASE("an environment that a program built is told apart by its model, and n
 
 TEST_CASE("the list has every type and key, and fits the page") {
   const std::string list = list_types(builtin_registry());
-  const detail::Catalogue all(builtin_registry());
+  const detail::ConfigDescription all(builtin_registry());
   for (const auto& types : {all.environments, all.features, all.sampling, all.agents}) {
     for (const auto& type : types) {
       const std::string entry = list_types(builtin_registry(), type.name);

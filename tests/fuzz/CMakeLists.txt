@@ -4,10 +4,9 @@ if(NOT QTARGET_FUZZ)
   return()
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/io/*.cpp)
-foreach(name environment feature_table limits model random suggest)
-  list(APPEND sources ${PROJECT_SOURCE_DIR}/lib/core/${name}.cpp)
-endforeach()
+# The readers are the layer io, which uses only the layer core.
+file(GLOB sources CONFIGURE_DEPENDS
+  ${PROJECT_SOURCE_DIR}/lib/io/*.cpp ${PROJECT_SOURCE_DIR}/lib/core/*.cpp)
 
 set(sanitize -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 add_library(readers STATIC ${sources})

@@ -10,6 +10,7 @@
 namespace qtarget::python {
 namespace {
 
+/// Holds Φ in compressed sparse row (CSR) form.
 class CompressedRows final : public FeatureMap {
  public:
   CompressedRows(detail::FiniteStates states, Index size, const Table& table)
@@ -70,7 +71,8 @@ std::shared_ptr<const FeatureMap> ArrayFeatures::build(const Environment& enviro
                                  spaces.states, spaces.actions, states.pairs()));
   }
   detail::require_indexable(static_cast<double>(size), "size", "features");
-  detail::require_memory(8.0 * static_cast<double>(size), "size", "one vector of weights");
+  detail::require_memory(static_cast<double>(size) * sizeof(double), "size",
+                         "one vector of weights");
   return std::make_shared<CompressedRows>(states, static_cast<Index>(size), entries);
 }
 

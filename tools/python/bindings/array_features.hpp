@@ -1,3 +1,4 @@
+// The feature type `array`, through which a NumPy or SciPy array reaches the library.
 #pragma once
 
 #include <string_view>
@@ -6,7 +7,7 @@
 
 namespace qtarget::python {
 
-/// Φ by its non-zeros, so that a sparse matrix stays sparse. Row s·|A| + a is φ(s, a).
+/// Lists the non-zeros of Φ, so that a sparse matrix stays sparse. Row s·|A| + a is φ(s, a).
 struct ArrayFeatures {
   static constexpr std::string_view type = "array";
   static constexpr std::string_view about = "the non-zeros of a NumPy or SciPy array";

@@ -8,29 +8,32 @@
 #include <algorithm>
 
 #include "qtarget/error.hpp"
-#include "step_audit.hpp"
+#include "table_check.hpp"
 
 namespace qtarget::python {
 namespace {
 
-nb::object python_half(const char* name) {
+nb::object adapter_module_attribute(const char* name) {
   return nb::module_::import_("qtarget._gymnasium").attr(name);
 }
 
-/// What `work` returns, with the GIL held. The adapter's refusals are bad input, while what the
-/// user's own code raises passes through with its traceback.
+/// Calls `work` with the GIL held. The adapter's EnvironmentInputError becomes an InputError, while
+/// an exception from the user's own code passes through with its traceback.
 template <class Work>
 auto in_python(const Work& work) {
   const nb::gil_scoped_acquire gil;
   try {
     return work();
   } catch (const nb::python_error& error) {
-    if (!error.matches(PyExc_ValueError) || !error.matches(python_half("RefusalError"))) throw;
+    if (!error.matches(PyExc_ValueError) ||
+        !error.matches(adapter_module_attribute("EnvironmentInputError")))
+      throw;
     throw InputError("environment", nb::str(error.value()).c_str());
   }
 }
 
-std::shared_ptr<const nb::object> hold(nb::object object) {
+/// Shares a Python object among threads. Its last owner takes the GIL to release it.
+std::shared_ptr<const nb::object> share_object(nb::object object) {
   return {new nb::object(std::move(object)), [](const nb::object* held) {
             const nb::gil_scoped_acquire gil;
             delete held;
@@ -39,8 +42,8 @@ std::shared_ptr<const nb::object> hold(nb::object object) {
 
 auto adapt(nb::handle source, const Gymnasium::Settings& settings) {
   return in_python([&] {
-    return hold(
-        python_half("Adapter")(source, settings.low, settings.high, settings.seed.value_or(0)));
+    return share_object(adapter_module_attribute("Adapter")(source, settings.low, settings.high,
+                                                            settings.seed.value_or(0)));
   });
 }
 
@@ -49,7 +52,7 @@ auto adapt(const Gymnasium::Options& options) {
     const nb::object kwargs = options.kwargs.empty()
                                   ? nb::dict()
                                   : object_of(detail::parse_yaml(options.kwargs, "kwargs"));
-    return adapt(python_half("maker_of")(options.id, kwargs), options.settings);
+    return adapt(adapter_module_attribute("maker_of")(options.id, kwargs), options.settings);
   });
 }
 
@@ -84,32 +87,32 @@ Gymnasium::Gymnasium(const Options& options) : Gymnasium(adapt(options), options
 Gymnasium::Gymnasium(nb::handle source, const Settings& settings)
     : Gymnasium(adapt(source, settings), settings.live) {}
 
-Gymnasium::Gymnasium(Held adapter, bool live)
+Gymnasium::Gymnasium(SharedObject adapter, bool live)
     : Environment(spaces_of(*adapter)), adapter_(std::move(adapter)) {
   in_python([&] {
     time_limit_ = nb::cast<std::optional<Count>>(adapter_->attr("time_limit"));
     if (live || !nb::cast<bool>(adapter_->attr("has_table")())) return;
     read_model();
-    for (std::string& doubt : audit_steps(*this)) warnings_.push_back(std::move(doubt));
+    for (std::string& warning : check_against_table(*this)) warnings_.push_back(std::move(warning));
     episodes_.reset();
   });
 }
 
 void Gymnasium::read_model() {
   const auto rows = [&](Index state, Index action) {
-    using Listed = std::vector<std::tuple<double, Index, double, bool>>;
+    using TableEntries = std::vector<std::tuple<double, Index, double, bool>>;
     std::vector<Outcome> outcomes;
     for (const auto& [probability, next, reward, terminated] :
-         nb::cast<Listed>(adapter_->attr("outcomes")(state, action))) {
+         nb::cast<TableEntries>(adapter_->attr("outcomes")(state, action))) {
       outcomes.push_back({next, probability, reward, terminated});
     }
     return outcomes;
   };
   using Texts = std::vector<std::string>;
-  auto [start, doubts] =
+  auto [start, start_warnings] =
       nb::cast<std::tuple<std::vector<double>, Texts>>(adapter_->attr("start")());
   auto [states, actions] = nb::cast<std::tuple<Texts, Texts>>(adapter_->attr("names")());
-  warnings_ = std::move(doubts);
+  warnings_ = std::move(start_warnings);
   try {
     model_ = std::make_shared<const Model>(spaces().states, spaces().actions, rows, start,
                                            Names{std::move(states), std::move(actions)});
@@ -124,12 +127,13 @@ bool Gymnasium::depends_on_seed() const {
 }
 
 const nb::object& Gymnasium::episodes() const {
-  if (!episodes_) episodes_ = hold(python_half("Episodes")(*adapter_));
+  if (!episodes_) episodes_ = share_object(adapter_module_attribute("Episodes")(*adapter_));
   return *episodes_;
 }
 
 State Gymnasium::reset(Random& random) const {
-  const auto seed = random() >> 33;  // Some environments pass it on as a C int.
+  // The seed has 31 bits, since some environments pass it on as a C int.
+  const auto seed = random() >> 33;
   return in_python([&] { return state_of(episodes().attr("reset")(seed), "environment"); });
 }
 
@@ -141,8 +145,8 @@ Step Gymnasium::step(const State&, Index action, Random&) const {
   });
 }
 
-bool Gymnasium::place(Index state) const {
-  return in_python([&] { return nb::cast<bool>(episodes().attr("place")(state)); });
+bool Gymnasium::set_state(Index state) const {
+  return in_python([&] { return nb::cast<bool>(episodes().attr("set_state")(state)); });
 }
 
 State Gymnasium::coordinates(const State& state) const {

@@ -1,3 +1,4 @@
+// Presents a Gymnasium environment to the library as an Environment.
 #pragma once
 
 #include <optional>
@@ -16,7 +17,7 @@ class Gymnasium final : public Environment {
   static constexpr std::string_view type = "gymnasium";
   static constexpr std::string_view about = "a Gymnasium environment with discrete actions";
 
-  /// What can be said of an environment, however it is made.
+  /// The settings that apply both to a registered `id` and to an environment given as an object.
   struct Settings {
     std::vector<double> low{};
     std::vector<double> high{};
@@ -45,22 +46,24 @@ class Gymnasium final : public Environment {
   std::vector<std::string> warnings() const override { return warnings_; }
 
   /// Moves the episode that is under way to a state, and says whether that can be done.
-  bool place(Index state) const;
-  /// That of its TimeLimit wrapper.
+  bool set_state(Index state) const;
+  /// The step limit of its TimeLimit wrapper, if it has one.
   std::optional<Count> time_limit() const { return time_limit_; }
   /// Whether making it drew random numbers, so that another seed would give another environment.
   bool depends_on_seed() const;
   nb::object adapter() const { return *adapter_; }
 
  private:
-  using Held = std::shared_ptr<const nb::object>;  ///< May be let go without the GIL.
+  /// A Python object that may be copied and destroyed without holding the GIL.
+  using SharedObject = std::shared_ptr<const nb::object>;
 
-  Gymnasium(Held adapter, bool live);
+  Gymnasium(SharedObject adapter, bool live);
   void read_model();
   const nb::object& episodes() const;
 
-  Held adapter_;
-  mutable Held episodes_;  ///< This object's own copy of the environment, made at the first reset.
+  SharedObject adapter_;
+  /// This object's own copy of the environment, which is made at the first reset.
+  mutable SharedObject episodes_;
   std::shared_ptr<const Model> model_;
   std::optional<Count> time_limit_;
   std::vector<std::string> warnings_;

@@ -1,9 +1,10 @@
-// qtarget._core, which the package beside this folder wraps. _core.pyi declares its contents.
+// Defines the extension module qtarget._core, which the package beside this folder wraps. _core.pyi
+// declares its contents.
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 
-#include "jobs.hpp"
+#include "commands.hpp"
 #include "qtarget/qtarget.hpp"
 #include "results/fields.hpp"
 #include "stepping.hpp"
@@ -61,11 +62,11 @@ void bind_result(nb::module_& module) {
 NB_MODULE(_core, module) {
   using namespace qtarget::python;
   nb::register_exception_translator(translate_failure);
-  // An object that a notebook still holds at exit is no leak of ours.
+  // nanobind would report a leak for each object that a notebook still holds at exit.
   nb::set_leak_warnings(false);
   module.attr("version") = qtarget::version();
   bind_tables(module);
   bind_result(module);
-  bind_jobs(module);
+  bind_commands(module);
   bind_stepping(module);
 }

@@ -2,9 +2,9 @@
 
 #include <nanobind/stl/string.h>
 
+#include "commands.hpp"
 #include "config/section.hpp"
 #include "gymnasium.hpp"
-#include "jobs.hpp"
 #include "qtarget/error.hpp"
 #include "qtarget/learner.hpp"
 
@@ -42,7 +42,8 @@ struct OwningLearner {
     if (experiment.agents.size() != 1) throw InputError("agent", "must be one agent, not a grid");
     if (const auto* gymnasium = dynamic_cast<const Gymnasium*>(environment.get())) {
       adapter = gymnasium->adapter();
-      // Given an environment of vectors, a Learner would step it to measure the features.
+      // Only the spaces are passed on. Given an environment whose states are vectors, a Learner
+      // would step it to measure the features, and the user's environment must not be stepped.
       if (gymnasium->spaces().states == 0) spaces = gymnasium->spaces();
     }
     const RunOptions& run = experiment.run;

@@ -1,4 +1,5 @@
-// An agent and an environment, a step at a time.
+// Binds Learner and Simulator, with which a Python loop drives an agent or an environment one step
+// at a time.
 #pragma once
 
 #include "values.hpp"

@@ -11,7 +11,7 @@ except ImportError as error:
         "If this wheel was built on another release of the system, build it again here."
     ) from error
 
-from qtarget._jobs import certify, compare, solve, train
+from qtarget._commands import certify, compare, solve, train
 from qtarget._result import Result
 from qtarget._stepping import Learner, Simulator
 

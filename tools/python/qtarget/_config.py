@@ -8,7 +8,9 @@ import numpy as np
 
 from qtarget import _core, _frames, _tables
 
-_DEEPEST = 64
+# The same limit as for a YAML file. It also stops at a dict or a list that contains itself.
+_DEEPEST_NESTING = 64
+# For each section, the keys whose values may be tables.
 _TABLE_KEYS = {
     "environment": ("transitions", "start"),
     "features": ("rows",),
@@ -41,9 +43,9 @@ def prepared(config: Mapping[str, Any]) -> tuple[dict[str, Any], object]:
 
 
 def plain(value: object, key: str, depth: int = 0) -> Any:
-    """The value in dicts, lists, tables and scalars alone."""
-    if depth > _DEEPEST:
-        raise ValueError(f"{key[:40]}: is nested more than {_DEEPEST} levels deep")
+    """Convert a value so that it holds only dicts, lists, tables and scalars."""
+    if depth > _DEEPEST_NESTING:
+        raise ValueError(f"{key[:40]}: is nested more than {_DEEPEST_NESTING} levels deep")
     if isinstance(value, float | np.floating):
         return float(value)
     if isinstance(value, np.generic):

@@ -1,4 +1,4 @@
-"""Copies of a user's environment as it is now.
+"""Copies a user's environment, including the changes made to it since it was constructed.
 
 A deep copy of one of Gymnasium's `EzPickle` objects only calls its constructor again, which loses
 every later change. Such an object usually holds native resources, so it is still constructed anew
@@ -26,12 +26,12 @@ Memo = dict[int, Any]
 def copy_of(env: Env) -> Env:
     memo: Memo = {}
     for part in _environments_in(env, set()):
-        if isinstance(part, EzPickle) and not _copies_itself(type(part)):
+        if isinstance(part, EzPickle) and not _has_custom_copy(type(part)):
             _rebuild(part, memo)
     return copy.deepcopy(env, memo)
 
 
-def _copies_itself(kind: type[EzPickle]) -> bool:
+def _has_custom_copy(kind: type[EzPickle]) -> bool:
     return hasattr(kind, "__deepcopy__") or kind.__getstate__ is not EzPickle.__getstate__
 
 
@@ -59,27 +59,28 @@ def _rebuild(original: Any, memo: Memo) -> None:
         other.close()
         return attributes
 
-    left = []
+    not_copied = []
     for name, value in vars(original).items():
-        if name.startswith("_ezpickle_") or (name in made and _alike(value, made[name])):
+        if name.startswith("_ezpickle_") or (name in made and _is_unchanged(value, made[name])):
             continue
         if name in made and _pickled(made[name]) != made_again().get(name):
-            # What differs between two new objects belongs to one alone, like a simulator's handle.
+            # An attribute that differs between two newly constructed objects is specific to each,
+            # like the handle of a native simulator, so it must not be copied.
             if not isinstance(value, np.random.Generator):
-                left.append(name)
+                not_copied.append(name)
             continue
         finished = len(memo)
         try:
             vars(rebuilt)[name] = copy.deepcopy(value, memo)
         except Exception:
-            left.append(name)
+            not_copied.append(name)
             while len(memo) > finished:  # A copy that fails leaves its unfinished parts there.
                 memo.popitem()
-    if left:
+    if not_copied:
         warnings.warn(
-            f"environment: each run's copy of {type(original).__name__} has {', '.join(left)} as "
-            "the constructor makes them. If you changed these afterwards, pass a function that "
-            "makes the environment and changes them",
+            f"environment: each run's copy of {type(original).__name__} has "
+            f"{', '.join(not_copied)} as the constructor makes them. If you changed these "
+            "afterwards, pass a function that makes the environment and changes them",
             stacklevel=1,
         )
 
@@ -89,11 +90,12 @@ def _constructed(original: Any, memo: Memo) -> Any:
     return made_with_seed(lambda: type(original)(*args, **kwargs), 0)[0]
 
 
-def _alike(value: object, made: object) -> bool:
+def _is_unchanged(value: object, made: object) -> bool:
     if isinstance(value, gymnasium.Env):
         return False  # Its pickle may hold no more than its constructor's arguments.
     if isinstance(value, types.FunctionType) and isinstance(made, types.FunctionType):
-        # A closure over the original must give way to the same closure over the copy.
+        # A function that closes over the original must not be copied. The constructor has already
+        # made the same function for the copy.
         return value.__code__ is made.__code__ and _closes_over_environment(value)
     pickled = _pickled(value)
     return pickled is not None and b"_ezpickle_args" not in pickled and pickled == _pickled(made)

@@ -63,7 +63,8 @@ def labelled_table(value: Any, key: str) -> Any:
 
 
 def as_table(frame: Any, key: str) -> _core.Table:
-    # pandas is quicker at this, but it leaves a label such as "# 1" to be taken for a comment.
+    # pandas writes CSV faster, but it does not quote a label such as "# 1", which the library would
+    # then take for a comment.
     if _has_index(frame) and "\n# " not in (written := frame.to_csv(index=False)):
         return _core.Table.from_csv(key, written)
     text = io.StringIO()
@@ -162,7 +163,7 @@ def _with_index_as_columns(frame: Any, labels: Sequence[str]) -> Any:
     """A frame of pandas, with those levels of its index that are columns of the table."""
     present, names = _keys(frame), list(frame.index.names)
     if len(names) == len(labels) and not present & set(labels):
-        # A level under another name, or none, stands for a label that no level names.
+        # A level with an unknown name, or with none, is taken for the next label that is missing.
         unnamed = [label for label in labels if label not in map(_key, names)]
         if not _are_positions(frame.index):
             names = [name if _key(name) in labels else unnamed.pop(0) for name in names]
@@ -253,7 +254,8 @@ def _text(label: object) -> str:
     return unicodedata.normalize("NFC", str(label))
 
 
-# A frame of pandas offers its columns as attributes, so these ask the type.
+# These look at the type and not at the object, since a pandas frame offers each of its columns as
+# an attribute.
 def _has_index(value: Any) -> bool:
     return hasattr(type(value), "iloc")
 

@@ -1,4 +1,4 @@
-"""The Python half of bindings/gymnasium.cpp: Gymnasium's conventions in the library's terms."""
+"""Translates Gymnasium's conventions into the library's. bindings/gymnasium.cpp calls this."""
 
 import weakref
 from collections.abc import Callable, Mapping, Sequence
@@ -9,16 +9,17 @@ import numpy as np
 from gymnasium.spaces import Discrete
 
 from qtarget._copies import Env, copy_of
-from qtarget._observations import Observations, RefusalError, State
+from qtarget._observations import EnvironmentInputError, Observations, State
 from qtarget._seeding import made_with_seed
 
+# Without a declared start distribution, this many resets estimate each probability to about 0.01.
 _RESETS_FOR_START = 2000
 
 
 def maker_of(name: str, kwargs: Mapping[str, Any]) -> Callable[[], Env]:
-    """What a config's `id` and `kwargs` stand for."""
+    """A function that makes the environment that a config's `id` and `kwargs` describe."""
     if ":" in name:
-        raise RefusalError(
+        raise EnvironmentInputError(
             f"the id '{name}' would import a module, and a config never loads code; import it in "
             "Python, and call qtarget there"
         )
@@ -28,7 +29,9 @@ def maker_of(name: str, kwargs: Mapping[str, Any]) -> Callable[[], Env]:
             return gymnasium.make(name, **kwargs)
         except Exception as error:
             # It raises whatever the environment's constructor does for an argument it dislikes.
-            raise RefusalError(f"cannot make '{name}': {type(error).__name__}: {error}") from error
+            raise EnvironmentInputError(
+                f"cannot make '{name}': {type(error).__name__}: {error}"
+            ) from error
 
     return make
 
@@ -45,42 +48,44 @@ class Adapter:
             made_with_seed(self._make, seed) if self._make else (source, False)
         )
         if not isinstance(env, gymnasium.Env):
-            raise RefusalError(
+            raise EnvironmentInputError(
                 "must be a dict, a gymnasium.Env or a function that makes one, "
                 f"not {type(env).__name__}"
             )
         if self._make:
             weakref.finalize(self, env.close)
         if not isinstance(env.action_space, Discrete):
-            raise RefusalError(
+            raise EnvironmentInputError(
                 f"Q-learning takes a max over a list of actions, and these are {env.action_space}; "
                 "wrap the environment so that they are Discrete, as "
                 "gymnasium.wrappers.DiscretizeAction does for continuous ones"
             )
         self._env: Env = env
-        self._first_state = int(getattr(env.observation_space, "start", 0)) if self._listed() else 0
+        self._first_state = (
+            int(getattr(env.observation_space, "start", 0)) if self._is_discrete() else 0
+        )
         self.first_action = int(env.action_space.start)
         self.actions = int(env.action_space.n)
         self.observations = Observations(env.observation_space, low, high)
         self.time_limit = _time_limit(env)
 
-    def fresh(self) -> Env:
+    def new_copy(self) -> Env:
         if self._make:
             made: Env = made_with_seed(self._make, self._seed)[0]
             if made.unwrapped is self._env.unwrapped:
-                raise RefusalError("the function must make a new environment at each call")
+                raise EnvironmentInputError("the function must make a new environment at each call")
             return made
         try:
             return copy_of(self._env)
         except Exception as error:
-            raise RefusalError(
+            raise EnvironmentInputError(
                 f"each run needs its own copy, and copying failed ({error}); pass a function that "
                 "makes the environment"
             ) from error
 
     def has_table(self) -> bool:
         table = getattr(self._env.unwrapped, "P", None)
-        return self._listed() and isinstance(table, Mapping | list | tuple)
+        return self._is_discrete() and isinstance(table, Mapping | list | tuple)
 
     def names(self) -> tuple[list[str], list[str]]:
         """The labels of the states and of the actions, where they do not count from 0."""
@@ -96,7 +101,7 @@ class Adapter:
                 for p, after, reward, ended in self._env.unwrapped.P[state][action]  # type: ignore[attr-defined]
             ]
         except (LookupError, TypeError, ValueError) as error:
-            raise RefusalError(
+            raise EnvironmentInputError(
                 f"P[{state}][{action}] is no list of (probability, next state, reward, terminated) "
                 f"({type(error).__name__}: {error}); set `live: true` to learn from `step` alone"
             ) from error
@@ -108,13 +113,13 @@ class Adapter:
         env = Episodes(self)
         starts = np.array([env.reset(seed) for seed in range(_RESETS_FOR_START)])
         shares = np.bincount(starts, minlength=self.observations.states) / len(starts)
-        doubt = (
+        warning = (
             "environment: has no initial_state_distrib, so the start probabilities are estimated "
             f"from {len(starts)} resets"
         )
-        return shares.tolist(), [] if shares.max() == 1 else [doubt]
+        return shares.tolist(), [] if shares.max() == 1 else [warning]
 
-    def _listed(self) -> bool:
+    def _is_discrete(self) -> bool:
         return isinstance(self._env.observation_space, Discrete)
 
     def _index(self, observation: object) -> int:
@@ -127,7 +132,7 @@ class Episodes:
     """One run's own copy of the environment."""
 
     def __init__(self, adapter: Adapter) -> None:
-        self._env = adapter.fresh()
+        self._env = adapter.new_copy()
         self._state = adapter.observations.state
         self._first_action = adapter.first_action
         self._first_observation: Any = None
@@ -143,8 +148,11 @@ class Episodes:
         state = 0 if terminated else self._state(seen)
         return state, float(reward), bool(terminated), bool(truncated)
 
-    def place(self, state: int) -> bool:
-        """Just after a reset, move to a state, if it is kept in `s` as in Gymnasium's toy text."""
+    def set_state(self, state: int) -> bool:
+        """Move to a state just after a reset, and say whether that could be done.
+
+        It can if the state is kept in the attribute `s`, as in Gymnasium's toy text environments.
+        """
         inner = self._env.unwrapped
         if not np.array_equal(getattr(inner, "s", np.nan), self._first_observation):
             return False

@@ -9,14 +9,15 @@ from gymnasium import Space, spaces
 
 State = int | list[float]
 
-# With more, a table of every state's features would cost more than encoding each as it comes.
+# A space of several discrete parts with more states than this is treated as a vector, since a table
+# of every state's features would cost more than encoding each state when it is visited.
 _MOST_LISTED_STATES = 1 << 22
-# Some environments write the largest float32 for infinity.
+# A bound this large counts as infinite, since some environments write the largest float32 for that.
 _UNBOUNDED = 1e30
 
 
-class RefusalError(ValueError):
-    """What the user can mend in an environment, as against a failure of its own code."""
+class EnvironmentInputError(ValueError):
+    """An environment or a setting that qtarget cannot use, as opposed to a bug in its code."""
 
 
 class Observations:
@@ -32,7 +33,7 @@ class Observations:
         own_low = [float(x) for least, _, _ in parts for x in least]
         own_high = [float(x) for _, greatest, _ in parts for x in greatest]
         if not own_low:
-            raise RefusalError(f"the observation space {space} is empty")
+            raise EnvironmentInputError(f"the observation space {space} is empty")
         self._digits: list[tuple[int, int]] = []  # The first value and the base of each.
         if all(discrete for _, _, discrete in parts):
             self._digits = [
@@ -43,9 +44,9 @@ class Observations:
             self.states = 0
             self.low, self.high = _box(own_low, own_high, low, high)
         elif low or high:
-            raise RefusalError(f"`low` and `high` are for a Box, not for {space}")
+            raise EnvironmentInputError(f"`low` and `high` are for a Box, not for {space}")
         elif self.states > np.iinfo(np.int32).max:
-            raise RefusalError(f"{space} has too many states to list")
+            raise EnvironmentInputError(f"{space} has too many states to list")
         else:
             self.low = [0.0] * len(self._digits)
             self.high = [base - 1.0 for _, base in self._digits]
@@ -67,8 +68,8 @@ class Observations:
             index = index * base + int(value) - first
         return index
 
-    def _outside(self, observation: object) -> RefusalError:
-        return RefusalError(f"the observation {observation!r} is not in {self._space}")
+    def _outside(self, observation: object) -> EnvironmentInputError:
+        return EnvironmentInputError(f"the observation {observation!r} is not in {self._space}")
 
 
 def _parts(space: Space[Any]) -> Iterator[tuple[Any, Any, bool]]:
@@ -85,7 +86,7 @@ def _parts(space: Space[Any]) -> Iterator[tuple[Any, Any, bool]]:
         for part in space.spaces.values() if isinstance(space, spaces.Dict) else space.spaces:
             yield from _parts(part)
     else:
-        raise RefusalError(
+        raise EnvironmentInputError(
             f"observations of {space} have no fixed list of numbers; wrap the environment so that "
             "they are Discrete, a Box, or a Tuple of those"
         )
@@ -109,14 +110,16 @@ def _box(
 ) -> tuple[list[float], list[float]]:
     for key, given in (("low", low), ("high", high)):
         if given and len(given) != len(own_low):
-            raise RefusalError(f"`{key}` has {len(given)} values for {len(own_low)} coordinates")
+            raise EnvironmentInputError(
+                f"`{key}` has {len(given)} values for {len(own_low)} coordinates"
+            )
     low, high = list(low or own_low), list(high or own_high)
     sides = list(enumerate(zip(low, high, strict=True)))
     if unbounded := [i for i, (a, b) in sides if max(-a, b) >= _UNBOUNDED]:
-        raise RefusalError(
+        raise EnvironmentInputError(
             f"the observation's coordinates {unbounded} are unbounded, and features need a box; "
             f"give `low` and `high`, each with {len(low)} numbers. Values beyond them are clipped"
         )
     if crossed := [i for i, (a, b) in sides if a > b]:
-        raise RefusalError(f"`low` is above `high` in the coordinates {crossed}")
+        raise EnvironmentInputError(f"`low` is above `high` in the coordinates {crossed}")
     return low, high

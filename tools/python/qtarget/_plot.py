@@ -1,4 +1,4 @@
-"""A result's figures in matplotlib."""
+"""Draws a result's figures with matplotlib."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class _Quantity:
     log: bool = False
 
     def lines(self, curve: Curve) -> dict[str, Reals]:
-        """Those that are known anywhere."""
+        """The mean and the twin's line, leaving out either if it has no finite value."""
         lines = {"mean": self.mean(curve)} | ({"twin": curve[self.twin]} if self.twin else {})
         return {kind: values for kind, values in lines.items() if np.isfinite(values).any()}
 
@@ -108,9 +108,9 @@ def _draw_curves(ax: Axes, quantity: _Quantity, curves: Mapping[str, Curve]) -> 
         _set_log_range(ax, [next(iter(lines[name].values())) for name in shown])
 
 
-def _set_log_range(ax: Axes, leads: list[Reals]) -> None:
-    """Let a twin that falls to rounding run off the figure, in place of flattening the rest."""
-    values = np.concatenate(leads)
+def _set_log_range(ax: Axes, main_lines: list[Reals]) -> None:
+    """Fit the axis to each agent's main line, so that a twin near 0 does not flatten the rest."""
+    values = np.concatenate(main_lines)
     positive = values[np.isfinite(values) & (values > 0)]
     if positive.size:
         ax.set(yscale="log", ylim=(positive.min() / 3, positive.max() * 1.5))
@@ -129,5 +129,5 @@ def _draw_bounds(ax: Axes, bounds: Mapping[str, Any]) -> None:
 
 
 def _literal(name: str) -> str:
-    """Matplotlib would typeset what lies between two dollar signs."""
+    """Escape dollar signs, since matplotlib would typeset the text between two as mathematics."""
     return name.replace("$", r"\$")

@@ -1,4 +1,4 @@
-"""What a job finds."""
+"""The result of compare, train, solve or certify."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """What a job finds. It prints as a table, and a notebook shows its report."""
+    """The result of a run. It prints as a table, and a notebook shows its report."""
 
     def __init__(self, core: _core.Result) -> None:
         self._core = core

@@ -1,6 +1,6 @@
-"""NumPy arrays, SciPy's sparse ones and frames as the library's tables.
+"""Converts NumPy arrays, SciPy's sparse arrays and data frames to the library's tables.
 
-SciPy's are recognised by their methods, so that it need not be installed.
+Sparse arrays are recognised by their methods, so that SciPy need not be installed.
 """
 
 from typing import Any

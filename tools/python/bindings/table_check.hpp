@@ -1,3 +1,5 @@
+// Checks that a Gymnasium environment behaves as its `P` table says, before training relies on the
+// table. The statistical tests are those of check/agreement.hpp.
 #pragma once
 
 #include "gymnasium.hpp"
@@ -9,6 +11,6 @@ namespace qtarget::python {
 ///
 /// check_environment asks for hundreds of draws of each pair, which would take minutes in Python.
 /// This draws every pair a few times instead: most disagreements show in a single step.
-std::vector<std::string> audit_steps(const Gymnasium& environment);
+std::vector<std::string> check_against_table(const Gymnasium& environment);
 
 }  // namespace qtarget::python

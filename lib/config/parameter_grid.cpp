@@ -1,11 +1,12 @@
-#include "config/grid.hpp"
+#include "config/parameter_grid.hpp"
 
 #include "config/values.hpp"
 #include "core/parameters.hpp"
 
 namespace qtarget::detail {
 
-Grid::Grid(const Node& entry, const std::string& key, const Parameters& parameters)
+ParameterGrid::ParameterGrid(const Node& entry, const std::string& key,
+                             const Parameters& parameters)
     : entry_(entry), fixed_(entry) {
   for (std::size_t i = 0; i < entry.keys.size(); ++i) {
     const Node& value = entry.items[i];
@@ -19,14 +20,14 @@ Grid::Grid(const Node& entry, const std::string& key, const Parameters& paramete
   }
 }
 
-double Grid::size() const {
+double ParameterGrid::size() const {
   double points = 1;
   for (const std::size_t axis : axes_)
     points *= static_cast<double>(entry_.items[axis].items.size());
   return points;
 }
 
-Node Grid::point(std::size_t number) const {
+Node ParameterGrid::point(std::size_t number) const {
   Node point = fixed_;
   std::string suffix;
   for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {

@@ -1,4 +1,4 @@
-"""The four jobs."""
+"""The functions compare, train, solve and certify, which match the commands of those names."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ Config = str | os.PathLike[str] | Mapping[str, Any]
 
 
 class Options(TypedDict, total=False):
-    """The keywords of every job. `compare` describes them."""
+    """The keywords that all four functions take. `compare` describes them."""
 
     overrides: Mapping[str, Any]
     out: str | os.PathLike[str] | None

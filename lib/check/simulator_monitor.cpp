@@ -1,13 +1,15 @@
-#include "check/inspector.hpp"
+#include "check/simulator_monitor.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "check/float_tolerance.hpp"
+
 namespace qtarget::detail {
 
-Inspector::Inspector(const Environment& environment)
+SimulatorMonitor::SimulatorMonitor(const Environment& environment)
     : environment_(environment), model_(environment.model()) {
   const Spaces& spaces = environment.spaces();
   if (model_ && (model_->states() != spaces.states || model_->actions() != spaces.actions)) {
@@ -17,13 +19,13 @@ Inspector::Inspector(const Environment& environment)
   }
 }
 
-void Inspector::stop(std::string fault) {
+void SimulatorMonitor::stop(std::string fault) {
   if (!state_fault_) state_fault_ = std::move(fault);
   throw Fault{};
 }
 
 template <class Call, class Place>
-auto Inspector::guarded(Call call, Place place) {
+auto SimulatorMonitor::catching(Call call, Place place) {
   try {
     return call();
   } catch (const std::exception& error) {
@@ -31,22 +33,22 @@ auto Inspector::guarded(Call call, Place place) {
   }
 }
 
-std::unique_ptr<Environment> Inspector::fork() {
-  return guarded([&] { return environment_.fork(); }, [] { return "fork"; });
+std::unique_ptr<Environment> SimulatorMonitor::fork() {
+  return catching([&] { return environment_.fork(); }, [] { return "fork"; });
 }
 
-State Inspector::reset(const Environment& simulator, Random& random) {
-  State state = guarded([&] { return simulator.reset(random); }, [] { return "reset"; });
-  if (const auto flaw = flaw_of(state)) {
-    stop(fmt::format("reset gave {}, {}", describe(state), *flaw));
+State SimulatorMonitor::reset(const Environment& simulator, Random& random) {
+  State state = catching([&] { return simulator.reset(random); }, [] { return "reset"; });
+  if (const auto fault = fault_of(state)) {
+    stop(fmt::format("reset gave {}, {}", describe(state), *fault));
   }
   return state;
 }
 
-Step Inspector::step(const Environment& simulator, const State& state, Index action,
-                     Random& random) {
+Step SimulatorMonitor::step(const Environment& simulator, const State& state, Index action,
+                            Random& random) {
   const auto place = [&] { return describe(state, action); };
-  Step step = guarded([&] { return simulator.step(state, action, random); }, place);
+  Step step = catching([&] { return simulator.step(state, action, random); }, place);
   ++rewards_seen_;
   least_reward_ = std::min(least_reward_, step.reward);
   greatest_reward_ = std::max(greatest_reward_, step.reward);
@@ -55,13 +57,13 @@ Step Inspector::step(const Environment& simulator, const State& state, Index act
   }
   // Nothing reads the state that follows termination.
   if (step.terminated) return step;
-  if (const auto flaw = flaw_of(step.next)) {
-    stop(fmt::format("{} led to {}, {}", place(), describe(step.next), *flaw));
+  if (const auto fault = fault_of(step.next)) {
+    stop(fmt::format("{} led to {}, {}", place(), describe(step.next), *fault));
   }
   return step;
 }
 
-std::optional<std::string> Inspector::flaw_of(const State& state) {
+std::optional<std::string> SimulatorMonitor::fault_of(const State& state) {
   ++states_seen_;
   if (const Index states = environment_.spaces().states; states > 0) {
     if (!state.is_index() || state.index() < 0 || state.index() >= states) {
@@ -70,17 +72,18 @@ std::optional<std::string> Inspector::flaw_of(const State& state) {
   } else {
     const auto values = state.values();
     if (values.empty()) return "which is a number where the environment declares vectors";
-    if (reals_ == 0) reals_ = values.size();
-    if (values.size() != reals_) return fmt::format("where earlier states had {} reals", reals_);
+    if (dimensions_ == 0) dimensions_ = values.size();
+    if (values.size() != dimensions_)
+      return fmt::format("where earlier states had {} reals", dimensions_);
     if (!std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); })) {
       return "which is not finite";
     }
   }
-  return guarded([&] { return flaw_of_coordinates(state); },
-                 [&] { return "`coordinates` of " + describe(state); });
+  return catching([&] { return fault_of_coordinates(state); },
+                  [&] { return "`coordinates` of " + describe(state); });
 }
 
-std::optional<std::string> Inspector::flaw_of_coordinates(const State& state) const {
+std::optional<std::string> SimulatorMonitor::fault_of_coordinates(const State& state) const {
   const Spaces& spaces = environment_.spaces();
   const State point = environment_.coordinates(state);
   if (point.values().size() != spaces.low.size()) {
@@ -88,8 +91,8 @@ std::optional<std::string> Inspector::flaw_of_coordinates(const State& state) co
                        spaces.low.size());
   }
   for (std::size_t i = 0; i < spaces.low.size(); ++i) {
-    // A bound that was stored as a float may miss the simulator's double by this much.
-    const double slack = 1e-6 * std::abs(point[i]);
+    // A bound that was stored as a float may lie just inside the simulator's own bound.
+    const double slack = float_tolerance * std::abs(point[i]);
     if (!(point[i] + slack >= spaces.low[i] && point[i] - slack <= spaces.high[i] &&
           std::isfinite(point[i]))) {
       return fmt::format("whose coordinate {} is {:.7g}, outside [{:g}, {:g}]", i, point[i],
@@ -99,7 +102,7 @@ std::optional<std::string> Inspector::flaw_of_coordinates(const State& state) co
   return std::nullopt;
 }
 
-std::string Inspector::describe(const State& state) const {
+std::string SimulatorMonitor::describe(const State& state) const {
   if (state.is_index()) {
     const bool named = model_ && state.index() >= 0 && state.index() < model_->states();
     return "state " +
@@ -110,18 +113,18 @@ std::string Inspector::describe(const State& state) const {
   return "state (" + text + ")";
 }
 
-std::string Inspector::describe(const State& state, Index action) const {
+std::string SimulatorMonitor::describe(const State& state, Index action) const {
   return fmt::format("{}, action {}", describe(state),
                      model_ ? model_->names().action(action) : std::to_string(action));
 }
 
-Finding Inspector::states() const {
+Finding SimulatorMonitor::states() const {
   if (state_fault_) return {"states", Finding::Status::failed, *state_fault_};
   return {"states", Finding::Status::passed,
           fmt::format("all {} drawn are in range", states_seen_)};
 }
 
-Finding Inspector::rewards() const {
+Finding SimulatorMonitor::rewards() const {
   if (reward_fault_) return {"rewards", Finding::Status::failed, *reward_fault_};
   if (rewards_seen_ == 0) return {"rewards", Finding::Status::skipped, "no step could be taken"};
   return {"rewards", Finding::Status::passed,
@@ -129,20 +132,13 @@ Finding Inspector::rewards() const {
                       greatest_reward_)};
 }
 
-Tour::Tour(Inspector& inspector, Random random)
-    : inspector_(inspector), fork_(inspector.fork()), random_(random) {}
-
-Tour::Record Tour::advance() {
-  const Environment& simulator = fork_ ? *fork_ : inspector_.environment();
-  if (steps_left_ == 0) {
-    state_ = inspector_.reset(simulator, random_);
-    steps_left_ = longest_episode;
-  }
-  const Index action = random_.below(inspector_.environment().spaces().actions);
-  Record record{state_, action, inspector_.step(simulator, state_, action, random_)};
-  state_ = record.step.next;
-  steps_left_ = record.step.terminated || record.step.truncated ? 0 : steps_left_ - 1;
-  return record;
+SimulatorCalls SimulatorMonitor::checked_calls() {
+  const std::shared_ptr<const Environment> own = fork();
+  return {environment_.spaces().actions,
+          [this, own](Random& random) { return reset(own ? *own : environment_, random); },
+          [this, own](const State& state, Index action, Random& random) {
+            return step(own ? *own : environment_, state, action, random);
+          }};
 }
 
 }  // namespace qtarget::detail

@@ -1,3 +1,4 @@
+// Expands an agent whose parameters are lists into the Cartesian product of those lists.
 #pragma once
 
 #include <cstddef>
@@ -9,14 +10,15 @@
 
 namespace qtarget::detail {
 
-/// The most agents that one config may expand to. Their resolved config can still be read.
+/// The most agents that one config may expand to. With this many, the resolved config is still
+/// within the size that can be read back.
 inline constexpr double most_agents = 20'000;
 
 /// An entry of `agents`, in which each list of numbers is an axis. The node must outlive it.
-class Grid {
+class ParameterGrid {
  public:
   /// `parameters` are those of the entry's type, and `key` is for messages.
-  Grid(const Node& entry, const std::string& key, const Parameters& parameters);
+  ParameterGrid(const Node& entry, const std::string& key, const Parameters& parameters);
 
   /// The number of points, as a real because a product of lengths overflows easily.
   double size() const;
@@ -28,7 +30,7 @@ class Grid {
  private:
   const Node& entry_;
   Node fixed_;                     ///< The entry without the values of its axes.
-  std::vector<std::size_t> axes_;  ///< Their positions among its items.
+  std::vector<std::size_t> axes_;  ///< The positions of the axes among the entry's items.
 };
 
 }  // namespace qtarget::detail

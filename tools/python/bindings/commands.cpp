@@ -1,4 +1,4 @@
-#include "jobs.hpp"
+#include "commands.hpp"
 
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
@@ -39,8 +39,8 @@ void adopt_time_limit(Experiment& experiment) {
   if (!limit) limit = gymnasium->time_limit();
 }
 
-/// The registry builds an environment without knowing `run.seed`, as if that were 0. One that came
-/// out at random is made again.
+/// The registry builds an environment before `run.seed` is known, and uses the seed 0. If that drew
+/// random numbers, for example for a map, the environment is made again with the run's seed.
 void adopt_run_seed(Experiment& experiment) {
   const auto* gymnasium = dynamic_cast<const Gymnasium*>(experiment.environment.get());
   if (gymnasium == nullptr || !experiment.origin.environment) return;
@@ -50,26 +50,27 @@ void adopt_run_seed(Experiment& experiment) {
   experiment.environment = std::make_shared<Gymnasium>(options);
 }
 
-void settle_gymnasium(Experiment& experiment) {
+void apply_gymnasium_defaults(Experiment& experiment) {
   adopt_run_seed(experiment);
   adopt_time_limit(experiment);
 }
 
 Result run_in_python(std::string_view job, const Experiment& experiment, Control control) {
-  // Threads that step Python would only queue for the GIL.
+  // One thread is used where every step calls Python, since more would only wait for the GIL.
   const auto* gymnasium = dynamic_cast<const Gymnasium*>(experiment.environment.get());
   if (gymnasium != nullptr && !gymnasium->model() && control.threads >= 0) control.threads = 1;
   return cli::run_job(job, experiment, control);
 }
 
-/// Python's side of a run without the GIL. What a signal handler or a callback raises cancels the
-/// run, so that its checkpoint is saved, and is raised again once it has stopped.
-class Caller {
+/// Runs a job with the GIL released, and takes it back to call Python's signal handlers and
+/// callbacks. An exception from one of those cancels the run, so that its checkpoint is saved, and
+/// is raised again once the run has stopped.
+class PythonCallbacks {
  public:
-  Caller(nb::handle progress, nb::handle warn) : progress_(progress), warn_(warn) {}
+  PythonCallbacks(nb::handle progress, nb::handle warn) : progress_(progress), warn_(warn) {}
 
   template <class Job>
-  Result carry_out(Control control, const Job& job) {
+  Result run_without_gil(Control control, const Job& job) {
     control.cancelled = [this] {
       call([] {
         if (PyErr_CheckSignals() != 0) throw nb::python_error();
@@ -118,14 +119,14 @@ Result run_config(const std::string& job, nb::handle config, nb::handle source,
     for (const std::string& assignment : overrides) detail::apply_override(tree, assignment);
   }
   const Control asked{threads, out.value_or(path()), resume, overwrite, seconds};
-  Caller caller(progress, warn);
+  PythonCallbacks callbacks(progress, warn);
   if (job == "certify" && tree.find("matrices") != nullptr) {
-    return caller.carry_out(asked, [&](const Control& control) {
+    return callbacks.run_without_gil(asked, [&](const Control& control) {
       return detail::certify_matrix_document(tree, control);
     });
   }
   const Experiment experiment = experiment_of(std::move(tree), source, file.parent_path());
-  return caller.carry_out(
+  return callbacks.run_without_gil(
       asked, [&](const Control& control) { return run_in_python(job, experiment, control); });
 }
 
@@ -135,7 +136,7 @@ int run_arguments(const std::vector<nb::bytes>& arguments) {
   const nb::gil_scoped_release released;
   return cli::run_command(
       static_cast<int>(argv.size()), argv.data(),
-      {.extend = add_python_types, .amend = settle_gymnasium, .run = run_in_python});
+      {.extend = add_python_types, .amend = apply_gymnasium_defaults, .run = run_in_python});
 }
 
 }  // namespace
@@ -162,11 +163,11 @@ Experiment experiment_of(Node config, nb::handle source, const path& folder) {
     if (!settings->seed) settings->seed = experiment.run.seed;
     experiment.environment = std::make_shared<Gymnasium>(source, *settings);
   }
-  settle_gymnasium(experiment);
+  apply_gymnasium_defaults(experiment);
   return experiment;
 }
 
-void bind_jobs(nb::module_& module) {
+void bind_commands(nb::module_& module) {
   using nb::arg;
   module.def("run", &run_config, arg("job"), arg("config"), arg("source").none(), arg("overrides"),
              arg("threads"), arg("out").none(), arg("resume"), arg("overwrite"), arg("seconds"),

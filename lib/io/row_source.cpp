@@ -1,4 +1,4 @@
-#include "io/rows.hpp"
+#include "io/row_source.hpp"
 
 #include <fmt/core.h>
 
@@ -9,22 +9,22 @@ namespace qtarget::detail {
 namespace {
 
 /// A config's list of rows. The first may be a header.
-class ListedRows : public Rows {
+class ListedRows : public RowSource {
  public:
   ListedRows(const Node& list, const Columns& columns)
-      : rows_(list.items), order_(joined(columns.required)) {
+      : rows_(list.items), column_order_(joined(columns.required)) {
     if (!ListedRows::next()) return;
     if (required_among(cells, columns) == columns.required.size()) {
       header = Header::named(cells, columns, ListedRows::place());
     } else {
       header = Header::in_order(columns, cells.size());
-      taken_ = 0;
+      rows_read_ = 0;
     }
   }
 
   bool next() override {
-    if (taken_ == rows_.size()) return false;
-    const Node& row = rows_[taken_++];
+    if (rows_read_ == rows_.size()) return false;
+    const Node& row = rows_[rows_read_++];
     if (row.kind != Node::Kind::list) refuse_shape();
     cells.clear();
     for (const Node& item : row.items) {
@@ -35,22 +35,23 @@ class ListedRows : public Rows {
   }
 
   std::string place() const override {
-    const Place& written = rows_[taken_ - 1].place;
-    return written.line > 0 ? written.text() : fmt::format("{}, row {}", written.text(), taken_);
+    const Place& written = rows_[rows_read_ - 1].place;
+    return written.line > 0 ? written.text()
+                            : fmt::format("{}, row {}", written.text(), rows_read_);
   }
 
  private:
   [[noreturn]] void refuse_shape() const {
     throw InputError(fmt::format("{}: a row is a list of plain values that begins [{}]",
-                                 ListedRows::place(), order_));
+                                 ListedRows::place(), column_order_));
   }
 
   const std::vector<Node>& rows_;
-  std::string order_;
-  std::size_t taken_ = 0;
+  std::string column_order_;
+  std::size_t rows_read_ = 0;
 };
 
-class NumericRows : public Rows {
+class NumericRows : public RowSource {
  public:
   NumericRows(const std::string& name, const NumberRows& numbers, const Columns& columns)
       : name_(name), numbers_(numbers) {
@@ -58,24 +59,24 @@ class NumericRows : public Rows {
   }
 
   bool next() override {
-    if (taken_ == numbers_.ends.size()) return false;
-    const std::size_t first = taken_ == 0 ? 0 : numbers_.ends[taken_ - 1];
-    cells.resize(numbers_.ends[taken_++] - first);
+    if (rows_read_ == numbers_.ends.size()) return false;
+    const std::size_t first = rows_read_ == 0 ? 0 : numbers_.ends[rows_read_ - 1];
+    cells.resize(numbers_.ends[rows_read_++] - first);
     for (std::size_t i = 0; i < cells.size(); ++i) cells[i].number = &numbers_.cells[first + i];
     return true;
   }
 
-  std::string place() const override { return fmt::format("{}, row {}", name_, taken_); }
+  std::string place() const override { return fmt::format("{}, row {}", name_, rows_read_); }
 
  private:
   const std::string& name_;
   const NumberRows& numbers_;
-  std::size_t taken_ = 0;
+  std::size_t rows_read_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Rows> rows_of(const TableSource& source, const Columns& columns) {
+std::unique_ptr<RowSource> rows_of(const TableSource& source, const Columns& columns) {
   if (const auto* bytes = std::get_if<std::string>(&source.content)) {
     return csv_rows(source.name, *bytes, columns);
   }

@@ -1,4 +1,5 @@
-// The four jobs and the command, with the types that only Python has.
+// Binds compare, train, solve, certify and the command line, and adds the types that exist only in
+// Python.
 #pragma once
 
 #include "qtarget/experiment.hpp"
@@ -6,14 +7,14 @@
 
 namespace qtarget::python {
 
-/// `source` is None, or a Gymnasium environment (or its maker) of which the config's `environment`
-/// holds the settings.
+/// Reads a config as an Experiment. `source` is None, a Gymnasium environment, or a function that
+/// makes one. In the last two cases the config's `environment` holds only its settings.
 Experiment experiment_of(detail::Node config, nb::handle source,
                          const std::filesystem::path& folder = {});
 
 /// Takes `environment` out of a config that has it.
 detail::Node take_environment(detail::Node& config);
 
-void bind_jobs(nb::module_& module);
+void bind_commands(nb::module_& module);
 
 }  // namespace qtarget::python
