@@ -10,12 +10,8 @@ struct Method : detail::WithAlpha<Periodic> {
   detail::TemporalDifference<double> rule(double factor) const { return {alpha.value() * factor}; }
   Clock clock() const { return {.period = period}; }
 
-  /// `period` steps of θ += α(b(θ̄) − Gθ), from θ = θ̄.
   Twin twin(double factor) const {
-    return {
-        [step = alpha.value() * factor, count = period](TwinState& x, double gram, double backup) {
-          x.target += detail::repeated_step(step, gram, count) * (backup - gram * x.target);
-        }};
+    return detail::periodic_target(alpha.value() * factor, static_cast<double>(period));
   }
 };
 

@@ -38,8 +38,9 @@ struct Method : detail::WithAlpha<TwoLine> {
     return {[*this, factor](TwinState& x, double gram, double backup) {
               const double m = correction_matrix(gram);
               const double residual = backup - gram * x.target;
-              x.auxiliary += detail::repeated_step(eta.value() * factor, m, inner_steps) *
-                             (alpha.value() * residual - m * x.auxiliary);
+              x.auxiliary +=
+                  detail::repeated_step(eta.value() * factor, m, static_cast<double>(inner_steps)) *
+                  (alpha.value() * residual - m * x.auxiliary);
               x.target += blend(factor) * x.auxiliary;
             },
             Auxiliary::correction};

@@ -10,7 +10,7 @@ qtarget_layer(core
          parameters.hpp random.hpp result.hpp state.hpp table.hpp twin.hpp
          detail/aligned.hpp detail/any_options.hpp detail/archive.hpp detail/block.hpp
          detail/feature_table.hpp detail/instruction_set.hpp detail/rounding.hpp
-         detail/sampled_rule.hpp detail/schedule.hpp)
+         detail/sampled_rule.hpp detail/schedule.hpp detail/twin_formulas.hpp)
 
 qtarget_layer(linalg USES core)
 qtarget_layer(io USES core)

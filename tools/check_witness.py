@@ -18,8 +18,12 @@ from numpy.linalg import cond, eigvals, eigvalsh, inv, norm
 
 Json = dict[str, Any]
 Array = Any
-Decay = tuple[float, float]  # rate and factor: error n is at most factor * rate**n * error 0
-SLACK = 1 + 1e-7
+# A rate and a factor: after n steps the error is at most factor * rate**n times the first.
+Bound = tuple[float, float]
+# A claim is accepted within this factor, since this script does not bound its own rounding.
+CLAIM_MARGIN = 1 + 1e-7
+# A coefficient of order 1 that is exactly 0 may be stored as a tiny negative number.
+SIGN_TOLERANCE = 1e-9
 
 
 class Dense:
@@ -59,13 +63,13 @@ class Dense:
         radius = max(abs(eigvals(reduce(np.matmul, reversed(modes)))))
         return float(self.unit * radius ** (1 / len(modes)))
 
-    def decay(self, proof: Json) -> Decay:
+    def bound(self, proof: Json) -> Bound:
         basis = np.array(proof["basis"])
         check = {"multipliers": self.multipliers, "tree": self.tree, "polytope": self.polytope}
         rate, factor = check[proof["kind"]](proof, basis, self.exit @ inv(basis))
         return self.unit * rate, float(factor * norm(basis @ self.entry, 2))
 
-    def multipliers(self, proof: Json, basis: Array, out: Array) -> Decay:
+    def multipliers(self, proof: Json, basis: Array, out: Array) -> Bound:
         tau, mean = np.array(proof["tau"]), self.rows.mean(axis=1)
         require(min(*tau, *proof["sigma"]) > 0, "a multiplier is not positive")
         delta = (self.rows - mean[:, None]) @ inv(basis)
@@ -78,7 +82,7 @@ class Dense:
             rate = max(rate, eigvalsh(joint)[-1] + self.slack(branch, basis))
         return rate, float(norm(out, 2))
 
-    def tree(self, proof: Json, basis: Array, out: Array) -> Decay:
+    def tree(self, proof: Json, basis: Array, out: Array) -> Bound:
         modes = [(a, norm(a, 2), slack) for a, slack in self.listed(basis)]
         pending, inner, rate = [(np.eye(self.size), 0.0, 0)], [], 0.0
         for split in proof["split"]:
@@ -93,7 +97,7 @@ class Dense:
         overshoot = max(size / max(rate, self.bound_rate) ** length for size, length in inner)
         return rate, overshoot * float(norm(out, 2))
 
-    def polytope(self, proof: Json, basis: Array, out: Array) -> Decay:
+    def polytope(self, proof: Json, basis: Array, out: Array) -> Bound:
         vertices, modes = np.array(proof["vertices"]), list(self.listed(basis))
 
         def split(points: Array, sums: Json) -> tuple[Array, Array]:
@@ -133,11 +137,11 @@ class Sparse:
             require(self.part["unread"] not in read, "the policy reads the weight")
             return float(max(abs(eigvals(first[:, :-1, self.part["unread"]]))))
         x = np.array(self.part["vector"])
-        require(x.min() >= 0 and first.min() > -1e-9, "an entry is negative")
+        require(x.min() >= 0 and first.min() > -SIGN_TOLERANCE, "an entry is negative")
         image = self.image(first, x, (self.values * x[0, self.reads])[chosen])
         return float(min(image[x > 0] / x[x > 0]))
 
-    def decay(self, proof: Json) -> Decay:
+    def bound(self, proof: Json) -> Bound:
         x = np.array(proof)
         require(x.min() > 0, "the vector is not positive")
         best = (self.values * x[0, self.reads]).max(axis=1)
@@ -158,14 +162,14 @@ def check(witness: Json) -> str:
     if "sparse" in witness:
         parts.append(Sparse(witness["sparse"]))
     lower = max(part.lower() for part in parts)
-    decays = [part.decay(proof) for part in parts for proof in part.part["norms"]]
-    upper = min((rate for rate, _ in decays), default=np.inf)
-    require(witness["lower"] <= lower * SLACK, f"the lower bound is only {lower}")
+    bounds = [part.bound(proof) for part in parts for proof in part.part["norms"]]
+    upper = min((rate for rate, _ in bounds), default=np.inf)
+    require(witness["lower"] <= lower * CLAIM_MARGIN, f"the lower bound is only {lower}")
     if witness["upper"] is not None:
-        require(upper <= witness["upper"] * SLACK, f"the upper bound is only {upper}")
+        require(upper <= witness["upper"] * CLAIM_MARGIN, f"the upper bound is only {upper}")
     if witness["bound_rate"] is not None:
-        claim = SLACK * np.array([witness["bound_rate"], witness["bound_factor"]])
-        require(any(all(decay <= claim) for decay in decays), "no norm gives the finite-time bound")
+        claim = CLAIM_MARGIN * np.array([witness["bound_rate"], witness["bound_factor"]])
+        require(any(all(bound <= claim) for bound in bounds), "no norm gives the finite-time bound")
     return f"{lower:.9g} <= JSR <= {upper:.9g}"
 
 

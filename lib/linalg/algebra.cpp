@@ -8,6 +8,13 @@
 #include <numeric>
 
 namespace qtarget::detail {
+namespace {
+
+/// A matrix counts as singular where its least pivot is below this share of its largest, times its
+/// size. The rounding errors of the elimination alone can leave a pivot that large.
+constexpr double singular_pivot_ratio = 8 * std::numeric_limits<double>::epsilon();
+
+}  // namespace
 
 double largest_magnitude(std::span<const double> x) {
   double largest = 0;
@@ -39,7 +46,8 @@ SymmetricEigen jacobi_eigen(const Matrix& a) {
   Matrix vectors = Matrix::Identity(n, n);
   const double noise = std::numeric_limits<double>::epsilon() *
                        largest_magnitude({rotated.data(), static_cast<std::size_t>(a.size())});
-  // Each rotation takes an entry above the noise off the sum of the squares outside the diagonal.
+  // Each rotation lowers the sum of the squares outside the diagonal by at least noise², so the
+  // loop ends.
   for (bool turned = true; turned;) {
     turned = false;
     for (Eigen::Index j = 1; j < n; ++j) {
@@ -70,7 +78,7 @@ std::optional<Matrix> solve_linear(const Matrix& a, const Matrix& b) {
   if (a.size() == 0) return b;
   const Eigen::PartialPivLU<Matrix> lu(a);
   const Vector pivots = lu.matrixLU().diagonal().cwiseAbs();
-  const double noise = 8 * std::numeric_limits<double>::epsilon() * static_cast<double>(a.rows());
+  const double noise = singular_pivot_ratio * static_cast<double>(a.rows());
   if (!(pivots.minCoeff() > noise * pivots.maxCoeff())) return std::nullopt;
   Matrix x = lu.solve(b);
   if (!x.allFinite()) return std::nullopt;

@@ -1,4 +1,6 @@
-// Eigen's decompositions are slow to compile, so each is instantiated once, behind these calls.
+// Dense vectors and matrices, with their products, the symmetric eigendecomposition and the LU
+// solve. Eigen's versions are slow to compile, so each is instantiated once, behind these
+// functions.
 #pragma once
 
 #include <Eigen/Core>
@@ -30,10 +32,11 @@ struct SymmetricEigen {
   Vector values;   ///< Ascending.
   Matrix vectors;  ///< Orthonormal columns.
 };
-/// Reads the lower triangle. If an entry is not finite, every entry of the result is NaN.
+/// The eigendecomposition of the symmetric matrix with this lower triangle. If an entry is not
+/// finite, every entry of the result is NaN.
 SymmetricEigen symmetric_eigen(const Matrix& a);
-/// The same for finite entries, by Jacobi's rotations. They are slow, but always converge, and so
-/// `symmetric_eigen` falls back on them.
+/// The same for finite entries, by the cyclic Jacobi method. It is slow but always converges, so
+/// `symmetric_eigen` falls back on it where the QR iteration fails.
 SymmetricEigen jacobi_eigen(const Matrix& a);
 
 /// Solves a·x = b by LU, or gives nothing where `a` is singular to working precision.

@@ -7,12 +7,13 @@
 
 namespace qtarget::detail {
 
-Vector approach_solution(const LinearMap& a, const Vector& b, double reduction, int iterations) {
+Vector bicgstab(const LinearMap& a, const Vector& b, double reduction, int iterations) {
   const auto size = b.size();
   const double unit = largest_magnitude(span_of(b));
   Vector x = Vector::Zero(size);
   if (!(unit > 0)) return x;
-  // The usual shadow is b itself, which breaks down at once where the rewards are sparse.
+  // The shadow residual is usually b itself, but the method then breaks down at once where b is
+  // sparse, as rewards often are. A random vector avoids that.
   Random random(0);
   Vector shadow(size);
   for (Eigen::Index i = 0; i < size; ++i) shadow[i] = static_cast<double>(random() >> 11) * 0x1p-53;
@@ -20,20 +21,20 @@ Vector approach_solution(const LinearMap& a, const Vector& b, double reduction, 
   Vector residual = b / unit;
   Vector direction = residual;
   Vector best = x;
-  Vector along(size);
-  Vector across(size);
+  Vector a_direction(size);
+  Vector a_residual(size);
   double least = residual.squaredNorm();
-  const double goal = reduction * reduction * least;
+  const double enough = reduction * reduction * least;
   double rho = shadow.dot(residual);
-  for (int k = 0; k < iterations && least > goal; ++k) {
-    a(direction, along);
-    const double alpha = rho / shadow.dot(along);
-    residual -= alpha * along;
-    a(residual, across);
-    const double curvature = across.squaredNorm();
-    const double omega = curvature > 0 ? across.dot(residual) / curvature : 0;
+  for (int k = 0; k < iterations && least > enough; ++k) {
+    a(direction, a_direction);
+    const double alpha = rho / shadow.dot(a_direction);
+    residual -= alpha * a_direction;
+    a(residual, a_residual);
+    const double image_squares = a_residual.squaredNorm();
+    const double omega = image_squares > 0 ? a_residual.dot(residual) / image_squares : 0;
     x += alpha * direction + omega * residual;
-    residual -= omega * across;
+    residual -= omega * a_residual;
     const double squares = residual.squaredNorm();
     if (!std::isfinite(squares)) break;
     if (squares < least) {
@@ -41,7 +42,7 @@ Vector approach_solution(const LinearMap& a, const Vector& b, double reduction, 
       best = x;
     }
     const double previous = std::exchange(rho, shadow.dot(residual));
-    direction = residual + (rho / previous) * (alpha / omega) * (direction - omega * along);
+    direction = residual + (rho / previous) * (alpha / omega) * (direction - omega * a_direction);
   }
   return unit * best;
 }

@@ -1,3 +1,6 @@
+// BiCGSTAB (van der Vorst, 1992), an iterative solver for a large linear system that is known only
+// by its products with vectors. Eigen's version neither keeps its best iterate nor stops at a
+// breakdown.
 #pragma once
 
 #include <functional>
@@ -9,9 +12,9 @@ namespace qtarget::detail {
 /// Sets its second argument, which has the right size, to A times its first.
 using LinearMap = std::function<void(const Vector&, Vector&)>;
 
-/// Approaches A⁻¹b by BiCGSTAB (van der Vorst, 1992), until the residual has fallen by `reduction`,
-/// the iterations are spent or the method breaks down. The caller judges the result. Eigen's
-/// version neither keeps its best iterate nor stops at a breakdown.
-Vector approach_solution(const LinearMap& a, const Vector& b, double reduction, int iterations);
+/// Approximates A⁻¹b, until the residual has fallen by the factor `reduction`, the iterations are
+/// spent or the method breaks down. Returns the iterate with the least residual, which the caller
+/// must check.
+Vector bicgstab(const LinearMap& a, const Vector& b, double reduction, int iterations);
 
 }  // namespace qtarget::detail

@@ -1,8 +1,10 @@
+// The blocks of G are the connected components of the graph that joins two features where they
+// occur together. They are found by union–find.
 #include "linalg/gram.hpp"
 
 #include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
-#include <numeric>
 #include <string>
 #include <utility>
 
@@ -14,41 +16,30 @@
 namespace qtarget::detail {
 namespace {
 
-/// A feature with less weight counts as never sampled: 1/μ must not overflow.
+/// How many dense terms are summed plainly before they join the compensated sums.
+constexpr Count plain_terms = 64;
+constexpr double bytes_per_dense_entry = sizeof(double) + sizeof(CompensatedSum);
+
+/// A feature with a smaller diagonal entry counts as never sampled, so that 1/μ cannot overflow.
 constexpr double least_diagonal = 1e-280;
 
-/// Union–find over the features, where the least of a group stands for it.
-class Groups {
- public:
-  explicit Groups(Index size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
-
-  Index of(Index feature) {
-    while (parent_[feature] != feature) feature = parent_[feature] = parent_[parent_[feature]];
-    return feature;
-  }
-  void join(Index a, Index b) {
-    const Index first = of(a);
-    const Index second = of(b);
-    parent_[std::max(first, second)] = std::min(first, second);
-  }
-
- private:
-  std::vector<Index> parent_;
-};
+using FeatureSets = boost::disjoint_sets_with_storage<>;
 
 /// The sampled features, split into those that stand alone and blocks that occur together.
 struct Partition {
-  std::vector<Index> lone;
+  std::vector<Index> isolated;
   std::vector<std::vector<Index>> blocks;
-  std::vector<Index> block_of;  ///< −1 outside the blocks.
-  std::vector<Index> place;     ///< Within its block.
+  std::vector<Index> block_of;  ///< Each feature's block, or −1 if it has none.
+  std::vector<Index> place;     ///< Each feature's position within its block.
 };
 
-Partition partition(const std::vector<double>& diagonal, Groups& groups) {
+Partition partition(const std::vector<double>& diagonal, FeatureSets& groups) {
   const auto size = static_cast<Index>(diagonal.size());
   Partition parts{{}, {}, std::vector<Index>(size, -1), std::vector<Index>(size)};
+  std::vector<Index> first_of_set(size, -1);
   for (Index feature = 0; feature < size; ++feature) {
-    const Index first = groups.of(feature);
+    Index& first = first_of_set[groups.find_set(static_cast<std::size_t>(feature))];
+    if (first < 0) first = feature;
     if (first == feature) continue;
     if (parts.block_of[first] < 0) {
       parts.block_of[first] = static_cast<Index>(parts.blocks.size());
@@ -61,7 +52,7 @@ Partition partition(const std::vector<double>& diagonal, Groups& groups) {
   }
   for (Index feature = 0; feature < size; ++feature) {
     if (parts.block_of[feature] < 0 && diagonal[feature] >= least_diagonal) {
-      parts.lone.push_back(feature);
+      parts.isolated.push_back(feature);
     }
   }
   return parts;
@@ -78,13 +69,6 @@ Matrix empty_block(Eigen::Index size) {
 }
 
 }  // namespace
-
-void GramSum::Sum::add(double term) {
-  const double corrected = term - excess;
-  const double total = value + corrected;
-  excess = (total - value) - corrected;
-  value = total;
-}
 
 void GramSum::add(const FeatureTable& features, Index row, double weight) {
   if (features.layout() == Layout::dense) {
@@ -103,7 +87,8 @@ void GramSum::add_dense(std::span<const double> phi, double weight) {
   if (recent_.empty()) {
     const std::size_t entries = phi.size() * (phi.size() + 1) / 2;
     if (std::ssize(phi) > Gram::largest_block) {
-      require_memory(24.0 * static_cast<double>(entries), "features", "the Gram matrix");
+      require_memory(bytes_per_dense_entry * static_cast<double>(entries), "features",
+                     "the Gram matrix");
     }
     recent_.resize(entries);
   }
@@ -112,7 +97,7 @@ void GramSum::add_dense(std::span<const double> phi, double weight) {
     if (phi[i] == 0) continue;
     Eigen::Map<Vector>(row, i + 1) += weight * phi[i] * view_of(phi.first(i + 1));
   }
-  if (++dense_terms_ % 64 != 0) return;
+  if (++dense_terms_ % plain_terms != 0) return;
   earlier_.resize(recent_.size());
   for (std::size_t k = 0; k < recent_.size(); ++k) earlier_[k].add(std::exchange(recent_[k], 0));
 }
@@ -150,9 +135,10 @@ Gram::Gram(const GramSum& sum) : size_(static_cast<Index>(sum.diagonal_.size()))
   if (!std::isfinite(largest_magnitude(diagonal))) {
     throw InputError("features", "their squares overflow; scale them down");
   }
-  Groups groups(size_);
+  FeatureSets groups(size_);
   sum.for_each([&](Index i, Index j, double) {
-    if (i != j && std::min(diagonal[i], diagonal[j]) >= least_diagonal) groups.join(i, j);
+    if (i == j || std::min(diagonal[i], diagonal[j]) < least_diagonal) return;
+    groups.union_set(static_cast<std::size_t>(i), static_cast<std::size_t>(j));
   });
   Partition parts = partition(diagonal, groups);
 
@@ -163,10 +149,10 @@ Gram::Gram(const GramSum& sum) : size_(static_cast<Index>(sum.diagonal_.size()))
     blocks_[block](parts.place[i], parts.place[j]) += value;
   });
 
-  support_ = std::move(parts.lone);
-  lone_ = static_cast<Index>(support_.size());
-  std::vector<double> eigenvalues(lone_);
-  for (Index k = 0; k < lone_; ++k) eigenvalues[k] = diagonal[support_[k]];
+  support_ = std::move(parts.isolated);
+  isolated_ = static_cast<Index>(support_.size());
+  std::vector<double> eigenvalues(isolated_);
+  for (Index k = 0; k < isolated_; ++k) eigenvalues[k] = diagonal[support_[k]];
   for (std::size_t k = 0; k < blocks_.size(); ++k) {
     auto [values, vectors] = eigen_on_range(blocks_[k]);
     blocks_[k] = std::move(vectors);
@@ -192,9 +178,9 @@ Vector Gram::expand(const Vector& z) const {
 
 Vector Gram::expand_magnitudes(const Vector& z) const {
   Vector theta = Vector::Zero(size_);
-  for (Index k = 0; k < lone_; ++k) theta[support_[k]] = std::abs(z[k]);
-  Eigen::Index feature = lone_;
-  Eigen::Index coordinate = lone_;
+  for (Index k = 0; k < isolated_; ++k) theta[support_[k]] = std::abs(z[k]);
+  Eigen::Index feature = isolated_;
+  Eigen::Index coordinate = isolated_;
   for (const Matrix& block : blocks_) {
     Vector part = Vector::Zero(block.rows());
     for (Eigen::Index j = 0; j < block.cols(); ++j) {
@@ -207,7 +193,7 @@ Vector Gram::expand_magnitudes(const Vector& z) const {
 
 Vector Gram::block_maxima(const Vector& z) const {
   Vector maxima = z.cwiseAbs();
-  Eigen::Index coordinate = lone_;
+  Eigen::Index coordinate = isolated_;
   for (const Matrix& block : blocks_) {
     auto part = maxima.segment(coordinate, block.cols());
     part.setConstant(part.maxCoeff());
@@ -218,11 +204,11 @@ Vector Gram::block_maxima(const Vector& z) const {
 
 void Gram::project(std::span<const double> theta, Vector& z, Vector& scratch) const {
   z.resize(rank());
-  for (Index k = 0; k < lone_; ++k) z[k] = theta[support_[k]];
-  scratch.resize(std::ssize(support_) - lone_);
-  for (Index k = 0; k < scratch.size(); ++k) scratch[k] = theta[support_[lone_ + k]];
+  for (Index k = 0; k < isolated_; ++k) z[k] = theta[support_[k]];
+  scratch.resize(std::ssize(support_) - isolated_);
+  for (Index k = 0; k < scratch.size(); ++k) scratch[k] = theta[support_[isolated_ + k]];
   Eigen::Index feature = 0;
-  Eigen::Index coordinate = lone_;
+  Eigen::Index coordinate = isolated_;
   for (const Matrix& block : blocks_) {
     const auto part = scratch.segment(feature, block.rows());
     for (Eigen::Index j = 0; j < block.cols(); ++j) z[coordinate++] = block.col(j).dot(part);
@@ -231,24 +217,24 @@ void Gram::project(std::span<const double> theta, Vector& z, Vector& scratch) co
 }
 
 void Gram::add_expanded(const Vector& z, Vector& theta, Vector& scratch) const {
-  for (Index k = 0; k < lone_; ++k) theta[support_[k]] += z[k];
-  scratch.setZero(std::ssize(support_) - lone_);
+  for (Index k = 0; k < isolated_; ++k) theta[support_[k]] += z[k];
+  scratch.setZero(std::ssize(support_) - isolated_);
   Eigen::Index feature = 0;
-  Eigen::Index coordinate = lone_;
+  Eigen::Index coordinate = isolated_;
   for (const Matrix& block : blocks_) {
     auto part = scratch.segment(feature, block.rows());
     for (Eigen::Index j = 0; j < block.cols(); ++j) part += z[coordinate++] * block.col(j);
     feature += block.rows();
   }
-  for (Index k = 0; k < scratch.size(); ++k) theta[support_[lone_ + k]] += scratch[k];
+  for (Index k = 0; k < scratch.size(); ++k) theta[support_[isolated_ + k]] += scratch[k];
 }
 
 Matrix Gram::rotate(Matrix x) const {
   if (diagonal()) return x;
   Matrix rotated(rank(), x.cols());
-  rotated.topRows(lone_) = x.topRows(lone_);
-  Eigen::Index feature = lone_;
-  Eigen::Index coordinate = lone_;
+  rotated.topRows(isolated_) = x.topRows(isolated_);
+  Eigen::Index feature = isolated_;
+  Eigen::Index coordinate = isolated_;
   for (const Matrix& block : blocks_) {
     rotated.middleRows(coordinate, block.cols()) =
         transposed_product(block, x.middleRows(feature, block.rows()));
@@ -259,7 +245,7 @@ Matrix Gram::rotate(Matrix x) const {
 }
 
 double Gram::transform_cost() const {
-  double cost = lone_;
+  double cost = isolated_;
   for (const Matrix& block : blocks_) cost += static_cast<double>(block.size());
   return cost;
 }

@@ -1,3 +1,5 @@
+// The Gram matrix G = Σ weight·φφᵀ of the features: `GramSum` accumulates it, and `Gram` holds its
+// eigendecomposition, block by block.
 #pragma once
 
 #include <cstdint>
@@ -5,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/compensated_sum.hpp"
 #include "linalg/algebra.hpp"
 #include "qtarget/detail/feature_table.hpp"
 
@@ -12,8 +15,8 @@ namespace qtarget::detail {
 
 class Archive;
 
-/// Σ weight·φφᵀ, stored as sparsely as the features are. Its rounding error does not grow with the
-/// number of terms, and so cannot pass for rank.
+/// Σ weight·φφᵀ, stored as sparsely as the features are. The sums are compensated, since a rounding
+/// error that grew with the number of terms could be mistaken for a small eigenvalue.
 class GramSum {
  public:
   explicit GramSum(Index size) : diagonal_(size) {}
@@ -24,25 +27,19 @@ class GramSum {
  private:
   friend class Gram;
 
-  /// Kahan's compensated sum.
-  struct Sum {
-    double value = 0;
-    double excess = 0;
-    void add(double term);
-    void archive(auto& archive) { archive(value, excess); }
-  };
-
   void add_dense(std::span<const double> phi, double weight);
-  /// Calls `visit(row, column, value)` for terms that add up to the lower triangle: at most two for
-  /// an entry, so that their order does not matter, and none that is 0.
+  /// Calls `visit(row, column, value)` for nonzero terms that add up to the lower triangle. An
+  /// entry has at most two terms, so their sum does not depend on the order of the calls.
   template <class Visit>
   void for_each(Visit visit) const;
 
-  std::vector<Sum> diagonal_;
-  std::unordered_map<std::uint64_t, Sum> below_;  ///< By (row << 32) + column.
-  /// The lower triangle by rows, for dense features: the latest few terms, and all before them.
+  std::vector<CompensatedSum> diagonal_;
+  /// The entries below the diagonal, for sparse features. The key is (row << 32) + column.
+  std::unordered_map<std::uint64_t, CompensatedSum> below_;
+  /// For dense features, the lower triangle by rows. The latest few terms are summed plainly in
+  /// `recent_`, which is fast, and are then moved into the compensated sums of `earlier_`.
   std::vector<double> recent_;
-  std::vector<Sum> earlier_;
+  std::vector<CompensatedSum> earlier_;
   Count dense_terms_ = 0;
 };
 
@@ -68,13 +65,14 @@ class Gram {
   Vector expand(const Vector& z) const;
   /// |U|·|z|, which is the scale of the rounding in each entry of Uz.
   Vector expand_magnitudes(const Vector& z) const;
-  /// For each coordinate, the largest magnitude in its block. Rounding spreads within a block.
+  /// For each coordinate, the largest magnitude in its block. That is the scale of its rounding
+  /// error, since U mixes the coordinates of one block.
   Vector block_maxima(const Vector& z) const;
   /// `coordinates` and `expand` for a loop: z = Uᵀθ and θ += Uz. They allocate only to size z and
   /// `scratch`.
   void project(std::span<const double> theta, Vector& z, Vector& scratch) const;
   void add_expanded(const Vector& z, Vector& theta, Vector& scratch) const;
-  /// Multiplications in one of those.
+  /// The number of multiplications in one call of `project` or `add_expanded`.
   double transform_cost() const;
 
   /// Whether G is diagonal, so that coordinate i is the weight of feature support()[i].
@@ -86,9 +84,10 @@ class Gram {
 
  private:
   Index size_;
-  std::vector<Index> support_;  ///< The lone features, and then those of each block.
-  Index lone_ = 0;              ///< Features that are eigenvectors themselves.
-  std::vector<Matrix> blocks_;  ///< The eigenvectors of each.
+  std::vector<Index> support_;  ///< The isolated features, and then those of each block.
+  /// How many features never occur with another. Each of them is an eigenvector by itself.
+  Index isolated_ = 0;
+  std::vector<Matrix> blocks_;  ///< The eigenvectors of each block, as columns.
   Vector eigenvalues_;
 };
 

@@ -1,3 +1,5 @@
+// The search direction of L-BFGS, the limited-memory quasi-Newton method, by the two-loop recursion
+// (Nocedal and Wright, "Numerical Optimization", algorithm 7.4). The caller does the line search.
 #pragma once
 
 #include <deque>
@@ -11,15 +13,17 @@ namespace qtarget::detail {
 /// The recent steps and changes of gradient, from which L-BFGS builds its direction.
 class Lbfgs {
  public:
-  void learn(Vector step, Vector change) {
+  /// Records a step, and the change of the gradient over it.
+  void update(Vector step, Vector change) {
     const double inner = step.dot(change);
-    if (!(inner > 1e-12 * step.norm() * change.norm())) return;
+    if (!(inner > least_cosine * step.norm() * change.norm())) return;
     pairs_.push_front({std::move(step), std::move(change), inner});
-    if (pairs_.size() > 16) pairs_.pop_back();
+    if (pairs_.size() > memory) pairs_.pop_back();
   }
 
-  Vector descent(Vector gradient) const {
-    if (pairs_.empty()) return -0.25 * gradient.normalized();
+  /// −H·gradient, where H is the estimate of the inverse Hessian.
+  Vector direction(Vector gradient) const {
+    if (pairs_.empty()) return -first_step_length * gradient.normalized();
     std::vector<double> shares;
     for (const Pair& pair : pairs_) {
       shares.push_back(pair.step.dot(gradient) / pair.inner);
@@ -33,6 +37,14 @@ class Lbfgs {
   }
 
  private:
+  /// A step is ignored unless the cosine of its angle to the change of gradient is above this.
+  /// Otherwise H would not stay positive definite.
+  static constexpr double least_cosine = 1e-12;
+  /// How many of the latest steps are kept.
+  static constexpr std::size_t memory = 16;
+  /// Nothing is known of the curvature at first, so the first step is short.
+  static constexpr double first_step_length = 0.25;
+
   struct Pair {
     Vector step;
     Vector change;

@@ -3,6 +3,15 @@
 #include <cmath>
 
 namespace qtarget::detail {
+namespace {
+
+/// The series stops at a power of A with a smaller norm. The rest of it is then about the square of
+/// this, relative to X, which is close to rounding.
+constexpr double negligible_power = 1e-7;
+/// A is taken to be unstable if 2⁴⁰ steps do not make its power negligible.
+constexpr std::size_t most_squarings = 40;
+
+}  // namespace
 
 Matrix congruence(const Matrix& a, const Matrix& x) {
   return product(product(a, x), a.transpose());
@@ -20,11 +29,11 @@ std::optional<Lyapunov> Lyapunov::of(const Matrix& drift) {
   if (!resolvent) return std::nullopt;
 
   Lyapunov solver;
-  solver.entry_ = std::sqrt(shift * (2 - shift)) * *resolvent;
+  solver.source_transform_ = std::sqrt(shift * (2 - shift)) * *resolvent;
   Matrix power = product(*resolvent, drift + shift * identity);
-  constexpr std::size_t most_squarings = 40;
+
   while (solver.squares_.size() < most_squarings && power.allFinite()) {
-    if (power.norm() < 1e-7) return solver;
+    if (power.norm() < negligible_power) return solver;
     solver.squares_.push_back(power);
     power = product(power, power);
   }
@@ -32,13 +41,13 @@ std::optional<Lyapunov> Lyapunov::of(const Matrix& drift) {
 }
 
 Matrix Lyapunov::solve(const Matrix& q) const {
-  Matrix x = congruence(entry_, q);
+  Matrix x = congruence(source_transform_, q);
   for (const Matrix& power : squares_) x += congruence(power, x);
   return x;
 }
 
 double Lyapunov::cost() const {
-  return 2 * static_cast<double>(squares_.size() + 1) * std::pow(entry_.rows(), 3);
+  return 2 * static_cast<double>(squares_.size() + 1) * std::pow(source_transform_.rows(), 3);
 }
 
 }  // namespace qtarget::detail

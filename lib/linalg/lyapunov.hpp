@@ -1,3 +1,5 @@
+// Solves the discrete Lyapunov equation X = AXAᵀ + Q by Smith's doubling iteration, which sums the
+// series Σ AᵏQAᵏᵀ by repeated squaring. It gives the stationary covariance of an agent's error.
 #pragma once
 
 #include <optional>
@@ -10,18 +12,18 @@ namespace qtarget::detail {
 /// a·x·aᵀ.
 Matrix congruence(const Matrix& a, const Matrix& x);
 
-/// Solves X = AXAᵀ + Q for many Q, by Smith's doubling of the series Σ AᵏQAᵏᵀ.
+/// The powers of one A, with which the equation can be solved for many Q.
 class Lyapunov {
  public:
-  /// Takes A − I, which keeps its digits when steps are small. Gives nothing unless ρ(A) < 1.
+  /// `drift` is A − I, which keeps its digits where A is close to I. Gives nothing unless ρ(A) < 1.
   static std::optional<Lyapunov> of(const Matrix& drift);
 
   Matrix solve(const Matrix& q) const;
   double cost() const;  ///< Multiplications in one solve.
 
  private:
-  Matrix entry_;
-  std::vector<Matrix> squares_;
+  Matrix source_transform_;      ///< Takes Q to the shifted equation, by congruence.
+  std::vector<Matrix> squares_;  ///< The shifted A to the powers 1, 2, 4 and so on.
 };
 
 }  // namespace qtarget::detail

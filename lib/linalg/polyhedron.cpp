@@ -54,13 +54,13 @@ Vector nonnegative_residual(const Matrix& a, const Vector& b) {
 std::optional<Vector> Polyhedron::nearest(const Vector& z) const {
   Vector t = transposed_product(basis, z - origin);
   const Eigen::Index size = t.size();
-  Vector lack = bounds - product(normals, t);
-  lack.array() -= bound_slack * (bounds.array().abs() + t.norm());
-  const double scale = lack.size() > 0 ? lack.maxCoeff() : 0;
+  Vector violation = bounds - product(normals, t);
+  violation.array() -= bound_slack * (bounds.array().abs() + t.norm());
+  const double scale = violation.size() > 0 ? violation.maxCoeff() : 0;
   if (scale > 0) {
-    Matrix system(size + 1, lack.size());
+    Matrix system(size + 1, violation.size());
     system.topRows(size) = normals.transpose();
-    system.row(size) = lack.transpose() / scale;
+    system.row(size) = violation.transpose() / scale;
     for (Eigen::Index k = 0; k < system.cols(); ++k) system.col(k).normalize();
     const Vector residual = nonnegative_residual(system, Vector::Unit(size + 1, size));
     if (residual.squaredNorm() <= least_squares_noise) return std::nullopt;

@@ -1,3 +1,4 @@
+// A convex polyhedron within an affine subspace, and the Euclidean projection onto it.
 #pragma once
 
 #include <optional>

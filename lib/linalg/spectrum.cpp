@@ -11,6 +11,12 @@
 namespace qtarget::detail {
 namespace {
 
+/// How far outside an eigenvalue its resolvent is taken, relative to the eigenvalue. The nearer
+/// point isolates it better. The farther serves where the resolvent is singular to working
+/// precision at the nearer, as it is for a defective eigenvalue.
+constexpr double near_resolvent_offset = 1e-7;
+constexpr double far_resolvent_offset = 1e-2;
+
 /// A similar matrix that is zero below its subdiagonal, by elimination with pivoting. Eigen's own
 /// reduction would triple the time that this file takes to compile.
 Matrix hessenberg(Matrix a) {
@@ -50,7 +56,8 @@ std::optional<std::complex<double>> dominant_by_schur(Matrix a, double shift) {
   return best;
 }
 
-/// HaH for a random reflection H, which has the same eigenvalues and none of the same pattern.
+/// HaH for a random Householder reflection H. It has the eigenvalues of `a`, without its pattern of
+/// zeros and signs.
 Matrix reflected(const Matrix& a, Random& random) {
   Vector normal(a.rows());
   for (double& entry : normal) entry = random.normal();
@@ -100,7 +107,7 @@ Matrix shifted(const Matrix& a, std::complex<double> z) {
 // Just outside λ, the resolvent is a positive multiple of x·yᵀ/(λ·yᵀx), for the eigenvectors x, y.
 Matrix eigenvalue_gradient(const Matrix& a, std::complex<double> eigenvalue) {
   const auto n = a.rows();
-  for (const double offset : {1e-7, 1e-2}) {
+  for (const double offset : {near_resolvent_offset, far_resolvent_offset}) {
     const Matrix system = shifted(a, eigenvalue * (1 + offset));
     if (const auto resolvent = solve_linear(system, Matrix::Identity(system.rows(), n))) {
       return Matrix(resolvent->topRows(n)).normalized();

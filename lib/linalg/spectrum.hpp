@@ -1,4 +1,6 @@
-// Estimates that steer the searches. No bound rests on them.
+// The dominant eigenvalue of a general matrix, by the QR iteration, with its gradient and the
+// spectral norm. These are floating-point estimates: they guide the searches for a certificate, and
+// no certified bound depends on their accuracy.
 #pragma once
 
 #include <complex>
@@ -7,7 +9,8 @@
 
 namespace qtarget::detail {
 
-/// An eigenvalue of the largest modulus, or NaN.
+/// An eigenvalue of the largest modulus. It is NaN if an entry is not finite or the iteration
+/// fails.
 std::complex<double> dominant_eigenvalue(const Matrix& a);
 
 double spectral_norm(const Matrix& a);
@@ -15,8 +18,8 @@ double spectral_norm(const Matrix& a);
 /// zI − a. Where z is not real, the real matrix [Re, −Im; Im, Re] of twice the size stands for it.
 Matrix shifted(const Matrix& a, std::complex<double> z);
 
-/// A matrix C with d|λ| ∝ tr(C·da). Its columns span the real eigenspace of λ, and its rows the
-/// left one. It is zero where that fails.
+/// The gradient of |λ|, up to a positive factor: a matrix C with d|λ| ∝ tr(C·da). Its columns span
+/// the real right eigenspace of λ, and its rows the left one. It is zero if it cannot be computed.
 Matrix eigenvalue_gradient(const Matrix& a, std::complex<double> eigenvalue);
 
 }  // namespace qtarget::detail

@@ -70,8 +70,8 @@ class Refinement {
       const double before = largest_unsettled_;
       const double reduction = std::clamp(0.5 * least_tolerance_ / largest_unsettled_,
                                           strongest_reduction, weakest_reduction);
-      add(approach_solution([this](const Vector& x, Vector& y) { apply(x, y); }, residual_,
-                            reduction, iterations));
+      add(bicgstab([this](const Vector& x, Vector& y) { apply(x, y); }, residual_, reduction,
+                   iterations));
       if (largest_unsettled_ < good_reduction * before) continue;
       if (excess_ <= allowance || !patient) break;
       sweep(iterations);

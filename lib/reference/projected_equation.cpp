@@ -205,7 +205,7 @@ std::optional<Vector> ProjectedEquation::iterative_correction(const Policy& poli
     projection_.apply_slope(policy, y.cwiseQuotient(units_), pass_, image);
     image = y - units_.cwiseProduct(gain_).cwiseProduct(image);
   };
-  Vector y = approach_solution(matrix, right, inexact_newton_reduction, most_krylov_iterations);
+  Vector y = bicgstab(matrix, right, inexact_newton_reduction, most_krylov_iterations);
   const double growth = largest_magnitude(span_of(y)) / largest_magnitude(span_of(right));
   if (!(growth > 0 && growth < singular_iterative_growth)) return std::nullopt;
   return y;

@@ -1,17 +1,15 @@
 #include "sampling/alias_table.hpp"
 
+#include "core/compensated_sum.hpp"
+
 namespace qtarget::detail {
 namespace {
 
-/// Kahan's sum: any error in the total would all land on the last column.
+/// The sum is compensated, because any error in it would all land on the last column.
 double total(std::span<const double> weights) {
-  double sum = 0, lost = 0;
-  for (const double weight : weights) {
-    const double term = weight - lost, next = sum + term;
-    lost = (next - sum) - term;
-    sum = next;
-  }
-  return sum;
+  CompensatedSum sum;
+  for (const double weight : weights) sum.add(weight);
+  return sum.value;
 }
 
 }  // namespace

@@ -1,21 +1,26 @@
+// The advice of `qtarget certify`. It certifies Algorithm 4 on a grid of α and λ, and finds the
+// largest stable β of each two-line agent by bisection. findings.cpp puts the results into words.
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <tuple>
 
 #include "qtarget/detail/rounding.hpp"
+#include "qtarget/detail/twin_formulas.hpp"
 #include "stability/certifier.hpp"
 #include "stability/certify.hpp"
-#include "stability/coarse.hpp"
+#include "stability/coarse_bound.hpp"
 #include "stability/findings.hpp"
 
 namespace qtarget::detail {
 namespace {
 
-/// Of the agents' own values, a sweep takes at most that many.
+/// A sweep takes at most this many of the agents' own values of a parameter.
 constexpr std::size_t most_own_values = 6;
+/// The most certificates that the search for one agent's β may take.
 constexpr int beta_trials = 14;
-constexpr Goal grid_goal{.width = 1e-3};
+/// The grid has many settings, and its rates are reported to three digits.
+constexpr BoundAccuracy grid_accuracy{.width = quick_width};
 
 std::vector<double> own_values(const std::vector<Agent>& agents, std::string_view parameter) {
   std::vector<double> values;
@@ -29,7 +34,7 @@ std::vector<double> own_values(const std::vector<Agent>& agents, std::string_vie
   return values;
 }
 
-/// The first list, and then what is new in the second.
+/// The first list, followed by the values of the second that it lacks.
 std::vector<double> joined(std::vector<double> first, const std::vector<double>& second) {
   for (const double value : second) {
     if (std::count(first.begin(), first.end(), value) == 0) first.push_back(value);
@@ -41,17 +46,17 @@ std::vector<double> joined(std::vector<double> first, const std::vector<double>&
 class Sweep {
  public:
   Sweep(const Projection& projection, const std::optional<Vector>& fixed_point,
-        const Effort& effort, std::size_t count)
+        const SearchLimits& limits, std::size_t count)
       : certifier_(projection, fixed_point, false),
-        effort_(effort),
-        total_(effort.seconds),
+        limits_(limits),
+        total_(limits.seconds),
         count_(static_cast<double>(count)) {}
 
-  /// Nothing once the time is up, or where it was skipped.
-  std::optional<Certificate> certify(const Twin& twin, const Goal& goal) {
+  /// Gives nothing once the time is up, or where the problem is too costly to bound.
+  std::optional<Certificate> certify(const Twin& twin, const BoundAccuracy& accuracy) {
     auto budget = next_budget();
     if (!budget) return std::nullopt;
-    Certificate result = certifier_.of_twin(twin, goal, *budget);
+    Certificate result = certifier_.of_twin(twin, accuracy, *budget);
     total_.spend(budget->spent());
     if (std::isnan(result.lower)) return std::nullopt;
     return result;
@@ -67,27 +72,28 @@ class Sweep {
 
  private:
   /// Most certificates end early, so each may take twice its share.
-  std::optional<Budget> next_budget() {
-    if (!effort_.seconds) return Budget(std::nullopt, effort_.poll);
-    const double least = 2 * certifier_.least_work() / Budget::work_per_second;
-    if (total_.exhausted() || least > *effort_.seconds) return std::nullopt;
+  std::optional<WorkBudget> next_budget() {
+    if (!limits_.seconds) return WorkBudget(std::nullopt, limits_.poll);
+    const double least = 2 * certifier_.least_work() / WorkBudget::work_per_second;
+    if (total_.exhausted() || least > *limits_.seconds) return std::nullopt;
     const double share = 2 * total_.seconds_left() / std::max(count_ - done_++, 2.0);
-    return Budget(std::max({share, *effort_.seconds / count_, least}), effort_.poll);
+    return WorkBudget(std::max({share, *limits_.seconds / count_, least}), limits_.poll);
   }
 
   Certifier certifier_;
-  const Effort& effort_;
-  Budget total_;
+  const SearchLimits& limits_;
+  WorkBudget total_;
   double count_;
   double done_ = 0;
 };
 
-/// The settings of one α. At λ = 1 the step cancels, so all rows share `pqvi`.
-Row sweep_row(Sweep& sweep, double alpha, const std::vector<double>& lambdas,
-              const std::optional<Certificate>& pqvi) {
-  Row row;
+/// Certifies every λ for one α. At λ = 1 the twin is PQVI whatever α is, so all rows share `pqvi`.
+AlphaRow sweep_row(Sweep& sweep, double alpha, const std::vector<double>& lambdas,
+                   const std::optional<Certificate>& pqvi) {
+  AlphaRow row;
   for (const double lambda : lambdas) {
-    const auto found = lambda == 1 ? pqvi : sweep.certify(lambda_twin(alpha, lambda), grid_goal);
+    const auto found =
+        lambda == 1 ? pqvi : sweep.certify(lambda_target(alpha, lambda), grid_accuracy);
     if (!found) continue;
     row.settings.push_back(
         {alpha, lambda, found->lower, found->upper, found->local_rate, found->verdict});
@@ -97,38 +103,40 @@ Row sweep_row(Sweep& sweep, double alpha, const std::vector<double>& lambdas,
   return row;
 }
 
-/// Tries to prove every λ between two stable neighbours stable.
-void bridge(Sweep& sweep, Row& row) {
+/// For each two neighbouring values of λ that are stable, tries to prove the whole interval stable.
+void certify_intervals(Sweep& sweep, AlphaRow& row) {
   for (std::size_t k = 1; k < row.settings.size(); ++k) {
     const auto& from = row.settings[k - 1];
     const auto& to = row.settings[k];
-    row.bridged.push_back(from.verdict == Verdict::stable && to.verdict == Verdict::stable &&
-                          sweep.proves_stable(from.alpha, from.lambda, to.lambda));
+    row.stable_to_next.push_back(from.verdict == Verdict::stable && to.verdict == Verdict::stable &&
+                                 sweep.proves_stable(from.alpha, from.lambda, to.lambda));
   }
 }
 
 /// Fills in the grid, and the findings on it.
 Advice sweep_grid(const Projection& projection, const std::vector<Agent>& agents,
-                  const std::optional<Vector>& fixed_point, const Effort& effort) {
-  // The values are in order of interest, for the time may run out.
+                  const std::optional<Vector>& fixed_point, const SearchLimits& limits) {
+  // The most useful values come first, because the time may run out. These are shares of the limit
+  // 2/λmax(G) on α.
   std::vector<double> usual;
   for (const double share : {0.5, 0.9, 0.05, 0.75, 0.2}) {
     usual.push_back(two_digits(share * 2 / projection.gram().largest()));
   }
   usual.insert(usual.begin() + 1, two_digits(1 / largest_sampled_square(projection)));
-  std::vector<double> focus = own_values(agents, "alpha");
-  if (focus.empty()) focus = {usual.front()};
-  const auto alphas = joined(focus, usual);
+  std::vector<double> main_alphas = own_values(agents, "alpha");
+  if (main_alphas.empty()) main_alphas = {usual.front()};
+  const auto alphas = joined(main_alphas, usual);
   const auto lambdas =
       joined({0, 1, 0.9, 0.6, 0.2, 0.99, 0.8, 0.4, 0.95}, own_values(agents, "lambda"));
 
   Advice advice;
-  Sweep sweep(projection, fixed_point, effort, (alphas.size() + focus.size()) * lambdas.size());
-  const auto pqvi = sweep.certify(lambda_twin(focus.front(), 1), grid_goal);
+  Sweep sweep(projection, fixed_point, limits,
+              (alphas.size() + main_alphas.size()) * lambdas.size());
+  const auto pqvi = sweep.certify(lambda_target(main_alphas.front(), 1), grid_accuracy);
   for (std::size_t k = 0; k < alphas.size(); ++k) {
-    Row row = sweep_row(sweep, alphas[k], lambdas, pqvi);
-    if (k < focus.size() && !row.settings.empty()) {
-      bridge(sweep, row);
+    AlphaRow row = sweep_row(sweep, alphas[k], lambdas, pqvi);
+    if (k < main_alphas.size() && !row.settings.empty()) {
+      certify_intervals(sweep, row);
       describe_row(projection, row, advice.findings);
     }
     advice.grid.insert(advice.grid.end(), row.settings.begin(), row.settings.end());
@@ -139,7 +147,8 @@ Advice sweep_grid(const Projection& projection, const std::vector<Agent>& agents
   return advice;
 }
 
-/// Moves β out from 1 until the verdict changes, and then bisects.
+/// Multiplies or divides β by 4, from 1, until the verdict changes. It then bisects on a
+/// logarithmic scale, to two digits.
 BetaSearch search_beta(Sweep& sweep, const Agent& agent) {
   BetaSearch found;
   double beta = 1;
@@ -176,14 +185,14 @@ std::vector<Agent> two_line_agents(const std::vector<Agent>& agents) {
 }  // namespace
 
 Advice advise(const Projection& projection, const std::vector<Agent>& agents,
-              const std::optional<Vector>& fixed_point, const Effort& effort) {
+              const std::optional<Vector>& fixed_point, const SearchLimits& limits) {
   if (projection.rank() == 0) return {};
   const auto two_lines = two_line_agents(agents);
-  Effort half = effort;
+  SearchLimits half = limits;
   if (half.seconds && !two_lines.empty()) *half.seconds /= 2;
   Advice advice = sweep_grid(projection, agents, fixed_point, half);
   for (const Agent& agent : two_lines) {
-    Effort share = half;
+    SearchLimits share = half;
     if (share.seconds) *share.seconds /= static_cast<double>(two_lines.size());
     Sweep over_beta(projection, std::nullopt, share, beta_trials);
     advice.findings.push_back(beta_finding(projection, agent, search_beta(over_beta, agent)));

@@ -9,13 +9,33 @@
 #include "core/limits.hpp"
 #include "linalg/spectrum.hpp"
 #include "qtarget/detail/rounding.hpp"
-#include "stability/coarse.hpp"
+#include "qtarget/detail/twin_formulas.hpp"
+#include "stability/coarse_bound.hpp"
+#include "stability/witness_json.hpp"
 
 namespace qtarget::detail {
 namespace {
 
-/// A witness with more numbers than that is left out.
+/// A witness with more numbers than this is left out, since its file would pass about 100 MB.
 constexpr double largest_witness = 5e6;
+/// A dense search keeps about a dozen copies of the features. The memory limit is looked up only
+/// where they are large.
+constexpr double dense_bytes_per_entry = 100;
+constexpr double always_affordable_bytes = 1e8;
+/// The relative gap to which a sparse search brackets the local rate. It is well within
+/// `full_width`, which the result must meet to be reported.
+constexpr double local_rate_width = 1e-9;
+/// The time that a note asks for, relative to the least that a search needs. An agent with
+/// geometric periods halves its time, and the figure is rounded to two digits.
+constexpr double advised_time_factor = 2.2;
+/// How many periods stand for W_α. More of them leave less slack, and cost more in every step of
+/// the search.
+constexpr std::size_t fewest_period_branches = 12;
+constexpr std::size_t most_period_branches = 96;
+/// Where ρ(I − αG) ≥ 1, the lower bound comes from a period that multiplies an error by about e⁷ ≈
+/// 1000. That is enough to show instability, and far from an overflow.
+constexpr double long_period_log_growth = 7;
+constexpr double longest_period = 1e6;
 
 int width_of(const Twin& twin) { return twin.auxiliary == Auxiliary::none ? 1 : 2; }
 
@@ -24,7 +44,7 @@ double sparse_work(const Projection& projection) {
 }
 
 /// With no sampled feature, no weight moves and there is no error to bound.
-Certificate of_nothing() {
+Certificate without_features() {
   return {.lower = 0,
           .upper = 0,
           .verdict = Verdict::stable,
@@ -60,15 +80,16 @@ double Certifier::least_work() const {
 }
 
 bool Certifier::affords_dense(int width, double branches, double capacity) const {
-  const double bytes = 100.0 * projection_.model().pairs() * projection_.rank();
-  return dense_work(width, branches) <= capacity && (bytes < 1e8 || bytes < memory_limit());
+  const double bytes = dense_bytes_per_entry * projection_.model().pairs() * projection_.rank();
+  return dense_work(width, branches) <= capacity &&
+         (bytes < always_affordable_bytes || bytes < memory_limit());
 }
 
-/// Its cost is that of a few backups, so only a quick certificate ever declines.
-bool Certifier::affords_sparse(const Budget& budget) {
+/// A sparse search costs only a few backups, so only a quick certificate can be too small for it.
+bool Certifier::affords_sparse(const WorkBudget& budget) {
   if (budget.is_quick() && sparse_work(projection_) > 2 * budget.capacity()) return false;
-  if (!slope_) slope_ = SparseSlope::of(projection_);
-  return slope_.has_value();
+  if (!jacobian_) jacobian_ = SparseJacobian::of(projection_);
+  return jacobian_.has_value();
 }
 
 const FamilyBuilder& Certifier::builder() {
@@ -76,120 +97,130 @@ const FamilyBuilder& Certifier::builder() {
   return *builder_;
 }
 
-Evidence Certifier::gather(const std::vector<Twin>& twins, std::size_t branches,
-                           const std::function<Family()>& build, const Goal& goal, Budget& budget) {
-  Evidence evidence;
+ProvedBounds Certifier::search_bounds(const std::vector<Twin>& twins, std::size_t branches,
+                                      const std::function<Family()>& build,
+                                      const BoundAccuracy& accuracy, WorkBudget& budget) {
+  ProvedBounds proved;
   if (affords_sparse(budget)) {
-    SparseFamily family(*slope_, projection_, twins);
-    // The exact method is cheap enough to be held to more digits.
-    const Goal strict{std::pow(goal.width, 1.5), goal.verdict_only};
-    SparseBounds bounds = bound_sparse(family, family.nonnegative ? strict : goal, budget);
-    const bool met = goal.met(bounds.lower, bounds.norms.upper());
-    evidence.sparse.emplace(Evidence::Sparse{std::move(family), std::move(bounds)});
-    if (met || budget.exhausted()) return evidence;
+    SparseFamily family(*jacobian_, projection_, twins);
+    // For nonnegative modes the sparse method is exact and cheap, so it is asked for half as many
+    // digits again.
+    const BoundAccuracy strict{std::pow(accuracy.width, 1.5), accuracy.verdict_only};
+    SparseBounds bounds = bound_sparse(family, family.nonnegative ? strict : accuracy, budget);
+    const bool met = accuracy.met(bounds.lower, bounds.norms.upper());
+    proved.sparse.emplace(ProvedBounds::Sparse{std::move(family), std::move(bounds)});
+    if (met || budget.exhausted()) return proved;
   }
   if (affords_dense(width_of(twins.front()), static_cast<double>(branches), budget.capacity())) {
     Family family = build();
-    FamilyBounds bounds = family.overflows() ? FamilyBounds{} : bound_family(family, goal, budget);
-    evidence.dense = {std::move(family), std::move(bounds)};
-  } else if (!evidence.sparse && !budget.is_quick()) {
-    evidence.coarse = coarse_bound(projection_, twins);
+    FamilyBounds bounds =
+        family.overflows() ? FamilyBounds{} : bound_family(family, accuracy, budget);
+    proved.dense = {std::move(family), std::move(bounds)};
+  } else if (!proved.sparse && !budget.is_quick()) {
+    proved.coarse = coarse_bound(projection_, twins);
   }
-  return evidence;
+  return proved;
 }
 
-double Certifier::local_rate(const Evidence& evidence, const Twin& twin, Budget& budget) {
+double Certifier::local_rate(const ProvedBounds& proved, const Twin& twin, WorkBudget& budget) {
   if (!greedy_) return unknown;
   const auto radius = [&](const Family& family) {
-    return std::abs(dominant_eigenvalue(family.mode(builder().letter(*greedy_))));
+    return std::abs(dominant_eigenvalue(family.mode(builder().choice_of(*greedy_))));
   };
-  if (evidence.dense) return radius(evidence.dense->family);
-  if (!evidence.sparse) return unknown;
+  if (proved.dense) return radius(proved.dense->family);
+  if (!proved.sparse) return unknown;
   if (affords_dense(width_of(twin), 0, budget.capacity())) {
     budget.spend(dense_work(width_of(twin), 0) / 4);
     return radius(builder().of({twin}));
   }
-  if (!evidence.sparse->family.nonnegative) return unknown;
-  const auto bounds = bound_sparse(evidence.sparse->family, {.width = 1e-9}, budget, &*greedy_);
+  if (!proved.sparse->family.nonnegative) return unknown;
+  const auto bounds =
+      bound_sparse(proved.sparse->family, {.width = local_rate_width}, budget, &*greedy_);
   const double upper = bounds.norms.upper();
-  return Goal{}.met(bounds.lower, upper) ? (bounds.lower + upper) / 2 : unknown;
+  return BoundAccuracy{}.met(bounds.lower, upper) ? (bounds.lower + upper) / 2 : unknown;
 }
 
-Certificate Certifier::conclude(const Evidence& evidence, double work_needed) {
-  if (!evidence.dense && !evidence.sparse) {
-    Certificate result =
-        evidence.coarse ? evidence.certificate() : Certificate{.method = "skipped"};
+Certificate Certifier::certificate_from(const ProvedBounds& proved, double work_needed) {
+  if (!proved.dense && !proved.sparse) {
+    Certificate result = proved.coarse ? proved.certificate() : Certificate{.method = "skipped"};
     result.note = fmt::format(
         "With rank {} and {} pairs, a search costs too much: it needs `certify` with at least {:g} "
         "s for each agent.",
         projection_.rank(), projection_.model().pairs(),
-        two_digits(2.2 * work_needed / Budget::work_per_second));
+        two_digits(advised_time_factor * work_needed / WorkBudget::work_per_second));
     return result;
   }
-  Certificate result = evidence.certificate();
-  if (evidence.dense && evidence.dense->family.overflows()) {
+  Certificate result = proved.certificate();
+  if (proved.dense && proved.dense->family.overflows()) {
     result.note = "One boundary of this twin overflows the range of a double.";
     return result;
   }
   if (!witnesses_) return result;
-  double numbers = evidence.sparse ? slope_->work() : 0;
-  if (evidence.dense) numbers += static_cast<double>(evidence.dense->family.rows.size());
+  double numbers = proved.sparse ? jacobian_->work() : 0;
+  if (proved.dense) numbers += static_cast<double>(proved.dense->family.rows.size());
   if (numbers > largest_witness) {
     result.note = "The witness is too large to write.";
     return result;
   }
   const auto& support = projection_.gram().support();
-  result.witness = witness_json(evidence, {projection_.reached(),
-                                           evidence.dense ? builder().to_weights() : Matrix(),
-                                           {support.begin(), support.end()}});
+  result.witness = witness_json(proved, {projection_.reached(),
+                                         proved.dense ? builder().to_weights() : Matrix(),
+                                         {support.begin(), support.end()}});
   return result;
 }
 
-Certificate Certifier::of_twin(const Twin& twin, const Goal& goal, Budget& budget) {
-  if (projection_.rank() == 0) return of_nothing();
+Certificate Certifier::of_twin(const Twin& twin, const BoundAccuracy& accuracy,
+                               WorkBudget& budget) {
+  if (projection_.rank() == 0) return without_features();
   const auto build = [&] { return builder().of({twin}); };
-  const Evidence evidence = gather({twin}, 1, build, goal, budget);
-  Certificate result = conclude(evidence, dense_work(width_of(twin), 1));
-  result.local_rate = local_rate(evidence, twin, budget);
+  const ProvedBounds proved = search_bounds({twin}, 1, build, accuracy, budget);
+  Certificate result = certificate_from(proved, dense_work(width_of(twin), 1));
+  result.local_rate = local_rate(proved, twin, budget);
   return result;
 }
 
-// In the sparse form, a row of |A|·x is convex in (1 − αμ)^m, so the two ends cover all periods.
-Certificate Certifier::of_all_periods(double alpha, const Goal& goal, Budget& budget) {
-  if (projection_.rank() == 0) return of_nothing();
-  if (!(relaxation_radius(projection_, alpha) < 1 - 1e-12))
+// The sparse family needs only the periods 1 and ∞. Each row of |A|·x is convex in (1 − αμ)^m, so
+// its values at those two bound it for every period m.
+Certificate Certifier::of_all_periods(double alpha, const BoundAccuracy& accuracy,
+                                      WorkBudget& budget) {
+  if (projection_.rank() == 0) return without_features();
+  if (!(relaxation_radius(projection_, alpha) < largest_stable_radius))
     return of_growing_periods(alpha, budget);
-  std::size_t branches = 12;
+  std::size_t branches = fewest_period_branches;
   const double least = dense_work(1, static_cast<double>(branches));
-  for (double work = 2 * least; branches < 96 && work < budget.capacity() / 100; work *= 2)
+  for (double work = 2 * least; branches < most_period_branches && work < budget.capacity() / 100;
+       work *= 2)
     branches *= 2;
   const auto build = [&] { return builder().of_all_periods(alpha, branches); };
   const std::vector<Twin> ends{periodic_twin(alpha, 1), periodic_twin(alpha, infinity)};
-  return conclude(gather(ends, branches, build, goal, budget), least);
+  return certificate_from(search_bounds(ends, branches, build, accuracy, budget), least);
 }
 
-Certificate Certifier::of_growing_periods(double alpha, Budget& budget) {
+Certificate Certifier::of_growing_periods(double alpha, WorkBudget& budget) {
   const double radius = relaxation_radius(projection_, alpha);
-  const double long_period = std::clamp(std::ceil(7 / std::log(radius)), 1.0, 1e6);
+  const double long_period =
+      std::clamp(std::ceil(long_period_log_growth / std::log(radius)), 1.0, longest_period);
   const auto build = [&] { return builder().of_periods(alpha, {1, long_period}); };
-  Evidence evidence =
-      gather({periodic_twin(alpha, long_period)}, 2, build, {.verdict_only = true}, budget);
-  // A norm for these periods says nothing of the others.
-  if (evidence.coarse) evidence.coarse = Decay{};
-  if (evidence.sparse) evidence.sparse->bounds.norms = {};
-  if (evidence.dense) evidence.dense->bounds.norms = {};
-  Certificate result = conclude(evidence, dense_work(1, 2));
+  ProvedBounds proved =
+      search_bounds({periodic_twin(alpha, long_period)}, 2, build, {.verdict_only = true}, budget);
+  // An upper bound for these two periods says nothing of the others, so it is dropped.
+  if (proved.coarse) proved.coarse = ExponentialBound{};
+  if (proved.sparse) proved.sparse->bounds.norms = {};
+  if (proved.dense) proved.dense->bounds.norms = {};
+  Certificate result = certificate_from(proved, dense_work(1, 2));
   result.note = fmt::format(
       "ρ(I − αG) is {:.4g}, so long periods have no limit, and there is no upper bound.", radius);
   return result;
 }
 
-// Likewise a row is convex in αμ/M, which is monotone in λ.
-bool Certifier::proves_stable(double alpha, double from, double to, Budget& budget) {
+// The sparse family needs only the two ends. Each row of |A|·x is convex in αμ/M, which is monotone
+// in λ.
+bool Certifier::proves_stable(double alpha, double from, double to, WorkBudget& budget) {
   const std::size_t branches = 5;
   const auto build = [&] { return builder().of_all_lambdas(alpha, from, to, branches); };
-  const std::vector<Twin> ends{lambda_twin(alpha, from), lambda_twin(alpha, to)};
-  return gather(ends, branches, build, {.verdict_only = true}, budget).certificate().upper < 1;
+  const std::vector<Twin> ends{lambda_target(alpha, from), lambda_target(alpha, to)};
+  return search_bounds(ends, branches, build, {.verdict_only = true}, budget).certificate().upper <
+         1;
 }
 
 }  // namespace qtarget::detail

@@ -24,7 +24,7 @@ Certificate withheld_for_decay() {
       "first step would not cover the later ones.");
 }
 
-/// Says what the certificate leaves out, and drops a finite-time bound that would not hold.
+/// Notes what the certificate does not cover, and drops a finite-time bound that would not hold.
 void qualify(Certificate& certificate, const Agent& agent, double ridge) {
   if (ridge > 0) {
     add_note(certificate, "It is about this agent's own fixed point, and says nothing of θ*.");
@@ -67,28 +67,30 @@ Certificate without_mean(const LinearRule& rule, double growth) {
 }  // namespace
 
 AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
-                                const std::optional<Vector>& fixed_point, const Effort& effort) {
+                                const std::optional<Vector>& fixed_point,
+                                const SearchLimits& limits) {
   const AgentForm form =
       check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
   if (!form.fault.empty()) {
     return {withheld(fmt::format("The twin does not describe this agent: {}.", form.fault))};
   }
-  Certifier certifier(projection, fixed_point, effort.seconds.has_value());
-  const Goal goal{.width = effort.seconds ? 1e-6 : 1e-3};
+  Certifier certifier(projection, fixed_point, limits.seconds.has_value());
+  const BoundAccuracy accuracy{.width = limits.seconds ? full_width : quick_width};
   const Twin twin = agent.twin();
   const auto lambda = agent.clock().lambda;
-  const bool geometric = lambda && form.rule;  // Without a rule, every batch is a boundary.
+  // An agent with no sampled rule has a boundary at every batch, so it draws no periods.
+  const bool geometric = lambda && form.rule;
   const bool pathwise = geometric && is_hard_target_td(*form.rule);
 
-  auto seconds = effort.seconds;
+  auto seconds = limits.seconds;
   if (seconds && pathwise) *seconds /= 2;
   AgentCertificates result;
-  Budget budget(seconds, effort.poll);
+  WorkBudget budget(seconds, limits.poll);
   const double growth = geometric ? *lambda * update_radius(projection, *form.rule) : 0;
   if (agent.common().decay && !decay_only_relaxes(agent, projection.gram().eigenvalues())) {
     result.certificate = withheld_for_decay();
-  } else if (growth < 1 - 1e-12) {
-    result.certificate = certifier.of_twin(twin, goal, budget);
+  } else if (growth < largest_stable_radius) {
+    result.certificate = certifier.of_twin(twin, accuracy, budget);
   } else {
     result.certificate = without_mean(*form.rule, growth);
   }
@@ -97,10 +99,11 @@ AgentCertificates certify_agent(const Projection& projection, const Agent& agent
   if (geometric && agent.common().decay) {
     result.pathwise = withheld_for_decay();
   } else if (pathwise) {
-    Budget second_half(seconds, effort.poll);
-    // The slack between periods leaves the last digits out of reach.
+    WorkBudget second_half(seconds, limits.poll);
+    // The slack between the periods of W_α puts the last digit out of reach, so it is not asked
+    // for.
     result.pathwise =
-        certifier.of_all_periods(form.rule->by_y, {.width = 10 * goal.width}, second_half);
+        certifier.of_all_periods(form.rule->by_y, {.width = 10 * accuracy.width}, second_half);
     qualify(*result.pathwise, agent, twin.ridge);
   } else if (geometric) {
     result.pathwise = withheld(

@@ -1,3 +1,5 @@
+// The entry points of the stability analysis: the certificates of one agent, and the advice on α, λ
+// and β. docs/stability.md explains the methods.
 #pragma once
 
 #include <functional>
@@ -11,9 +13,9 @@
 namespace qtarget::detail {
 
 /// How long a search may go on. It always ends with valid bounds.
-struct Effort {
-  /// Without it, the work is a small fixed amount, the result is reproducible, no witness is kept,
-  /// and a costly problem is skipped with a note.
+struct SearchLimits {
+  /// Without a time limit, the certificate is a quick one: the work is a small fixed amount, the
+  /// result is reproducible, no witness is kept, and a costly problem is skipped with a note.
   std::optional<double> seconds{};
   /// Polled a few times a second. It may throw Cancelled.
   std::function<void()> poll{};
@@ -28,11 +30,12 @@ struct AgentCertificates {
 /// coordinates, is that twin's own, and gives `local_rate`. A certificate whose assumptions the
 /// agent does not meet is withheld, and its note says why.
 AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
-                                const std::optional<Vector>& fixed_point, const Effort& effort);
+                                const std::optional<Vector>& fixed_point,
+                                const SearchLimits& limits);
 
 /// Sweeps λ and α, the agents' own values included, and β for each two-line agent. `fixed_point`
 /// is θ*.
 Advice advise(const Projection& projection, const std::vector<Agent>& agents,
-              const std::optional<Vector>& fixed_point, const Effort& effort);
+              const std::optional<Vector>& fixed_point, const SearchLimits& limits);
 
 }  // namespace qtarget::detail

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "stability/budget.hpp"
+#include "stability/work_budget.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -31,12 +31,12 @@ Matrix Family::rows_of(const std::vector<Index>& policy) const {
   return picked;
 }
 
-Matrix Family::mode(const Letter& letter) const {
-  const Branch& branch = branches[letter.branch];
+Matrix Family::mode(const ModeChoice& choice) const {
+  const Branch& branch = branches[choice.branch];
   Matrix result = branch.base;
   if (states() > 0) {
     result.leftCols(rows.rows()) +=
-        product(branch.gain, product(inflow, rows_of(letter.policy).transpose()));
+        product(branch.gain, product(inflow, rows_of(choice.policy).transpose()));
   }
   return result;
 }
@@ -46,21 +46,22 @@ double Family::mode_work() const {
   return 3 * product_work(size()) + states() * (10 + features * (3 + features / 3));
 }
 
-Letter Family::steepest(const Matrix& gradient) const {
-  Letter best;
+ModeChoice Family::steepest(const Matrix& gradient) const {
+  ModeChoice best;
   double best_value = -infinity;
   for (Index k = 0; k < std::ssize(branches); ++k) {
-    Letter letter{k, std::vector<Index>(states())};
+    ModeChoice choice{k, std::vector<Index>(states())};
     double value = gradient.transpose().cwiseProduct(branches[k].base).sum();
     if (states() > 0) {
-      const Matrix pull = product(product(gradient.topRows(rows.rows()), branches[k].gain), inflow);
+      const Matrix row_gradient =
+          product(product(gradient.topRows(rows.rows()), branches[k].gain), inflow);
       for (Index s = 0; s < states(); ++s) {
         double greatest = -infinity;
         for (Index action = 0; action < actions; ++action) {
-          const double term = rows.col(s * actions + action).dot(pull.col(s));
+          const double term = rows.col(s * actions + action).dot(row_gradient.col(s));
           if (term > greatest) {
             greatest = term;
-            letter.policy[s] = action;
+            choice.policy[s] = action;
           }
         }
         value += greatest;
@@ -68,7 +69,7 @@ Letter Family::steepest(const Matrix& gradient) const {
     }
     if (k == 0 || value > best_value) {
       best_value = value;
-      best = std::move(letter);
+      best = std::move(choice);
     }
   }
   return best;
@@ -82,15 +83,15 @@ double Family::count() const {
   return modes;
 }
 
-std::vector<Letter> Family::letters() const {
-  std::vector<Letter> all;
+std::vector<ModeChoice> Family::choices() const {
+  std::vector<ModeChoice> all;
   for (Index k = 0; k < std::ssize(branches); ++k) all.push_back({k, std::vector<Index>(states())});
   for (Index s = 0; s < states(); ++s) {
-    const auto choices = distinct_actions(*this, s);
-    if (choices.size() == 1) continue;
-    std::vector<Letter> longer;
-    for (const Letter& letter : all) {
-      for (const Index action : choices) longer.emplace_back(letter).policy[s] = action;
+    const auto distinct = distinct_actions(*this, s);
+    if (distinct.size() == 1) continue;
+    std::vector<ModeChoice> longer;
+    for (const ModeChoice& choice : all) {
+      for (const Index action : distinct) longer.emplace_back(choice).policy[s] = action;
     }
     all = std::move(longer);
   }

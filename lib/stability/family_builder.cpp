@@ -3,10 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "stability/outward.hpp"
-#include "stability/response.hpp"
+#include "qtarget/detail/twin_formulas.hpp"
+#include "stability/outward_rounding.hpp"
+#include "stability/twin_blocks.hpp"
 
 namespace qtarget::detail {
+namespace {
+
+/// The error of a polyline is computed in plain floating point. This margin is far above its
+/// rounding.
+constexpr double slack_margin = 1.001;
+
+}  // namespace
 
 FamilyBuilder::FamilyBuilder(const Projection& projection)
     : projection_(projection), roots_(projection.gram().eigenvalues().cwiseSqrt()) {
@@ -24,17 +32,18 @@ FamilyBuilder::FamilyBuilder(const Projection& projection)
       rows_.col(s * actions + a) = rows.col(reached[s] * actions + a);
       longest = std::max(longest, rows_.col(s * actions + a).norm());
     }
-    reach_ += inflow_.col(s).norm() * longest;
+    jacobian_norm_ += inflow_.col(s).norm() * longest;
   }
 
-  // G should be the identity here. By how much it is not shows the error of its factorisation.
+  // In exact arithmetic G would be the identity in these coordinates. Its distance from the
+  // identity measures the error of the eigendecomposition, and is taken four times to be safe.
   Matrix defect = product(rows, view_of(projection.distribution()).asDiagonal() * rows.transpose());
   defect.diagonal().array() -= 1;
   const double spread = projection.gram().diagonal() ? 1 : roots_.maxCoeff() / roots_.minCoeff();
-  doubt_ =
-      4 * defect.norm() + rounding(projection.features().size() * spread +
+  relative_error_ = 4 * defect.norm() +
+                    rounding_error(projection.features().size() * spread +
                                    std::sqrt(static_cast<double>(projection.model().outcomes())));
-  reach_ *= 1 + doubt_;
+  jacobian_norm_ *= 1 + relative_error_;
 }
 
 Family FamilyBuilder::without_branches(Auxiliary auxiliary) const {
@@ -54,7 +63,7 @@ Family::Branch FamilyBuilder::branch(const Twin& twin) const {
   const auto m = roots_.size();
   const int width = twin.auxiliary == Auxiliary::none ? 1 : 2;
   Family::Branch result{Matrix::Zero(width * m, width * m), Matrix::Zero(width * m, m)};
-  const auto all = responses(twin, projection_.gram().eigenvalues(), doubt_);
+  const auto all = twin_blocks(twin, projection_.gram().eigenvalues(), relative_error_);
   double radius = 0;
   for (Eigen::Index i = 0; i < m; ++i) {
     for (int row = 0; row < width; ++row) {
@@ -66,7 +75,8 @@ Family::Branch FamilyBuilder::branch(const Twin& twin) const {
     radius = std::max(radius, all[i].radius);
   }
   const double gain = result.gain.cwiseAbs().maxCoeff();
-  result.radius = up(width * (radius + 2 * doubt_ * std::max(gain, 1.0)) * (1 + reach_));
+  result.radius =
+      round_up(width * (radius + 2 * relative_error_ * std::max(gain, 1.0)) * (1 + jacobian_norm_));
   return result;
 }
 
@@ -86,29 +96,32 @@ Family FamilyBuilder::of_periods(double alpha, const std::vector<double>& period
 }
 
 Family FamilyBuilder::of_all_periods(double alpha, std::size_t most) const {
-  const Cover cover = cover_periods(alpha, projection_.gram().eigenvalues(), most);
+  const Polyline polyline = period_polyline(alpha, projection_.gram().eigenvalues(), most);
   std::vector<double> periods;
-  for (const auto& point : cover) periods.push_back(point.first);
-  return with_slack(of_periods(alpha, periods), cover);
+  for (const auto& point : polyline) periods.push_back(point.first);
+  return with_slack(of_periods(alpha, periods), polyline);
 }
 
 Family FamilyBuilder::of_all_lambdas(double alpha, double from, double to,
                                      std::size_t branches) const {
-  const Cover cover = cover_lambdas(alpha, projection_.gram().eigenvalues(), from, to, branches);
+  const Polyline polyline =
+      lambda_polyline(alpha, projection_.gram().eigenvalues(), from, to, branches);
   std::vector<Twin> twins;
-  for (const auto& point : cover) twins.push_back(lambda_twin(alpha, point.first));
-  return with_slack(of(twins), cover);
+  for (const auto& point : polyline) twins.push_back(lambda_target(alpha, point.first));
+  return with_slack(of(twins), polyline);
 }
 
-/// An error in D moves a mode by at most ‖I − B_π‖ times as much.
-Family FamilyBuilder::with_slack(Family family, const Cover& cover) const {
+/// Gives each branch the slack that covers the polyline's error. An error in D moves a mode by at
+/// most ‖I − B_π‖ times as much.
+Family FamilyBuilder::with_slack(Family family, const Polyline& polyline) const {
   auto each = family.branches.begin();
-  for (const auto& point : cover) (each++)->slack = 1.001 * point.second * (1 + reach_);
+  for (const auto& point : polyline)
+    (each++)->slack = slack_margin * point.second * (1 + jacobian_norm_);
   return family;
 }
 
-Letter FamilyBuilder::letter(const Policy& policy) const {
-  Letter result;
+ModeChoice FamilyBuilder::choice_of(const Policy& policy) const {
+  ModeChoice result;
   for (const Index state : projection_.reached()) result.policy.push_back(policy[state]);
   return result;
 }

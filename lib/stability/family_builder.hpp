@@ -1,16 +1,19 @@
+// Builds the dense family of modes for the twins of one problem.
+//
+// Its coordinates are √μ·z, where μ are the eigenvalues of G and z the coordinates along its
+// eigenvectors. G is the identity in them, so B_π is PQVI's mode, and the Euclidean norm is a good
+// first guess at a norm in which the modes contract.
 #pragma once
 
 #include <vector>
 
 #include "qtarget/twin.hpp"
 #include "reference/projection.hpp"
-#include "stability/cover.hpp"
 #include "stability/family.hpp"
+#include "stability/polyline.hpp"
 
 namespace qtarget::detail {
 
-/// Writes a problem's twins as families. Their coordinates are √μ·z, in which G is the identity:
-/// there B_π is PQVI's mode, and the Euclidean norm is a good first guess.
 class FamilyBuilder {
  public:
   explicit FamilyBuilder(const Projection& projection);
@@ -25,25 +28,25 @@ class FamilyBuilder {
   /// Some members of W_α, for a lower bound.
   Family of_periods(double alpha, const std::vector<double>& periods) const;
 
-  /// Algorithm 4 for every λ of an interval, covered in the same way.
+  /// Algorithm 4 for every λ of an interval, approximated by branches with slack in the same way.
   Family of_all_lambdas(double alpha, double from, double to, std::size_t branches) const;
 
-  /// The mode of a policy over all of the model's states.
-  Letter letter(const Policy& policy) const;
-  /// From the first coordinates of a state to the weights.
+  /// The mode of a policy that is given for all of the model's states.
+  ModeChoice choice_of(const Policy& policy) const;
+  /// The matrix that maps the first coordinates of the system's state to the weights.
   Matrix to_weights() const;
 
  private:
   Family without_branches(Auxiliary auxiliary) const;
-  Family with_slack(Family family, const Cover& cover) const;
+  Family with_slack(Family family, const Polyline& polyline) const;
   Family::Branch branch(const Twin& twin) const;
 
   const Projection& projection_;
   Vector roots_;  ///< √μ.
   Matrix inflow_;
   Matrix rows_;
-  double reach_ = 0;  ///< At least ‖B_π‖.
-  double doubt_ = 0;  ///< The relative error of these coordinates.
+  double jacobian_norm_ = 0;   ///< An upper bound on ‖B_π‖ for every policy.
+  double relative_error_ = 0;  ///< The relative error of these coordinates.
 };
 
 }  // namespace qtarget::detail

@@ -5,26 +5,31 @@
 #include <algorithm>
 #include <cmath>
 
+#include "qtarget/detail/twin_formulas.hpp"
 #include "stability/certifier.hpp"
-#include "stability/coarse.hpp"
+#include "stability/coarse_bound.hpp"
 
 namespace qtarget::detail {
 namespace {
+
+/// This is added to a rate's distance from 1, so that its logarithm is finite. A double holds no
+/// digits beyond it.
+constexpr double least_printed_distance = 1e-15;
 
 using Setting = Advice::Setting;
 
 bool is_stable(const Setting& setting) { return setting.verdict == Verdict::stable; }
 bool is_unstable(const Setting& setting) { return setting.verdict == Verdict::unstable; }
 
-/// Rounded up, with three digits of its distance from 1.
+/// A rate below 1, rounded up, with enough decimals to show three digits of its distance from 1.
 std::string rate_text(double rate) {
-  const int digits =
-      std::clamp(2 - static_cast<int>(std::floor(std::log10(1 - rate + 1e-15))), 3, 15);
+  const int digits = std::clamp(
+      2 - static_cast<int>(std::floor(std::log10(1 - rate + least_printed_distance))), 3, 15);
   const double scale = std::pow(10, digits);
   return fmt::format("{:.{}f}", std::ceil(rate * scale) / scale, digits);
 }
 
-/// The paper's theorem on the two ends of λ.
+/// Says which case of the paper's Theorem 7.1 holds, from the verdicts at λ = 0 and λ = 1.
 std::string endpoint_case(const Setting& dlql, const Setting& pqvi) {
   if (dlql.verdict == Verdict::undecided || pqvi.verdict == Verdict::undecided) {
     return fmt::format("the endpoint case is open, since the bounds for {} enclose 1",
@@ -42,13 +47,14 @@ std::string endpoint_case(const Setting& dlql, const Setting& pqvi) {
                            "λ near enough to 0 or to 1";
 }
 
-/// Such as "[0, 0.4], 0.6, 1". Only a range that is proved as a whole is written as one.
-std::string lambdas_with(const Row& row, Verdict verdict) {
+/// Lists the values of λ with this verdict, such as "all of [0, 0.4], 0.6, 1". An interval is
+/// written only where all of it is certified.
+std::string lambdas_with(const AlphaRow& row, Verdict verdict) {
   std::string text;
   for (std::size_t first = 0; first < row.settings.size(); ++first) {
     if (row.settings[first].verdict != verdict) continue;
     const double from = row.settings[first].lambda;
-    while (first < row.bridged.size() && row.bridged[first]) ++first;
+    while (first < row.stable_to_next.size() && row.stable_to_next[first]) ++first;
     const double to = row.settings[first].lambda;
     if (!text.empty()) text += ", ";
     text += from == to ? fmt::format("{:g}", from) : fmt::format("all of [{:g}, {:g}]", from, to);
@@ -56,13 +62,13 @@ std::string lambdas_with(const Row& row, Verdict verdict) {
   return text;
 }
 
-std::string ranges(const Row& row) {
+std::string ranges(const AlphaRow& row) {
   std::string text;
-  for (const auto& [verdict, word] :
+  for (const auto& [verdict, name] :
        {std::pair(Verdict::stable, "stable"), std::pair(Verdict::unstable, "unstable"),
         std::pair(Verdict::undecided, "undecided")}) {
     const std::string values = lambdas_with(row, verdict);
-    if (!values.empty()) text += fmt::format("{}{} at {}", text.empty() ? "" : "; ", word, values);
+    if (!values.empty()) text += fmt::format("{}{} at {}", text.empty() ? "" : "; ", name, values);
   }
   return text;
 }
@@ -128,7 +134,7 @@ void explain_unstable(const std::vector<Setting>& grid, std::vector<std::string>
 
 }  // namespace
 
-void describe_row(const Projection& projection, const Row& row,
+void describe_row(const Projection& projection, const AlphaRow& row,
                   std::vector<std::string>& findings) {
   const Setting& first = row.settings.front();
   const Setting& last = row.settings.back();
@@ -180,7 +186,7 @@ std::string beta_finding(const Projection& projection, const Agent& agent,
   }
   if (found.uncertified == infinity) return text + "there was no time to look for the largest β.";
   text += fmt::format("no β down to {:.2g} was certified stable. ", found.uncertified);
-  const double limit = 2 / (1 - lambda + lambda * alpha * projection.gram().largest());
+  const double limit = 2 / correction_matrix(alpha, lambda, projection.gram().largest());
   return text + (eta < limit
                      ? "A small enough β is stable wherever Algorithm 4 is, at this α and λ."
                      : fmt::format("Take η below its limit, {:.4g}.", limit));

@@ -1,4 +1,4 @@
-// The advice, in plain sentences.
+// Puts the results of the sweeps in advice.cpp into the sentences of `Advice::findings`.
 #pragma once
 
 #include <string>
@@ -10,22 +10,24 @@
 
 namespace qtarget::detail {
 
-/// The settings of one α, by λ.
-struct Row {
+/// The settings of the grid that share one α, in increasing order of λ.
+struct AlphaRow {
   std::vector<Advice::Setting> settings{};
-  std::vector<bool> bridged{};  ///< Whether every λ from one setting to the next is stable.
+  /// For each setting but the last, whether every λ from it to the next is certified stable.
+  std::vector<bool> stable_to_next{};
 };
 
 /// Adds the endpoint case and the certified ranges.
-void describe_row(const Projection& projection, const Row& row, std::vector<std::string>& findings);
+void describe_row(const Projection& projection, const AlphaRow& row,
+                  std::vector<std::string>& findings);
 
 /// Adds the best settings. The grid would hold `planned` of them had there been time.
 void describe_grid(const Projection& projection, const std::vector<Advice::Setting>& grid,
                    std::size_t planned, std::vector<std::string>& findings);
 
-/// Among the values of β that were tried.
+/// What the search for a two-line agent's β found, among the values that it tried.
 struct BetaSearch {
-  double stable = 0;              ///< The largest.
+  double stable = 0;              ///< The largest that is certified stable.
   double uncertified = infinity;  ///< The least that is not certified stable.
   double unstable = infinity;     ///< The least that is certified unstable.
 };

@@ -1,3 +1,5 @@
+// Bounds the joint spectral radius of a list of matrices that the user gives. It checks and
+// balances them, and then runs the same search as for a twin.
 #include "qtarget/matrices.hpp"
 
 #include <fmt/core.h>
@@ -7,7 +9,7 @@
 #include <utility>
 
 #include "qtarget/error.hpp"
-#include "stability/evidence.hpp"
+#include "stability/witness_json.hpp"
 
 namespace qtarget {
 namespace {
@@ -15,6 +17,11 @@ namespace {
 using detail::Family;
 using detail::Matrix;
 using detail::Vector;
+
+/// Balancing settles in a few sweeps. It need not be exact, since any scale gives valid bounds.
+constexpr int balancing_sweeps = 16;
+/// No coordinate is scaled by a larger power of 2, so that squares of the scales stay in range.
+constexpr double largest_scale_exponent = 200;
 
 Matrix checked(const Matrices& matrices, std::size_t k) {
   const auto& rows = matrices[k];
@@ -45,19 +52,20 @@ Matrix checked(const Matrices& matrices, std::size_t k) {
   return matrix;
 }
 
-/// Powers of 2 for the coordinates, with which each row of the family is about as large as its
-/// column (Parlett and Reinsch). Otherwise the units of a user's coordinates would cost digits.
+/// Balances the family (Parlett and Reinsch, 1969): finds a power of 2 for each coordinate that
+/// makes its row about as large as its column. Otherwise coordinates in very different units would
+/// cost the bounds digits.
 Vector balancing(const Family& family) {
   Matrix largest = Matrix::Zero(family.size(), family.size());
   for (const auto& branch : family.branches) largest = largest.cwiseMax(branch.base.cwiseAbs());
   Vector scale = Vector::Ones(family.size());
-  for (int sweep = 0; sweep < 16; ++sweep) {
+  for (int sweep = 0; sweep < balancing_sweeps; ++sweep) {
     for (Index i = 0; i < family.size(); ++i) {
       const double row = largest.row(i).maxCoeff();
       const double column = largest.col(i).maxCoeff();
       if (row == 0 || column == 0) continue;
       const double factor = std::ldexp(1.0, (std::ilogb(column) - std::ilogb(row)) / 2);
-      if (!(std::abs(std::log2(scale(i) * factor)) < 200)) continue;
+      if (!(std::abs(std::log2(scale(i) * factor)) < largest_scale_exponent)) continue;
       scale(i) *= factor;
       const double diagonal = largest(i, i);
       largest.row(i) *= factor;
@@ -68,7 +76,8 @@ Vector balancing(const Family& family) {
   return scale;
 }
 
-/// The family in the coordinates scale·x. That is exact, but for underflow.
+/// The family in the coordinates scale·x. The scaling is exact unless an entry underflows, which
+/// the radius covers.
 Family rescaled(Family family, const Vector& scale) {
   for (auto& branch : family.branches) {
     for (Index i = 0; i < family.size(); ++i) {
@@ -95,17 +104,17 @@ Certificate certify_matrices(const Matrices& matrices, double seconds,
     family.branches.push_back({checked(matrices, k)});
   family.entry = family.exit = Matrix::Identity(family.size(), family.size());
 
-  detail::Budget budget(seconds, [&] {
+  detail::WorkBudget budget(seconds, [&] {
     if (cancelled && cancelled()) throw Cancelled();
   });
   const Vector scale = balancing(family);
   detail::FamilyBounds bounds = bound_family(rescaled(family, scale), {}, budget);
-  for (Matrix* basis : {&bounds.norms.tightest.norm.basis, &bounds.norms.soonest.norm.basis}) {
+  for (Matrix* basis : {&bounds.norms.tightest.norm.basis, &bounds.norms.finite_time.norm.basis}) {
     for (Eigen::Index j = 0; j < basis->cols(); ++j) basis->col(j) *= scale(j);
   }
-  const detail::Evidence evidence{.dense = {{std::move(family), std::move(bounds)}}};
-  Certificate result = evidence.certificate();
-  result.witness = witness_json(evidence);
+  const detail::ProvedBounds proved{.dense = {{std::move(family), std::move(bounds)}}};
+  Certificate result = proved.certificate();
+  result.witness = witness_json(proved);
   return result;
 }
 

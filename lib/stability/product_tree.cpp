@@ -4,25 +4,35 @@
 #include <cmath>
 
 #include "linalg/spectrum.hpp"
+#include "stability/bound_accuracy.hpp"
 
 namespace qtarget::detail {
+namespace {
 
-TreeSearch::TreeSearch(std::vector<Ball> modes, Budget& budget, ProductFound found)
+/// Limits on the tree. They keep its witness small, its memory under about 100 MB, and its scaled
+/// products from underflowing.
+constexpr std::size_t most_tree_nodes = 200'000;
+constexpr std::size_t most_stored_entries = 10'000'000;
+constexpr Index longest_tree_product = 400;
+
+}  // namespace
+
+TreeSearch::TreeSearch(std::vector<MatrixBall> modes, WorkBudget& budget, ProductFound found)
     : modes_(std::move(modes)), budget_(budget), found_(std::move(found)) {
-  for (const Ball& mode : modes_) scale_ = std::max(scale_, mode.norm());
-  for (Ball& mode : modes_) mode = ((1 / scale_) * mode).tighten();
+  for (const MatrixBall& mode : modes_) scale_ = std::max(scale_, mode.norm());
+  for (MatrixBall& mode : modes_) mode = ((1 / scale_) * mode).tighten();
   split(0, infinity);
 }
 
 bool TreeSearch::finished() const {
   const auto entries = products_.size() * static_cast<std::size_t>(products_.front().size());
-  return nodes_.size() > 200'000 || entries > 10'000'000 ||
-         nodes_[leaves_.top().second].length >= 400;
+  return nodes_.size() > most_tree_nodes || entries > most_stored_entries ||
+         nodes_[leaves_.top().second].length >= longest_tree_product;
 }
 
 void TreeSearch::advance(double work, double target) {
-  for (const double mark = budget_.mark(work);
-       budget_.before(mark) && !finished() && estimate() > target;) {
+  for (const double limit = budget_.limit_after(work);
+       budget_.is_under(limit) && !finished() && estimate() > target;) {
     const auto [bound, node] = leaves_.top();
     leaves_.pop();
     split(node, bound);
@@ -51,15 +61,15 @@ void TreeSearch::split(Index node, double bound) {
   if (node != 0) {
     const double rate =
         std::pow(std::abs(dominant_eigenvalue(products_.back())), 1.0 / parent.length);
-    if (rate > best_rate_ * (1 + 1e-10)) {
+    if (rate > best_rate_ * (1 + least_rate_gain)) {
       best_rate_ = rate;
       found_(modes_at(node), scale_ * rate);
     }
   }
-  Ball before(products_.back(), parent.radius);
-  before.size = parent.size;
+  MatrixBall before(products_.back(), parent.radius);
+  before.centre_norm = parent.centre_norm;
   for (Index k = 0; k < std::ssize(modes_); ++k) {
-    const Ball after = modes_[k] * before;
+    const MatrixBall after = modes_[k] * before;
     const double size = spectral_norm(after.centre);
     const double rate = root_up(size + after.radius, parent.length + 1);
     leaves_.emplace(std::min(bound, rate), static_cast<Index>(nodes_.size()));

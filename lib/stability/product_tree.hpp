@@ -1,3 +1,6 @@
+// Branch and bound on products of modes (Gripenberg, 1996). The upper bound is the largest norm per
+// factor among the leaves of a tree of products. The search always extends the leaf that sets the
+// bound, so it has a valid bound whenever it stops.
 #pragma once
 
 #include <functional>
@@ -5,25 +8,25 @@
 #include <utility>
 #include <vector>
 
-#include "stability/budget.hpp"
 #include "stability/verify.hpp"
+#include "stability/work_budget.hpp"
 
 namespace qtarget::detail {
 
-/// Told of a product with a large spectral radius: its modes, the first first, and its rate.
+/// Receives a product with a large spectral radius: its modes in the order in which they act, and
+/// its spectral radius per factor.
 using ProductFound = std::function<void(const std::vector<Index>& modes, double rate)>;
 
-/// Branch and bound on products (Gripenberg, 1996). It always extends the product that holds the
-/// upper bound up, so it can stop at any moment.
 class TreeSearch {
  public:
-  TreeSearch(std::vector<Ball> modes, Budget& budget, ProductFound found);
+  TreeSearch(std::vector<MatrixBall> modes, WorkBudget& budget, ProductFound found);
 
   /// Stops early once the bound is down to `target`.
   void advance(double work, double target);
-  /// Whether the tree is as large as a witness should be.
+  /// Whether the tree has reached its largest allowed size.
   bool finished() const;
 
+  /// The upper bound that the tree should give once it is verified.
   double estimate() const { return scale_ * leaves_.top().first; }
   ProductTree tree() const;
 
@@ -32,9 +35,9 @@ class TreeSearch {
     Index parent = 0;
     Index mode = 0;
     Index length = 0;
-    Index first_child = 0;  ///< 0 for a leaf.
-    double rate = infinity;
-    double size = 1;
+    Index first_child = 0;   ///< 0 for a leaf.
+    double rate = infinity;  ///< The product's norm per factor.
+    double centre_norm = 1;  ///< This and `radius` are those of the product's ball.
     double radius = 0;
   };
 
@@ -42,14 +45,14 @@ class TreeSearch {
   Matrix product_at(Index node) const;
   std::vector<Index> modes_at(Index node) const;
 
-  std::vector<Ball> modes_;  ///< Over `scale_`.
-  Budget& budget_;
+  std::vector<MatrixBall> modes_;  ///< Divided by `scale_`, so that no product overflows.
+  WorkBudget& budget_;
   ProductFound found_;
   double scale_ = 0;
   double best_rate_ = 0;
   std::vector<Node> nodes_{1};
-  std::vector<Matrix> products_;  ///< Of the nodes that are split, in that order.
-  /// Each with the least rate among its prefixes.
+  std::vector<Matrix> products_;  ///< For each node that was split, in the order of splitting.
+  /// The leaves, each keyed by the least rate among its prefixes.
   std::priority_queue<std::pair<double, Index>> leaves_;
 };
 

@@ -4,8 +4,7 @@
 
 #include "linalg/spectrum.hpp"
 #include "qtarget/error.hpp"
-#include "stability/hull.hpp"
-#include "stability/search.hpp"
+#include "stability/family_bounds.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
 
@@ -109,8 +108,8 @@ TEST_CASE("no product exceeds the upper bound, however little time there is") {
     Random random(seed);
     const Family family = random_family(2 + seed % 4, 2 + seed % 2, random);
     const double best = best_product(family, family.entry, 0, 6);
-    Budget none(0.0);
-    Budget quick;
+    WorkBudget none(0.0);
+    WorkBudget quick;
     const FamilyBounds rough = bound_family(family, {}, none);
     const FamilyBounds fine = bound_family(family, {.width = 1e-3}, quick);
     CAPTURE(seed);
@@ -142,33 +141,20 @@ TEST_CASE("a faulty witness proves nothing false") {
 
 TEST_CASE("a ball holds the exact result of its arithmetic") {
   // In doubles, (2⁵³ + 1) − 2⁵³ is 0.
-  const Ball sum = Ball(Matrix{{0x1p53, 1, -0x1p53}}) * Ball(Matrix::Ones(3, 1));
+  const MatrixBall sum = MatrixBall(Matrix{{0x1p53, 1, -0x1p53}}) * MatrixBall(Matrix::Ones(3, 1));
   CHECK(std::abs(sum.centre(0, 0) - 1) <= sum.radius);
-  const auto inverted = inverse(Ball(Matrix{{1e4, 9999}, {10001, 1e4}}));
+  const auto inverted = inverse(MatrixBall(Matrix{{1e4, 9999}, {10001, 1e4}}));
   REQUIRE(inverted);
   CHECK(spectral_norm(inverted->centre - Matrix{{1e4, -9999}, {-10001, 1e4}}) <= inverted->radius);
-  CHECK_FALSE(inverse(Ball(Matrix::Identity(2, 2), 1)));
+  CHECK_FALSE(inverse(MatrixBall(Matrix::Identity(2, 2), 1)));
 
-  const double ceiling = eigenvalue_ceiling(Matrix{{2, 1}, {1, 2}});
-  CHECK(ceiling > 3);
-  CHECK(ceiling == near(3));
+  const double upper = eigenvalue_upper_bound(Matrix{{2, 1}, {1, 2}});
+  CHECK(upper > 3);
+  CHECK(upper == near(3));
   const Matrix spiral{{3, -4, 7}, {4, 3, 1}, {0, 0, -2}};
-  CHECK(spectral_radius_floor(Ball(spiral)) < 5);
-  CHECK(spectral_radius_floor(Ball(spiral)) == near(5, 1e-9));
-  CHECK(spectral_radius_floor(Ball(spiral, 1e-4)) <= 5 - 1e-4);
-}
-
-TEST_CASE("the hull of a cube's corners has the maximum norm") {
-  Budget budget;
-  Hull hull(Matrix::Identity(3, 3), budget);
-  for (const double y : {-1, 1}) {
-    for (const double z : {-1, 1}) hull.add(Vector{{1, y, z}});
-  }
-  Random random(0);
-  for (int trial = 0; trial < 200; ++trial) {
-    const Vector x = random_matrix(3, 1, random);
-    CHECK(hull.norm(x, 0) == near(largest_magnitude(span_of(x)), 1e-10));
-  }
+  CHECK(spectral_radius_lower_bound(MatrixBall(spiral)) < 5);
+  CHECK(spectral_radius_lower_bound(MatrixBall(spiral)) == near(5, 1e-9));
+  CHECK(spectral_radius_lower_bound(MatrixBall(spiral, 1e-4)) <= 5 - 1e-4);
 }
 
 TEST_CASE("a bad family is refused by its place") {

@@ -6,7 +6,7 @@
 #include "reference/twin_run.hpp"
 #include "stability/certifier.hpp"
 #include "stability/certify.hpp"
-#include "stability/coarse.hpp"
+#include "stability/coarse_bound.hpp"
 #include "support/catch.hpp"
 #include "support/problems.hpp"
 
@@ -65,7 +65,7 @@ TEST_CASE("the modes of a family are the paper's") {
   Random random(0);
   const Policy policy = random_policy(projection.model(), random);
   const Matrix weights = builder.to_weights();
-  CHECK(gap(product(weights, family.mode(builder.letter(policy))),
+  CHECK(gap(product(weights, family.mode(builder.choice_of(policy))),
             product(period_mode(DenseProblem(projection), policy, 0.7, 4), weights)) < 1e-12);
 }
 
@@ -99,19 +99,19 @@ TEST_CASE("every period's mode is within the slack of a chord between two branch
   const Projection projection = random_projection({.states = 2, .features = 3}, 3);
   const double alpha = GENERATE(0.01, 0.95) * limit_of(projection);
   const FamilyBuilder builder(projection);
-  const Family cover = builder.of_all_periods(alpha, 24);
-  const Letter first = cover.letters().back();
+  const Family polyline = builder.of_all_periods(alpha, 24);
+  const ModeChoice first = polyline.choices().back();
   const auto mode = [&](const Family& family, Index k) { return family.mode({k, first.policy}); };
-  const auto last = static_cast<Index>(cover.branches.size()) - 1;
+  const auto last = static_cast<Index>(polyline.branches.size()) - 1;
   for (double period = 1; period < 1e5; period = std::ceil(1.13 * period)) {
     const Matrix wanted = mode(builder.of_periods(alpha, {period}), 0);
-    double excess = spectral_norm(wanted - mode(cover, last)) - cover.branches.back().slack;
+    double excess = spectral_norm(wanted - mode(polyline, last)) - polyline.branches.back().slack;
     for (Index a = 0; a < last; ++a) {
       for (Index b = a + 1; b < std::min(last, a + 8); ++b) {
-        const auto& [from, to] = std::tie(cover.branches[a], cover.branches[b]);
+        const auto& [from, to] = std::tie(polyline.branches[a], polyline.branches[b]);
         const double share = (period - from.period) / (to.period - from.period);
         if (share < 0 || share > 1) continue;
-        const Matrix chord = (1 - share) * mode(cover, a) + share * mode(cover, b);
+        const Matrix chord = (1 - share) * mode(polyline, a) + share * mode(polyline, b);
         excess = std::min(excess, spectral_norm(wanted - chord) - std::min(from.slack, to.slack));
       }
     }
@@ -125,11 +125,11 @@ TEST_CASE("every lambda of an interval is within the error of a chord between tw
   const auto steps = [&](double lambda) -> Vector {
     return gram.array() / (1 - lambda + lambda * gram.array());
   };
-  const Cover cover = cover_lambdas(1, gram, 0.2, 1, 5);
-  REQUIRE(cover.size() == 5);
+  const Polyline polyline = lambda_polyline(1, gram, 0.2, 1, 5);
+  REQUIRE(polyline.size() == 5);
   double closest = 0;
   for (double lambda = 0.2001; lambda < 1; lambda += 0.0002) {
-    const auto to = cover.upper_bound(lambda);
+    const auto to = polyline.upper_bound(lambda);
     const auto from = std::prev(to);
     const Vector way = steps(to->first) - steps(from->first);
     const Vector gone = steps(lambda) - steps(from->first);
@@ -146,10 +146,10 @@ TEST_CASE("bounds made without a list of policies contain those made with one") 
         random_projection({.states = 3, .actions = 2 + seed % 2, .features = 2}, seed);
     const Twin twin = every_agent(0.4 * limit_of(projection))[seed % 8].twin();
     const Family family = FamilyBuilder(projection).of({twin});
-    Budget first;
-    Budget second;
+    WorkBudget first;
+    WorkBudget second;
     const FamilyBounds with = bound_family(family, {}, first);
-    const FamilyBounds without = bound_family(family, {}, second, Listing::never);
+    const FamilyBounds without = bound_family(family, {}, second, ModeEnumeration::never);
     CAPTURE(seed);
     CHECK(without.method() == "structured ellipsoid");
     CHECK(without.lower <= with.norms.upper());
@@ -254,14 +254,14 @@ TEST_CASE("the nonnegative method agrees with the list of all policies") {
                                 aggregated_features(4, 2, 1 + seed / 8),
                                 random_distribution(8, random));
     const Twin twin = every_agent(0.3 * limit_of(projection))[seed % 8].twin();
-    const SparseSlope slope = SparseSlope::of(projection).value();
-    Budget budget;
+    const SparseJacobian slope = SparseJacobian::of(projection).value();
+    WorkBudget budget;
     const SparseBounds found = bound_sparse({slope, projection, {twin}}, {.width = 1e-9}, budget);
     // For such families one mode is the worst of all products.
     const Family family = FamilyBuilder(projection).of({twin});
     double radius = 0;
-    for (const Letter& letter : family.letters()) {
-      radius = std::max(radius, std::abs(dominant_eigenvalue(family.mode(letter))));
+    for (const ModeChoice& choice : family.choices()) {
+      radius = std::max(radius, std::abs(dominant_eigenvalue(family.mode(choice))));
     }
     CAPTURE(seed);
     CHECK(found.lower == near(radius, 1e-8));

@@ -1,3 +1,5 @@
+// A twin as a block-diagonal linear system, with one block of size 1 or 2 for each eigenvector of
+// G. The blocks are those of `TwinMap`, each with an allowance for rounding.
 #pragma once
 
 #include <array>
@@ -11,29 +13,26 @@ namespace qtarget::detail {
 
 /// A twin along one eigenvector of G: x⁺ = state·x + backup·b/μ, where x is the target and then
 /// the auxiliary value.
-struct Response {
+struct TwinBlock {
   std::array<std::array<double, 2>, 2> state{};
   std::array<double, 2> backup{};
-  double radius = 0;  ///< How far rounding may have moved each of those.
+  double radius = 0;  ///< How far rounding may have moved each coefficient.
 
-  /// One part of x⁺, with every coefficient made positive.
+  /// Row `part` of x⁺, with every coefficient replaced by its absolute value. `input` is b/μ.
   double magnitude(int part, const std::array<double, 2>& x, double input) const {
     return std::abs(state[part][0]) * x[0] + std::abs(state[part][1]) * x[1] +
            std::abs(backup[part]) * input;
   }
-  /// Of `state`, rounded down.
+  /// A lower bound on the spectral radius of `state`.
   double spectral_radius() const;
 };
 
-/// One for each eigenvalue. `doubt` is their relative error, and the radius takes in what it does.
-std::vector<Response> responses(const Twin& twin, const Vector& eigenvalues, double doubt);
-
-/// (1 − αμ)^period, where the period may be infinite.
-double retention(double alpha, double gram, double period);
+/// The block for each eigenvalue. Its radius includes the effect of a relative error of
+/// `eigenvalue_error` in the eigenvalue, which is measured by a finite difference.
+std::vector<TwinBlock> twin_blocks(const Twin& twin, const Vector& eigenvalues,
+                                   double eigenvalue_error);
 
 /// A hard update after that many steps of size α.
 Twin periodic_twin(double alpha, double period);
-/// Algorithm 4.
-Twin lambda_twin(double alpha, double lambda);
 
 }  // namespace qtarget::detail

@@ -1,6 +1,5 @@
-#include "stability/evidence.hpp"
+#include "stability/witness_json.hpp"
 
-#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace qtarget::detail {
@@ -8,7 +7,7 @@ namespace {
 
 using Json = nlohmann::json;
 
-/// A list of columns.
+/// The matrix as a list of its columns.
 Json columns_of(const Matrix& a) {
   std::vector<std::vector<double>> columns;
   for (Eigen::Index j = 0; j < a.cols(); ++j) {
@@ -33,7 +32,7 @@ Json json_of(const std::vector<Polytope::Combination>& combinations) {
   return {{"vertices", vertices}, {"weights", weights}};
 }
 
-Json json_of(const Norm& norm) {
+Json json_of(const NormWitness& norm) {
   Json json{{"basis", rows_of(norm.basis)}};
   if (const auto* multipliers = std::get_if<Multipliers>(&norm.proof)) {
     json["kind"] = "multipliers";
@@ -62,17 +61,17 @@ Json json_of(const SparseState& x, int width) {
   return parts;
 }
 
-template <class Norm, class Write>
-Json json_of(const BestNorms<Norm>& norms, Write write) {
+template <class NormWitness, class Write>
+Json json_of(const BestNorms<NormWitness>& norms, Write write) {
   Json json = Json::array();
   if (norms.upper() < infinity) json.push_back(write(norms.tightest.norm));
-  if (norms.soonest.decay.rate < 1 && norms.soonest.decay.rate != norms.upper()) {
-    json.push_back(write(norms.soonest.norm));
+  if (norms.finite_time.bound.rate < 1 && norms.finite_time.bound.rate != norms.upper()) {
+    json.push_back(write(norms.finite_time.norm));
   }
   return json;
 }
 
-Json json_of(const Evidence::Dense& dense, const Legend& legend) {
+Json json_of(const ProvedBounds::Dense& dense, const WitnessLabels& labels) {
   const Family& family = dense.family;
   Json json{{"unit", dense.bounds.unit}, {"cycle", Json::array()}};
   for (const auto& branch : family.branches) {
@@ -82,51 +81,52 @@ Json json_of(const Evidence::Dense& dense, const Legend& legend) {
     json["branches"].push_back(std::move(entry));
   }
   json["actions"] = family.actions;
-  json["states"] = legend.states;
+  json["states"] = labels.states;
   json["inflow"] = columns_of(family.inflow);
   json["rows"] = columns_of(family.rows);
   json["entry"] = rows_of(family.entry);
   json["exit"] = rows_of(family.exit);
-  json["to_weights"] = rows_of(legend.to_weights);
-  for (const Letter& letter : dense.bounds.cycle) {
-    json["cycle"].push_back({{"branch", letter.branch}, {"policy", letter.policy}});
+  json["to_weights"] = rows_of(labels.to_weights);
+  for (const ModeChoice& choice : dense.bounds.cycle) {
+    json["cycle"].push_back({{"branch", choice.branch}, {"policy", choice.policy}});
   }
-  json["norms"] = json_of(dense.bounds.norms, [](const Norm& norm) { return json_of(norm); });
+  json["norms"] =
+      json_of(dense.bounds.norms, [](const NormWitness& norm) { return json_of(norm); });
   return json;
 }
 
-/// One list over the weights for each entry of [state backup].
-Json json_of(const std::vector<Response>& responses, int width) {
+/// For each entry of the blocks [state backup], a list of its values over the weights.
+Json json_of(const std::vector<TwinBlock>& blocks, int width) {
   Json rows;
   for (int row = 0; row < width; ++row) {
     std::vector<std::vector<double>> columns(width + 1);
-    for (const Response& response : responses) {
+    for (const TwinBlock& block : blocks) {
       for (int column = 0; column < width; ++column)
-        columns[column].push_back(response.state[row][column]);
-      columns.back().push_back(response.backup[row]);
+        columns[column].push_back(block.state[row][column]);
+      columns.back().push_back(block.backup[row]);
     }
     rows.push_back(columns);
   }
   return rows;
 }
 
-Json json_of(const Evidence::Sparse& sparse, const Legend& legend) {
-  const SparseSlope& slope = sparse.family.slope;
-  const SparseFloor& floor = sparse.bounds.floor;
+Json json_of(const ProvedBounds::Sparse& sparse, const WitnessLabels& labels) {
+  const SparseJacobian& jacobian = sparse.family.jacobian;
+  const SparseLowerWitness& lower_witness = sparse.bounds.lower_witness;
   const int width = sparse.family.width;
   Json json;
   for (const auto& branch : sparse.family.branches)
     json["branches"].push_back(json_of(branch, width));
-  json["actions"] = slope.actions;
-  json["features"] = legend.features;
-  json["reads"] = slope.reads;
-  json["values"] = slope.values;
-  json["first"] = slope.first;
-  json["next"] = slope.next;
-  json["shares"] = slope.shares;
-  json["policy"] = floor.policy;
-  if (floor.unread) json["unread"] = *floor.unread;
-  if (!floor.vector.empty()) json["vector"] = json_of(floor.vector, width);
+  json["actions"] = jacobian.actions;
+  json["features"] = labels.features;
+  json["reads"] = jacobian.reads;
+  json["values"] = jacobian.values;
+  json["first"] = jacobian.first;
+  json["next"] = jacobian.next;
+  json["shares"] = jacobian.shares;
+  json["policy"] = lower_witness.policy;
+  if (lower_witness.unread) json["unread"] = *lower_witness.unread;
+  if (!lower_witness.vector.empty()) json["vector"] = json_of(lower_witness.vector, width);
   json["norms"] =
       json_of(sparse.bounds.norms, [&](const SparseState& x) { return json_of(x, width); });
   return json;
@@ -134,41 +134,15 @@ Json json_of(const Evidence::Sparse& sparse, const Legend& legend) {
 
 }  // namespace
 
-Certificate Evidence::certificate() const {
-  Certificate result{.lower = 0, .upper = infinity};
-  Decay soonest;
-  const auto take = [&](const Decay& tightest, const Decay& other, const std::string& method) {
-    if (tightest.rate <= result.upper) result.method = method;
-    result.upper = std::min(result.upper, tightest.rate);
-    if (other.horizon() < soonest.horizon()) soonest = other;
-  };
-  const auto take_both = [&](const auto& bounds, const std::string& method) {
-    result.lower = std::max(result.lower, bounds.lower);
-    take(bounds.norms.tightest.decay, bounds.norms.soonest.decay, method);
-  };
-  if (sparse)
-    take_both(sparse->bounds, sparse->family.nonnegative ? "nonnegative" : "absolute values");
-  if (dense) take_both(dense->bounds, dense->bounds.method());
-  if (coarse) take(*coarse, *coarse, "coarse");
-  if (result.upper == infinity) result.method = "products";
-  if (result.upper < 1) result.verdict = Verdict::stable;
-  if (result.lower > 1) result.verdict = Verdict::unstable;
-  if (soonest.horizon() < infinity) {
-    result.bound_rate = soonest.rate;
-    result.bound_factor = soonest.factor;
-  }
-  return result;
-}
-
-std::string witness_json(const Evidence& evidence, const Legend& legend) {
-  const Certificate claim = evidence.certificate();
+std::string witness_json(const ProvedBounds& proved, const WitnessLabels& labels) {
+  const Certificate claim = proved.certificate();
   Json json{{"format", 1},
             {"lower", claim.lower},
             {"upper", claim.upper},
             {"bound_rate", claim.bound_rate},
             {"bound_factor", claim.bound_factor}};
-  if (evidence.dense) json["dense"] = json_of(*evidence.dense, legend);
-  if (evidence.sparse) json["sparse"] = json_of(*evidence.sparse, legend);
+  if (proved.dense) json["dense"] = json_of(*proved.dense, labels);
+  if (proved.sparse) json["sparse"] = json_of(*proved.sparse, labels);
   return json.dump() + '\n';
 }
 

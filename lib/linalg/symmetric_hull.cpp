@@ -1,13 +1,28 @@
-#include "stability/hull.hpp"
+#include "linalg/symmetric_hull.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 namespace qtarget::detail {
+namespace {
 
-Hull::Hull(const Matrix& vertices, Budget& budget)
-    : budget_(budget),
-      vertices_(vertices.transpose()),
+/// This limit ends the cycling that a degenerate vertex could cause.
+constexpr int most_steps_per_row = 20;
+/// Each pivot adds rounding error to the inverse, so it is computed afresh after this many.
+constexpr int pivots_between_inversions = 24;
+/// A vertex enters the basis only if its price exceeds its cost of 1 by more than rounding could.
+constexpr double optimality_tolerance = 1e-11;
+/// A smaller pivot, relative to the largest entry of its column, would make the basis nearly
+/// singular.
+constexpr double least_pivot_share = 1e-7;
+/// This is added to the weights, which are of order 1, in the ratio test. Among weights of 0 it
+/// makes the largest pivot win.
+constexpr double ratio_test_offset = 1e-13;
+
+}  // namespace
+
+SymmetricHull::SymmetricHull(const Matrix& vertices)
+    : vertices_(vertices.transpose()),
       count_(static_cast<Index>(vertices.cols())),
       basis_(vertices.rows()),
       signs_(Vector::Ones(vertices.rows())),
@@ -16,12 +31,12 @@ Hull::Hull(const Matrix& vertices, Budget& budget)
   refactor();
 }
 
-void Hull::add(const Vector& vertex) {
+void SymmetricHull::add(const Vector& vertex) {
   if (count_ == vertices_.rows()) vertices_.conservativeResize(2 * count_, Eigen::NoChange);
   vertices_.row(count_++) = vertex.transpose();
 }
 
-void Hull::refactor() {
+void SymmetricHull::refactor() {
   const auto n = signs_.size();
   Matrix columns(n, n);
   for (Index i = 0; i < n; ++i) columns.col(i) = signs_(i) * vertex(basis_[i]);
@@ -34,9 +49,9 @@ void Hull::refactor() {
   }
 }
 
-double Hull::norm(const Vector& x, double enough) {
+double SymmetricHull::norm(const Vector& x, double enough) {
   const auto n = signs_.size();
-  if (pivots_ > 24) refactor();
+  if (pivots_ > pivots_between_inversions) refactor();
   weights_ = inverse_.lazyProduct(x);
   for (Index i = 0; i < n; ++i) {
     if (weights_(i) >= 0) continue;
@@ -44,29 +59,24 @@ double Hull::norm(const Vector& x, double enough) {
     signs_(i) = -signs_(i);
     inverse_.row(i) *= -1;
   }
-  // The cap ends the cycling that a degenerate vertex could cause.
-  Index step = 0;
-  for (; step < 20 * n && weights_.sum() > enough; ++step) {
+  for (steps_ = 0; steps_ < most_steps_per_row * n && weights_.sum() > enough; ++steps_) {
     prices_.setZero(count_);
     for (Index i = 0; i < n; ++i) prices_ += inverse_.col(i).sum() * vertices_.col(i).head(count_);
     Index entering = 0;
-    if (!(prices_.cwiseAbs().maxCoeff(&entering) > 1 + 1e-11)) break;
+    if (!(prices_.cwiseAbs().maxCoeff(&entering) > 1 + optimality_tolerance)) break;
     if (!pivot(entering, prices_(entering) > 0 ? 1 : -1)) break;
   }
-  budget_.spend((step + 1) * (150 + static_cast<double>(n * n) * 3 +
-                              count_ * (1 + 0.3 * static_cast<double>(n))));
   return weights_.sum();
 }
 
-bool Hull::pivot(Index entering, double sign) {
+bool SymmetricHull::pivot(Index entering, double sign) {
   const Vector column = sign * inverse_.lazyProduct(vertex(entering));
-  const double least = 1e-7 * column.cwiseAbs().maxCoeff();
+  const double least = least_pivot_share * column.cwiseAbs().maxCoeff();
   Index leaving = -1;
   double ratio = infinity;
   for (Index i = 0; i < column.size(); ++i) {
-    // The small term prefers large pivots among ties.
-    if (column(i) > least && (weights_(i) + 1e-13) / column(i) < ratio) {
-      ratio = (weights_(i) + 1e-13) / column(i);
+    if (column(i) > least && (weights_(i) + ratio_test_offset) / column(i) < ratio) {
+      ratio = (weights_(i) + ratio_test_offset) / column(i);
       leaving = i;
     }
   }
@@ -85,8 +95,8 @@ bool Hull::pivot(Index entering, double sign) {
   return true;
 }
 
-Polytope::Combination Hull::combination() const {
-  Polytope::Combination result;
+SymmetricHull::Combination SymmetricHull::combination() const {
+  Combination result;
   for (Index i = 0; i < weights_.size(); ++i)
     result.emplace_back(basis_[i], signs_(i) * weights_(i));
   return result;
