@@ -3,7 +3,6 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <optional>
-#include <utility>
 
 #include "qtarget/numbers.hpp"
 #include "qtarget/random.hpp"
@@ -17,29 +16,14 @@ namespace {
 constexpr double near_resolvent_offset = 1e-7;
 constexpr double far_resolvent_offset = 1e-2;
 
-/// A similar matrix that is zero below its subdiagonal, by elimination with pivoting. Eigen's own
-/// reduction would triple the time that this file takes to compile.
-Matrix hessenberg(Matrix a) {
-  const auto n = a.rows();
-  for (Eigen::Index k = 1; k + 1 < n; ++k) {
-    Eigen::Index pivot = 0;
-    if (a.col(k - 1).tail(n - k).cwiseAbs().maxCoeff(&pivot) == 0) continue;
-    a.row(k).swap(a.row(k + pivot));
-    a.col(k).swap(a.col(k + pivot));
-    const Vector factors = a.col(k - 1).tail(n - k - 1) / a(k, k - 1);
-    for (Eigen::Index j = k; j < n; ++j) a.col(j).tail(n - k - 1) -= a(k, j) * factors;
-    a.col(k - 1).tail(n - k - 1).setZero();
-    for (Eigen::Index j = k + 1; j < n; ++j) a.col(k) += factors(j - k - 1) * a.col(j);
-  }
-  return a;
-}
-
 /// An eigenvalue of the largest modulus, or nothing where the QR iteration does not converge. It
 /// iterates on a + shift·I.
 std::optional<std::complex<double>> dominant_by_schur(Matrix a, double shift) {
   a.diagonal().array() += shift;
   Eigen::RealSchur<Matrix> schur(a.rows());
-  schur.computeFromHessenberg(hessenberg(std::move(a)), Matrix(), false);
+  // RealSchur::compute would also compile the code for the Schur vectors, which are not needed.
+  const Matrix hessenberg = Eigen::HessenbergDecomposition<Matrix>(a).matrixH();
+  schur.computeFromHessenberg(hessenberg, Matrix(), false);
   const Matrix& t = schur.matrixT();
   if (schur.info() != Eigen::Success || !t.allFinite()) return std::nullopt;
 

@@ -192,7 +192,7 @@ Certificate Certifier::of_all_periods(double alpha, const BoundAccuracy& accurac
        work *= 2)
     branches *= 2;
   const auto build = [&] { return builder().of_all_periods(alpha, branches); };
-  const std::vector<Twin> ends{periodic_twin(alpha, 1), periodic_twin(alpha, infinity)};
+  const std::vector<Twin> ends{periodic_target(alpha, 1), periodic_target(alpha, infinity)};
   return certificate_from(search_bounds(ends, branches, build, accuracy, budget), least);
 }
 
@@ -201,8 +201,8 @@ Certificate Certifier::of_growing_periods(double alpha, WorkBudget& budget) {
   const double long_period =
       std::clamp(std::ceil(long_period_log_growth / std::log(radius)), 1.0, longest_period);
   const auto build = [&] { return builder().of_periods(alpha, {1, long_period}); };
-  ProvedBounds proved =
-      search_bounds({periodic_twin(alpha, long_period)}, 2, build, {.verdict_only = true}, budget);
+  ProvedBounds proved = search_bounds({periodic_target(alpha, long_period)}, 2, build,
+                                      {.verdict_only = true}, budget);
   // An upper bound for these two periods says nothing of the others, so it is dropped.
   if (proved.coarse) proved.coarse = ExponentialBound{};
   if (proved.sparse) proved.sparse->bounds.norms = {};

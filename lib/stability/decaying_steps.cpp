@@ -7,8 +7,9 @@
 namespace qtarget::detail {
 
 bool decay_only_relaxes(const Agent& agent, const Vector& eigenvalues) {
-  /// The two sides are a few operations each, so they agree to a few roundings or not at all.
-  constexpr double agreement = 1e-12;
+  // The two sides take a few operations each, so if their formulas are equal, they agree to well
+  // within this share of their size.
+  constexpr double agreement_tolerance = 1e-12;
   const TwinMap first(agent.twin(), eigenvalues);
   if (first.auxiliary != Auxiliary::none) return false;
   for (const double factor : {0.9, 0.5, 0.1, 1e-3, 1e-6}) {
@@ -16,8 +17,9 @@ bool decay_only_relaxes(const Agent& agent, const Vector& eigenvalues) {
     for (Eigen::Index i = 0; i < eigenvalues.size(); ++i) {
       const double gain = factor * first.target_from_backup[i];
       const double kept = 1 - factor + factor * first.target_from_target[i];
-      if (!(std::abs(later.target_from_backup[i] - gain) <= agreement * std::abs(gain) &&
-            std::abs(later.target_from_target[i] - kept) <= agreement * (1 + std::abs(kept)))) {
+      if (!(std::abs(later.target_from_backup[i] - gain) <= agreement_tolerance * std::abs(gain) &&
+            std::abs(later.target_from_target[i] - kept) <=
+                agreement_tolerance * (1 + std::abs(kept)))) {
         return false;
       }
     }

@@ -32,6 +32,10 @@ constexpr double idle_decrease = 2e-3;
 /// The line search backtracks until Armijo's condition holds, with its customary constant.
 constexpr double sufficient_decrease = 1e-4;
 constexpr int most_backtracks = 12;
+/// Each backtrack multiplies the step by a factor between these, so that a poor interpolation can
+/// neither collapse the step nor leave it almost unchanged.
+constexpr double least_backtrack_factor = 0.1;
+constexpr double largest_backtrack_factor = 0.5;
 /// How many of the worst modes of a list join the objective each time that all are evaluated.
 constexpr std::size_t branches_added_at_once = 8;
 /// The search starts from a Lyapunov basis where a boundary moves the slowest direction by less
@@ -255,7 +259,8 @@ bool EllipsoidSearch::minimise(Point& point, double temperature, double limit) {
         break;
       }
       // Backtrack to the minimum of the interpolating parabola, within safeguards.
-      step *= std::fmin(std::fmax(slope / (2 * (slope - change)), 0.1), 0.5);
+      step *= std::fmin(std::fmax(slope / (2 * (slope - change)), least_backtrack_factor),
+                        largest_backtrack_factor);
     }
   }
   return true;

@@ -89,7 +89,7 @@ Family FamilyBuilder::of(const std::vector<Twin>& twins) const {
 Family FamilyBuilder::of_periods(double alpha, const std::vector<double>& periods) const {
   Family family = without_branches(Auxiliary::none);
   for (const double period : periods) {
-    family.branches.push_back(branch(periodic_twin(alpha, period)));
+    family.branches.push_back(branch(periodic_target(alpha, period)));
     family.branches.back().period = period;
   }
   return family;

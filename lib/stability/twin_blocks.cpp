@@ -56,16 +56,4 @@ std::vector<TwinBlock> twin_blocks(const Twin& twin, const Vector& eigenvalues,
   return all;
 }
 
-static double old_retention(double alpha, double gram, double period) {
-  const double share = alpha * gram;
-  return share < 1 ? std::exp(period * std::log1p(-share)) : std::pow(1 - share, period);
-}
-
-Twin periodic_twin(double alpha, double period) {
-  return {[=](TwinState& x, double gram, double backup) {
-    const double kept = old_retention(alpha, gram, period);
-    x.target = kept * x.target + (1 - kept) * backup / gram;
-  }};
-}
-
 }  // namespace qtarget::detail

@@ -32,7 +32,4 @@ struct TwinBlock {
 std::vector<TwinBlock> twin_blocks(const Twin& twin, const Vector& eigenvalues,
                                    double eigenvalue_error);
 
-/// A hard update after that many steps of size α.
-Twin periodic_twin(double alpha, double period);
-
 }  // namespace qtarget::detail

@@ -6,6 +6,11 @@
 namespace qtarget::detail {
 namespace {
 
+/// A slow or busy machine still does this share of the work that a typical one would, up to a
+/// limit. So a short search gives useful bounds under any load.
+constexpr double guaranteed_share = 0.25;
+constexpr double most_guaranteed_work = 10 * WorkBudget::quick_work;
+
 /// Reading the clock costs as much as a small step of a search, so it is read only this often.
 constexpr double work_between_clock_checks = 2e5;
 /// Often enough that a cancellation seems immediate.
@@ -20,8 +25,9 @@ constexpr double prior_seconds = 1e-3;
 WorkBudget::WorkBudget(std::optional<double> seconds, std::function<void()> poll)
     : is_quick_(!seconds),
       seconds_(std::max(seconds.value_or(0), 0.0)),
-      guaranteed_work_(seconds ? std::min(seconds_ * work_per_second / 4, 10 * quick_work)
-                               : quick_work),
+      guaranteed_work_(
+          seconds ? std::min(seconds_ * work_per_second * guaranteed_share, most_guaranteed_work)
+                  : quick_work),
       poll_(std::move(poll)),
       out_of_time_(seconds_ == 0) {}
 
