@@ -205,5 +205,12 @@ TEST_CASE("without a model, rollouts give the same value, and one that never end
 
 TEST_CASE("at γ = 1, a policy that pays for ever is worth −∞") {
   const Problem problem = problem_of(corridor(), {1});
-  CHECK(PolicyEvaluator(problem, {}).performance(stays, 0).value == -infinity);
+  const std::vector<double> prefers_to_stay{1, 0, 1, 0, 1, 0};
+  CHECK(PolicyEvaluator(problem, {}).performance(prefers_to_stay, 0).value == -infinity);
+}
+
+TEST_CASE("at γ = 1, a tie between actions is broken towards termination") {
+  const Problem problem = problem_of(corridor(), {1});
+  const std::vector<double> all_tied(6);
+  CHECK(PolicyEvaluator(problem, {}).performance(all_tied, 0).value == near(-3));
 }
