@@ -2,6 +2,6 @@
 
 namespace qtarget::detail {
 
-template Kernel choose_kernel<TemporalDifference, Storage::copied>(Layout, bool, InstructionSet);
+template Kernel choose_kernel<TemporalDifference, Storage::copied>(const KernelKind&);
 
 }  // namespace qtarget::detail

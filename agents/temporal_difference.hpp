@@ -16,7 +16,6 @@ struct TemporalDifference {
 };
 
 /// Two agents share these kernels, so they are compiled once.
-extern template Kernel choose_kernel<TemporalDifference, Storage::copied>(Layout, bool,
-                                                                          InstructionSet);
+extern template Kernel choose_kernel<TemporalDifference, Storage::copied>(const KernelKind&);
 
 }  // namespace qtarget::detail

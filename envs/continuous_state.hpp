@@ -8,15 +8,20 @@
 
 namespace qtarget::detail {
 
-/// Throws InputError unless the state has one real for each coordinate and the action exists.
-inline void require_state_and_action(const Spaces& spaces, const State& state, Index action) {
+[[noreturn, gnu::noinline]] inline void refuse_state_or_action(const Spaces& spaces,
+                                                               const State& state, Index action) {
   if (state.values().size() != spaces.low.size()) {
     throw InputError("a state of this environment is " + std::to_string(spaces.low.size()) +
                      " reals, not " + std::to_string(state.values().size()));
   }
-  if (action < 0 || action >= spaces.actions) {
-    throw InputError("action " + std::to_string(action) + " is not among the " +
-                     std::to_string(spaces.actions) + " actions");
+  throw InputError("action " + std::to_string(action) + " is not among the " +
+                   std::to_string(spaces.actions) + " actions");
+}
+
+/// Throws InputError unless the state has one real for each coordinate and the action exists.
+inline void require_state_and_action(const Spaces& spaces, const State& state, Index action) {
+  if (state.values().size() != spaces.low.size() || action < 0 || action >= spaces.actions) {
+    refuse_state_or_action(spaces, state, action);
   }
 }
 

@@ -23,7 +23,8 @@ qtarget_layer(check USES core RUNS_ONCE PUBLIC check.hpp)
 
 qtarget_layer(training USES sampling
   PUBLIC define_agent.hpp learner.hpp detail/kernel.hpp detail/lane_state.hpp detail/pack.hpp
-         detail/rows.hpp detail/stores.hpp)
+         detail/rows.hpp detail/state_rows.hpp detail/stores.hpp
+         detail/update_counter.hpp detail/weight_order.hpp)
 
 qtarget_layer(reference USES mdp)
 

@@ -41,7 +41,7 @@ Node features_section(const FeatureTable& features, const Labelling& labels, Fil
   if (features.layout() == Layout::tabular) return section("tabular");
   constexpr double bytes_per_zero = 4, bytes_per_entry = 40;
   require_memory(bytes_per_zero * features.rows() * features.size() +
-                     bytes_per_entry * static_cast<double>(features.values().size()),
+                     bytes_per_entry * static_cast<double>(features.entries()),
                  "features", "their table");
   Node node = section("matrix");
   node.set("rows", attach(files, "features.csv", features_csv(features, labels)));

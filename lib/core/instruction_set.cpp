@@ -40,9 +40,7 @@ InstructionSet widest_instruction_set() {
 InstructionSet fastest_like(InstructionSet set, [[maybe_unused]] Layout layout) {
 #if defined(__x86_64__)
   // Zen 4 runs a 512-bit operation as two halves, so for dense rows it only adds to the wait.
-  if (layout == Layout::dense && __builtin_cpu_is("amdfam19h")) {
-    return std::min(set, InstructionSet::avx2);
-  }
+  if (is_dense(layout) && __builtin_cpu_is("amdfam19h")) return std::min(set, InstructionSet::avx2);
 #endif
   return set;
 }

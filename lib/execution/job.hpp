@@ -6,7 +6,9 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "qtarget/detail/archive.hpp"
 #include "qtarget/numbers.hpp"
@@ -36,6 +38,12 @@ class Job {
 
   /// Runs to the end, and returns the result in archived form.
   virtual std::string run(const Poll& poll) = 0;
+  /// Runs the jobs of a bundle, of which this is the first, and returns their results.
+  virtual std::vector<std::string> run_bundle(std::span<Job* const> bundle, const Poll& poll) {
+    std::vector<std::string> results;
+    for (Job* job : bundle) results.push_back(job->run(poll));
+    return results;
+  }
   /// Saves or restores its progress. A job that archives nothing starts again after a resume.
   virtual void archive(Archive&) {}
   /// The share of its work that is done, from 0 to 1.
@@ -57,6 +65,9 @@ class JobSet {
   /// Whether the results of unordered jobs that were stored in this format must be found again.
   /// Accumulating such a job a second time must replace its first result.
   virtual bool outdates(std::uint32_t /*format*/) const { return false; }
+  /// The jobs, in order and this one among them, that one thread finishes sooner together than one
+  /// by one. A worker takes those of them that are free. No result depends on the bundles.
+  virtual std::vector<Count> bundle_of(Count job) const { return {job}; }
 };
 
 /// What the finished jobs add up to. One thread calls it at a time.

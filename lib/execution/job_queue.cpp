@@ -13,23 +13,29 @@ std::size_t footprint(const JobState& state) { return sizeof(JobState) + state.b
 
 }  // namespace
 
-std::optional<JobState> JobQueue::next_job() {
-  if (!unclaimed_.empty()) return open_.at(unclaimed_.extract(unclaimed_.begin()).value());
-  if (next_ == jobs_.jobs() || waiting_bytes_ > most_waiting_bytes) return std::nullopt;
-  const Count job = next_++;
-  return open_[job] = JobState{job};
+Bundle JobQueue::next_bundle() {
+  if (unclaimed_.empty() && (next_ == jobs_.jobs() || waiting_bytes_ > most_waiting_bytes))
+    return {};
+  const std::vector<Count> numbers =
+      jobs_.bundle_of(unclaimed_.empty() ? next_ : *unclaimed_.begin());
+  open_through(numbers.back());
+  Bundle bundle;
+  for (const Count job : numbers) {
+    if (unclaimed_.erase(job) > 0) bundle.push_back(open_.at(job));
+  }
+  return bundle;
 }
 
-std::optional<JobState> JobQueue::take() {
+Bundle JobQueue::take() {
   std::unique_lock lock(mutex_);
-  if (auto state = next_job()) return state;
+  if (Bundle bundle = next_bundle(); !bundle.empty()) return bundle;
   if (!open_.empty()) changed_.wait_for(lock, std::chrono::milliseconds(5));
-  return next_job();
+  return next_bundle();
 }
 
-std::optional<JobState> JobQueue::try_take() {
+Bundle JobQueue::try_take() {
   const std::lock_guard lock(mutex_);
-  return next_job();
+  return next_bundle();
 }
 
 void JobQueue::submit(JobState state) {

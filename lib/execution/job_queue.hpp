@@ -5,8 +5,8 @@
 #include <exception>
 #include <map>
 #include <mutex>
-#include <optional>
 #include <set>
+#include <vector>
 
 #include "execution/job.hpp"
 
@@ -32,14 +32,17 @@ struct JobState {
   }
 };
 
+/// The jobs that one worker runs together, in the order of their numbers.
+using Bundle = std::vector<JobState>;
+
 /// Where workers get jobs and hand them back: the queue itself, or its proxy on another MPI rank.
 /// Every call is safe from any thread.
 class JobSource {
  public:
   virtual ~JobSource() = default;
 
-  /// A job, or nothing if none comes free within a few milliseconds.
-  virtual std::optional<JobState> take() = 0;
+  /// The bundle is empty if no job comes free within a few milliseconds.
+  virtual Bundle take() = 0;
   /// Hands in a result, or saved progress to go on from if the run is interrupted.
   virtual void submit(JobState state) = 0;
   virtual void report_progress(Count job, double done) = 0;
@@ -57,9 +60,9 @@ class JobQueue final : public JobSource {
   JobQueue(const JobSet& jobs, ResultAccumulator& results, Observer observer = {})
       : jobs_(jobs), results_(results), observer_(std::move(observer)) {}
 
-  std::optional<JobState> take() override;
+  Bundle take() override;
   /// The same without waiting.
-  std::optional<JobState> try_take();
+  Bundle try_take();
   void submit(JobState state) override;
   void report_progress(Count job, double done) override;
   bool closed() const override;
@@ -74,7 +77,7 @@ class JobQueue final : public JobSource {
   void replay(JobState state);
 
  private:
-  std::optional<JobState> next_job();
+  Bundle next_bundle();
   /// Opens every job up to this one that has not been opened, as unclaimed.
   void open_through(Count job);
   void reopen_unordered_jobs();

@@ -32,7 +32,7 @@ class WorkerPool {
     try {
       while (!source_.closed()) {
         if (must_stop(supervising)) return;
-        if (auto state = source_.take()) run_job(std::move(*state), supervising);
+        if (Bundle bundle = source_.take(); !bundle.empty()) run(bundle, supervising);
       }
     } catch (...) {
       record_failure();
@@ -58,22 +58,31 @@ class WorkerPool {
     return stopping_;
   }
 
-  void run_job(JobState state, bool supervising) {
-    const std::unique_ptr<Job> job = jobs_.open(state.job);
-    if (!state.bytes.empty()) restore(*job, {std::exchange(state.bytes, {}), state.format});
+  void run(Bundle& bundle, bool supervising) {
+    std::vector<std::unique_ptr<Job>> owners;
+    std::vector<Job*> jobs;
+    for (JobState& state : bundle) {
+      Job& job = *owners.emplace_back(jobs_.open(state.job));
+      if (!state.bytes.empty()) restore(job, {std::exchange(state.bytes, {}), state.format});
+      jobs.push_back(&job);
+    }
     Stopwatch since_checked, since_reported, since_saved;
-    std::string result = job->run([&] {
+    std::vector<std::string> results = jobs.front()->run_bundle(jobs, [&] {
       if (!since_checked.lap(stop_check_seconds)) return;
       const bool stop = must_stop(supervising);
-      if (since_reported.lap(progress_report_seconds))
-        source_.report_progress(state.job, job->done());
-      if (options_.save_seconds && (stop || since_saved.seconds() >= *options_.save_seconds)) {
-        source_.submit({state.job, job->done(), false, archived(*job)});
-        since_saved = {};
+      const bool reports = since_reported.lap(progress_report_seconds);
+      const bool saves =
+          options_.save_seconds && (stop || since_saved.seconds() >= *options_.save_seconds);
+      for (std::size_t k = 0; k < jobs.size(); ++k) {
+        if (reports) source_.report_progress(bundle[k].job, jobs[k]->done());
+        if (saves) source_.submit({bundle[k].job, jobs[k]->done(), false, archived(*jobs[k])});
       }
+      if (saves) since_saved = {};
       if (stop) throw Cancelled();
     });
-    source_.submit({state.job, 1, true, std::move(result)});
+    for (std::size_t k = 0; k < jobs.size(); ++k) {
+      source_.submit({bundle[k].job, 1, true, std::move(results[k])});
+    }
   }
 
   const JobSet& jobs_;

@@ -74,7 +74,8 @@ class Run {
 
   /// Fills the queue, less the work that a checkpoint holds.
   void list_jobs() {
-    jobs_.emplace(plan_, threads_, control_.seconds);
+    const Count ranks = 1 + (remote_workers_ != nullptr ? remote_workers_->ranks() : 0);
+    jobs_.emplace(plan_, threads_, control_.seconds, ranks);
     std::vector<std::string> warnings = plan_.warnings;
     warnings.insert(warnings.end(), jobs_->warnings.begin(), jobs_->warnings.end());
     caller_.warn(warnings);

@@ -26,6 +26,8 @@ class RemoteWorkers {
   virtual void serve(const RunPlan& plan, const JobList& job_list, JobQueue& queue) = 0;
   /// Has them stop, and submits the progress that they send within a moment.
   virtual void cancel(JobQueue& queue) = 0;
+  /// How many there are, whether or not they are ready yet.
+  virtual Count ranks() const = 0;
   virtual WorkerCounts counts() const = 0;
 };
 

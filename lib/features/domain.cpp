@@ -28,7 +28,8 @@ Index FiniteStates::index(const State& state) const {
   return state.index();
 }
 
-Box::Box(const Environment& environment) : environment_(&environment) {
+Box::Box(const Environment& environment)
+    : environment_(&environment), coordinates_(environment.spaces().low.size()) {
   const Spaces& spaces = environment.spaces();
   for (std::size_t i = 0; i < spaces.low.size(); ++i) {
     const double extent = spaces.high[i] - spaces.low[i];
@@ -41,17 +42,11 @@ Box::Box(const Environment& environment) : environment_(&environment) {
   }
 }
 
-State Box::locate(const State& state) const {
-  State point = environment_->coordinates(state);
-  const std::size_t expected = environment_->spaces().low.size();
-  if (point.values().size() != expected) {
-    throw InputError(fmt::format("a state has {} coordinates, but the environment's box has {}",
-                                 point.values().size(), expected));
-  }
-  for (const double x : point.values()) {
-    if (std::isnan(x)) throw InputError("a coordinate of a state is NaN; run `qtarget check`");
-  }
-  return point;
+void Box::refuse(const State& point) const {
+  if (point.values().size() == coordinates_)
+    throw InputError("a coordinate of a state is NaN; run `qtarget check`");
+  throw InputError(fmt::format("a state has {} coordinates, but the environment's box has {}",
+                               point.values().size(), coordinates_));
 }
 
 std::vector<double> Box::counts(Count each, const std::vector<double>& per_coordinate) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,14 +30,27 @@ class FiniteStates {
 /// one row is none, since it would only repeat features.
 class Box {
  public:
+  struct Axis {
+    std::size_t coordinate;
+    double low;
+    double extent;
+  };
+
   /// Throws InputError where the box is unbounded. The environment must outlive this object.
   explicit Box(const Environment& environment);
 
   std::size_t axes() const { return axes_.size(); }
+  const Axis& axis(std::size_t number) const { return axes_[number]; }
   Index actions() const { return environment_->spaces().actions; }
 
   /// The state's coordinates. Throws InputError where they are too few, too many or NaN.
-  State locate(const State& state) const;
+  State locate(const State& state) const {
+    State point = environment_->coordinates(state);
+    bool valid = point.values().size() == coordinates_;
+    for (const double x : point.values()) valid &= !std::isnan(x);
+    if (!valid) refuse(point);
+    return point;
+  }
 
   /// How far along an axis a point lies, from 0 to `length`. Points outside go to the nearest face.
   double along(std::size_t axis, const State& point, double length = 1) const {
@@ -48,13 +62,10 @@ class Box {
   std::vector<double> counts(Count each, const std::vector<double>& per_coordinate) const;
 
  private:
-  struct Axis {
-    std::size_t coordinate;
-    double low;
-    double extent;
-  };
+  [[noreturn]] void refuse(const State& point) const;
 
   const Environment* environment_;
+  std::size_t coordinates_;
   std::vector<Axis> axes_;
 };
 

@@ -3,8 +3,10 @@
 
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
+#include "core/ones_map.hpp"
 #include "features/domain.hpp"
 #include "qtarget/error.hpp"
 #include "qtarget/features.hpp"
@@ -16,7 +18,7 @@ using detail::Box;
 
 /// Along an axis, a tile is `tilings` quanta wide, and tiling t is moved by t·u quanta, modulo a
 /// tile. The displacements u are 1, 3, 5, …, which keeps the tilings off the diagonal.
-class TileCoder : public FeatureMap {
+class TileCoder : public detail::OnesMap {
  public:
   TileCoder(const Environment& environment, Count tilings, Count tiles,
             const std::vector<double>& per_coordinate, const std::string& key)
@@ -32,7 +34,7 @@ class TileCoder : public FeatureMap {
 
     for (std::size_t axis = counts.size(); axis-- > 0;) {
       if (counts[axis] == 1) continue;
-      cuts_.insert(cuts_.begin(), {axis, static_cast<Index>(counts[axis]) * tilings_, per_tiling_});
+      cuts_.insert(cuts_.begin(), {box_.axis(axis), counts[axis] * tilings_, per_tiling_});
       per_tiling_ *= static_cast<Index>(span(counts[axis]));
     }
     place_tilings();
@@ -40,23 +42,33 @@ class TileCoder : public FeatureMap {
 
   Index size() const override { return width_ * box_.actions(); }
 
-  void encode(const State& state, Encoding& phi) const override {
+  Index ones() const override { return tilings_; }
+
+  void write_ones(const State& state, Index* features) const override {
     const State point = box_.locate(state);
+    const double* coordinates = point.values().data();
     std::array<Index, most_cuts> within;  // The quantum within the unmoved tile.
-    Index unmoved = 0;
-    for (std::size_t i = 0; i < cuts_.size(); ++i) {
-      const Cut& cut = cuts_[i];
-      const Index quantum =
-          std::min(static_cast<Index>(box_.along(cut.axis, point, cut.quanta)), cut.quanta - 1);
-      unmoved += quantum / tilings_ * cut.stride;
-      within[i] = quantum % tilings_;
+    Index unmoved = 0, *next = within.data();
+    for (const Cut& cut : cuts_) {
+      const double along =
+          (coordinates[cut.axis.coordinate] - cut.axis.low) * cut.quanta / cut.axis.extent;
+      const auto quantum = static_cast<unsigned>(std::min(std::max(along, 0.0), cut.quanta - 1));
+      unmoved += static_cast<Index>(quantum / static_cast<unsigned>(tilings_)) * cut.stride;
+      *next++ = static_cast<Index>(quantum % static_cast<unsigned>(tilings_));
     }
-    const Index* edge = edges_.data();
-    for (Index tiling = 0; tiling < tilings_; ++tiling) {
-      Index tile = tiling * per_tiling_ + unmoved;
-      for (std::size_t i = 0; i < cuts_.size(); ++i)
-        tile += (within[i] >= *edge++) * cuts_[i].stride;
-      phi.add_per_action(width_, tile, 1);
+    // A comparison of two vectors gives −1, which has every bit set, wherever it holds.
+    for (const Eight* table = tables_.data(); table != tables_.data() + tables_.size();
+         features += group) {
+      Four low = table->low + unmoved, high = table->high + unmoved;
+      ++table;
+      next = within.data();
+      for (const Cut& cut : cuts_) {
+        low += (*next > table->low) & cut.stride;
+        high += (*next++ > table->high) & cut.stride;
+        ++table;
+      }
+      std::memcpy(features, &low, sizeof low);
+      std::memcpy(features + group / 2, &high, sizeof high);
     }
   }
 
@@ -64,9 +76,16 @@ class TileCoder : public FeatureMap {
   /// Each cut axis at least doubles the number of features, which an Index must count.
   static constexpr std::size_t most_cuts = std::numeric_limits<Index>::digits;
 
+  /// Tilings are worked on in groups of eight, in two vector registers.
+  static constexpr Index group = detail::FeatureTable::ones_padding;
+  using Four = Index __attribute__((vector_size(16)));
+  struct Eight {
+    Four low, high;
+  };
+
   struct Cut {
-    std::size_t axis;
-    Index quanta;
+    Box::Axis axis;
+    double quanta;
     Index stride;
   };
 
@@ -76,9 +95,16 @@ class TileCoder : public FeatureMap {
     for (Count u = 1; displacements.size() < cuts_.size(); u += 2) {
       if (std::gcd(u, tilings_) == 1) displacements.push_back(u);
     }
-    for (Index tiling = 0; tiling < tilings_; ++tiling) {
+    for (Index first = 0; first < tilings_; first += group) {
+      const auto add_table = [&](const auto& of_tiling) {
+        Eight& table = tables_.emplace_back();
+        for (Index t = 0; t < std::min(group, tilings_ - first); ++t) {
+          (t < 4 ? table.low : table.high)[t % 4] = of_tiling(first + t);
+        }
+      };
+      add_table([&](Index t) { return t * per_tiling_; });
       for (const Count u : displacements) {
-        edges_.push_back(tilings_ - static_cast<Index>(tiling * u % tilings_));
+        add_table([&](Index t) { return tilings_ - 1 - static_cast<Index>(t * u % tilings_); });
       }
     }
   }
@@ -88,7 +114,9 @@ class TileCoder : public FeatureMap {
   Index width_ = 0;
   Index per_tiling_ = 1;
   std::vector<Cut> cuts_;
-  std::vector<Index> edges_;  ///< By tiling and cut: the quantum at which the next tile begins.
+  /// For each group: the first feature of each tiling, and then for each cut the last quantum of
+  /// the unmoved tile that lies in the same tile of that tiling.
+  std::vector<Eight> tables_;
 };
 
 class Groups : public FeatureMap {

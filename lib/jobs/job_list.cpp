@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "jobs/model_jobs.hpp"
 #include "jobs/seed_job.hpp"
@@ -14,9 +15,19 @@ namespace {
 constexpr double multiplications_per_second = 1e9;
 constexpr double brief_job_cost = 3e7;
 
+/// As few as interleaving allows, but enough to give every worker an equal share.
+Count count_bundles(const RunPlan& plan, const Cohort& cohort, Count workers) {
+  const Count seeds = plan.experiment.run.seeds, most = seeds_to_interleave(plan, cohort);
+  const Count fewest = (seeds + most - 1) / most, cohorts = std::ssize(plan.cohorts);
+  // Each of many cohorts is a small part of the work, and need not be shared out by itself.
+  const Count multiple = workers / std::gcd(workers, cohorts);
+  return std::min(seeds,
+                  cohorts >= 8 * workers ? fewest : (fewest + multiple - 1) / multiple * multiple);
+}
+
 }  // namespace
 
-JobList::JobList(const RunPlan& plan, Count threads, double seconds) : plan_(plan) {
+JobList::JobList(const RunPlan& plan, Count threads, double seconds, Count ranks) : plan_(plan) {
   list_model_jobs();
   for (const ModelJob& job : model_jobs_) total_cost_ += job.cost;
   if (plan.command == Command::certify) {
@@ -29,6 +40,7 @@ JobList::JobList(const RunPlan& plan, Count threads, double seconds) : plan_(pla
     double& cost = cohort_costs_.emplace_back(1);
     for (const auto& group : cohort) cost += plan.training_cost(agents[group[0]]);
     total_cost_ += cost * static_cast<double>(plan.experiment.run.seeds);
+    bundles_.push_back(count_bundles(plan, cohort, threads * ranks));
   }
 }
 
@@ -77,6 +89,20 @@ std::unique_ptr<Job> JobList::open(Count job) const {
   const Agent& agent = plan_.experiment.agents[entry.agent];
   if (entry.kind == ModelJob::Kind::twin) return twin_job(plan_, agent);
   return analysis_job(plan_, agent, seconds_each_);
+}
+
+// Bundle b of B holds the seeds from ⌈b·n/B⌉ up to ⌈(b + 1)·n/B⌉.
+std::vector<Count> JobList::bundle_of(Count job) const {
+  if (job < unordered_jobs()) return {job};
+  const Count cohorts = std::ssize(plan_.cohorts), index = (job - unordered_jobs()) / cohorts;
+  const Count seeds = plan_.experiment.run.seeds, bundles = bundles_[cohort_of(job)];
+  const auto first_seed = [&](Count bundle) { return (bundle * seeds + bundles - 1) / bundles; };
+  const Count bundle = index * bundles / seeds;
+  std::vector<Count> jobs;
+  for (Count seed = first_seed(bundle); seed < first_seed(bundle + 1); ++seed) {
+    jobs.push_back(job + (seed - index) * cohorts);
+  }
+  return jobs;
 }
 
 std::vector<Count> JobList::numbering() const {

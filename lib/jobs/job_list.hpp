@@ -20,7 +20,7 @@ class JobList final : public JobSet {
 
   /// `seconds` is the time that `certify` has on `threads` threads. The study must be prepared, and
   /// outlive this object.
-  JobList(const RunPlan& plan, Count threads, double seconds);
+  JobList(const RunPlan& plan, Count threads, double seconds, Count ranks = 1);
 
   Count jobs() const override;
   Count unordered_jobs() const override { return std::ssize(model_jobs_); }
@@ -28,6 +28,7 @@ class JobList final : public JobSet {
   std::unique_ptr<Job> open(Count job) const override;
   /// Release 0.1.0 gave some twins a status, a certificate or a floor that did not hold.
   bool outdates(std::uint32_t format) const override { return format < 2; }
+  std::vector<Count> bundle_of(Count job) const override;
 
   const ModelJob& model_job(Count job) const { return model_jobs_[job]; }
   std::size_t cohort_of(Count job) const;
@@ -42,6 +43,7 @@ class JobList final : public JobSet {
   const RunPlan& plan_;
   std::vector<ModelJob> model_jobs_;
   std::vector<double> cohort_costs_;
+  std::vector<Count> bundles_;  ///< For each cohort, the bundles that its seeds are divided into.
   double total_cost_ = 0;
   std::optional<double> seconds_each_;
 };

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/limits.hpp"
+#include "jobs/seed_job.hpp"
 #include "training/lanes.hpp"
 
 namespace qtarget::detail {
@@ -30,7 +31,8 @@ void require_room(const RunPlan& plan, Count threads) {
                static_cast<double>(group.size() *
                                    (records * sizeof(Measurement) + sizeof(double) * features));
     }
-    per_thread = std::max(per_thread, bytes);
+    per_thread =
+        std::max(per_thread, bytes * static_cast<double>(seeds_to_interleave(plan, cohort)));
   }
   per_agent =
       copies_of_statistics * per_agent + (plan.trains() ? 1 : 0.5) * text_per_weight * features;

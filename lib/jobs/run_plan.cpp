@@ -176,7 +176,7 @@ void RunPlan::form_cohorts() {
   double bytes = infinity;
   for (const auto& group : group_into_lanes(experiment.agents, setup)) {
     const Agent& first = experiment.agents[group[0]];
-    if (sampler->steered()) {
+    if (sampler->online()) {
       for (const std::size_t k : group) cohorts.push_back({{k}});
       continue;
     }
@@ -236,7 +236,7 @@ double RunPlan::training_cost(const Agent& agent) const {
   constexpr double simulated_row_cost = 100;  // A guess, for a simulator's step and its features.
   double per_sample = simulated_row_cost * rows;
   if (const auto& table = problem.features) {
-    per_sample = rows * std::max(1.0, static_cast<double>(table->values().size()) / table->rows());
+    per_sample = rows * std::max(1.0, static_cast<double>(table->entries()) / table->rows());
   }
   if (has_full_batch(agent)) {
     per_sample *= static_cast<double>(problem.projection->model().outcomes());

@@ -1,5 +1,6 @@
 #include "jobs/seed_job.hpp"
 
+#include <boost/container/static_vector.hpp>
 #include <cmath>
 
 #include "core/streams.hpp"
@@ -10,6 +11,9 @@
 
 namespace qtarget::detail {
 namespace {
+
+template <class T>
+using Few = boost::container::static_vector<T, most_interleaved>;
 
 /// One agent's place in the job.
 struct AgentSlot {
@@ -38,32 +42,37 @@ class SeedJob final : public Job {
     runs_.resize(slots_.size());
     diverged_.resize(slots_.size());
     if (plan.experiment.agents[cohort[0][0]].common().batch != full_batch) {
-      source_ = plan.sampler->open(seed, index, [this](const auto& table, Index first, auto q) {
-        for (Index a = 0; a < std::ssize(q); ++a) {
-          q[a] = groups_[0].updater().acting_value(table, first + a);
-        }
-      });
+      source_ = plan.sampler->open(seed, index);
     }
     check_gap_ = source_ ? std::max<Count>(4 * longest_block, 32 * std::ssize(theta_)) : 16;
   }
 
   std::string run(const Poll& poll) override {
-    Count unpolled = 0;
-    Count mark = timeline_.mark(record_);
-    while (record_ < timeline_.records() && any_alive()) {
-      if (position() == mark) {
-        record();
-        mark = timeline_.mark(record_);
-        unpolled += std::ssize(theta_);
-      } else {
-        unpolled += learn_a_block(mark);
+    return std::move(run_bundle(std::array<Job*, 1>{this}, poll).front());
+  }
+
+  /// The seeds go on in step, a block at a time. Each keeps its own place, since after a resume, or
+  /// with random periods, they reach their records at different times.
+  std::vector<std::string> run_bundle(std::span<Job* const> bundle, const Poll& poll) override {
+    for (Count work_since_poll = 0;;) {
+      Few<SeedJob*> running;
+      for (Job* job : bundle) {
+        auto* seed = static_cast<SeedJob*>(job);
+        if (seed->is_running()) running.push_back(seed);
       }
-      if (unpolled >= longest_block) {
+      if (running.empty()) break;
+      const auto due = std::find_if(running.begin(), running.end(), [](const SeedJob* seed) {
+        return seed->position() == seed->timeline_.mark(seed->record_);
+      });
+      work_since_poll += due != running.end() ? (*due)->record() : learn_a_block(running);
+      if (work_since_poll >= longest_block) {
         poll();
-        unpolled = 0;
+        work_since_poll = 0;
       }
     }
-    return archived(runs_);
+    std::vector<std::string> results;
+    for (Job* job : bundle) results.push_back(archived(static_cast<SeedJob*>(job)->runs_));
+    return results;
   }
 
   void archive(Archive& archive) override {
@@ -84,29 +93,66 @@ class SeedJob final : public Job {
     return timeline_.counts_samples() ? samples_ : groups_[0].counter().boundaries;
   }
 
-  bool any_alive() const {
-    return std::find(diverged_.begin(), diverged_.end(), 0) != diverged_.end();
+  bool is_running() const {
+    return record_ < timeline_.records() &&
+           std::find(diverged_.begin(), diverged_.end(), 0) != diverged_.end();
   }
 
-  /// Returns the transitions in it.
-  Count learn_a_block(Count mark) {
-    const Block block = source_ ? source_->next(block_size(mark)) : plan_.whole_model->block();
-    std::size_t fed = groups_.size();
+  bool has_live_agent(std::size_t group) const {
     for (std::size_t k = 0; k < slots_.size(); ++k) {
-      if (diverged_[k] || slots_[k].group == fed) continue;
-      fed = slots_[k].group;
-      groups_[fed].learn(block);
+      if (slots_[k].group == group && !diverged_[k]) return true;
     }
-    samples_ += source_ ? std::ssize(block.samples) : 1;
-    if (samples_ % check_gap_ == 0) notice_divergence();
-    return std::ssize(block.samples);
+    return false;
   }
 
-  /// No block runs past a record or a look for divergence.
-  Count block_size(Count mark) const {
-    const Count most = plan_.sampler->steered() ? 1 : check_gap_ - samples_ % check_gap_;
-    if (timeline_.counts_samples()) return std::min({most, longest_block, mark - samples_});
-    return groups_[0].counter().samples_to_boundary(mark, std::min(most, longest_block));
+  /// Returns the number of transitions, over all the seeds.
+  Count learn_a_block(const Few<SeedJob*>& seeds) const {
+    const Sampler& sampler = *plan_.sampler;
+    Few<Source*> sources;
+    Few<Block> blocks(seeds.size());
+    Count count = std::min(sampler.block_limit(), longest_block / std::ssize(seeds));
+    for (const SeedJob* seed : seeds) {
+      count = seed->samples_until_due(count);
+      sources.push_back(seed->source_.get());
+    }
+    std::unique_ptr<OnlineSeeds> online;
+    if (!source_) {
+      std::fill(blocks.begin(), blocks.end(), plan_.whole_model->block());
+      count = std::ssize(blocks.front().samples);
+    } else if (sampler.online()) {
+      online = sampler.step_online({sources.data(), sources.size()});
+      for (std::size_t s = 0; s < seeds.size(); ++s) {
+        blocks[s] = {online->seeds[s].features, {&online->seeds[s].sample, 1}};
+      }
+    } else {
+      sampler.draw({sources.data(), sources.size()}, count, {blocks.data(), blocks.size()});
+    }
+
+    for (std::size_t group = 0; group < groups_.size(); ++group) {
+      Few<Lanes*> lanes;
+      Few<Block> their_blocks;
+      for (std::size_t s = 0; s < seeds.size(); ++s) {
+        if (!seeds[s]->has_live_agent(group)) continue;
+        lanes.push_back(&seeds[s]->groups_[group]);
+        their_blocks.push_back(blocks[s]);
+      }
+      if (lanes.empty()) continue;
+      Lanes::learn({lanes.data(), lanes.size()}, {their_blocks.data(), lanes.size()}, count,
+                   online.get());
+    }
+    for (SeedJob* seed : seeds) {
+      seed->samples_ += source_ ? count : 1;
+      if (seed->samples_ % check_gap_ == 0) seed->notice_divergence();
+    }
+    return count * std::ssize(seeds);
+  }
+
+  /// No block runs past a record or a test for divergence.
+  Count samples_until_due(Count most) const {
+    const Count mark = timeline_.mark(record_);
+    most = std::min(most, check_gap_ - samples_ % check_gap_);
+    if (timeline_.counts_samples()) return std::min(most, mark - samples_);
+    return groups_[0].counter().samples_to_boundary(mark, most);
   }
 
   void notice_divergence() {
@@ -123,7 +169,8 @@ class SeedJob final : public Job {
                         problem.features.get());
   }
 
-  void record() {
+  /// Returns its cost, counted in weights.
+  Count record() {
     notice_divergence();
     const double episode_return = source_ ? source_->take_episode_return() : unknown;
     for (std::size_t k = 0; k < slots_.size(); ++k) {
@@ -142,6 +189,7 @@ class SeedJob final : public Job {
       if (record_ == timeline_.records() - 1) run.theta = theta_;
     }
     ++record_;
+    return std::ssize(theta_);
   }
 
   void evaluator(Measurement& point) const {
@@ -172,6 +220,31 @@ class SeedJob final : public Job {
 };
 
 }  // namespace
+
+Count seeds_to_interleave(const RunPlan& plan, const Cohort& cohort) {
+  const Sampler& sampler = *plan.sampler;
+  const Agent& first = plan.experiment.agents[cohort[0][0]];
+  // A seed that cannot be saved starts again after an interruption, so few should be under way.
+  if (first.common().batch == full_batch || !sampler.resumable()) return 1;
+
+  double bytes = 0;
+  bool has_lone_agent = false;
+  for (const auto& group : cohort) {
+    const Agent& agent = plan.experiment.agents[group[0]];
+    bytes += Lanes::bytes(agent, group.size(), plan.setup.theta0.size());
+    has_lone_agent = has_lone_agent || (group.size() == 1 && agent.definition().sampled);
+  }
+  // Independent tabular updates do not wait for one another, and lanes fill the processor already.
+  const bool waits =
+      sampler.sequential() || (has_lone_agent && plan.setup.layout != Layout::tabular);
+  if (!waits) return 1;
+  // The seeds' weights should share the second-level cache, unless every step misses it anyway.
+  constexpr double cache_bytes = 256e3, memory_bytes = 64e6;
+  const double fitting = std::min((sampler.online() ? memory_bytes : cache_bytes) / bytes,
+                                  memory_bytes / (1 + sampler.bytes_per_source()));
+  // An online step has several stages that wait, so it takes more seeds to fill them.
+  return static_cast<Count>(std::clamp(fitting, 1.0, sampler.online() ? 8.0 : 4.0));
+}
 
 std::unique_ptr<Job> seed_job(const RunPlan& plan, const Cohort& cohort, Count index) {
   return std::make_unique<SeedJob>(plan, cohort, index);

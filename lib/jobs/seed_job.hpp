@@ -11,4 +11,7 @@ namespace qtarget::detail {
 /// cohort's order.
 std::unique_ptr<Job> seed_job(const RunPlan& plan, const Cohort& cohort, Count index);
 
+/// How many seeds of a cohort it pays to interleave on one thread.
+Count seeds_to_interleave(const RunPlan& plan, const Cohort& cohort);
+
 }  // namespace qtarget::detail

@@ -71,8 +71,11 @@ Matrix empty_block(Eigen::Index size) {
 }  // namespace
 
 void GramSum::add(const FeatureTable& features, Index row, double weight) {
-  if (features.layout() == Layout::dense) {
-    add_dense(features.values().subspan(row * features.stride(), features.size()), weight);
+  // Many small blocks, one for each action, would leave a large triangle mostly empty.
+  const bool fills_triangle =
+      features.layout() == Layout::dense || features.size() <= Gram::largest_block;
+  if (const auto segment = features.segment(row); fills_triangle && !segment.values.empty()) {
+    add_dense(segment, weight);
     return;
   }
   features.for_each(row, [&](Index i, double x) {
@@ -83,17 +86,19 @@ void GramSum::add(const FeatureTable& features, Index row, double weight) {
   });
 }
 
-void GramSum::add_dense(std::span<const double> phi, double weight) {
+void GramSum::add_dense(const FeatureTable::Segment& segment, double weight) {
+  const std::span<const double> phi = segment.values;
   if (recent_.empty()) {
-    const std::size_t entries = phi.size() * (phi.size() + 1) / 2;
-    if (std::ssize(phi) > Gram::largest_block) {
+    const std::size_t entries = diagonal_.size() * (diagonal_.size() + 1) / 2;
+    if (std::ssize(diagonal_) > Gram::largest_block) {
       require_memory(bytes_per_dense_entry * static_cast<double>(entries), "features",
                      "the Gram matrix");
     }
     recent_.resize(entries);
   }
-  double* row = recent_.data();
-  for (Eigen::Index i = 0; i < std::ssize(phi); row += ++i) {
+  const Eigen::Index offset = segment.offset;
+  double* row = recent_.data() + offset * (offset + 1) / 2 + offset;
+  for (Eigen::Index i = 0; i < std::ssize(phi); row += offset + ++i) {
     if (phi[i] == 0) continue;
     Eigen::Map<Vector>(row, i + 1) += weight * phi[i] * view_of(phi.first(i + 1));
   }

@@ -27,7 +27,7 @@ class GramSum {
  private:
   friend class Gram;
 
-  void add_dense(std::span<const double> phi, double weight);
+  void add_dense(const FeatureTable::Segment& segment, double weight);
   /// Calls `visit(row, column, value)` for nonzero terms that add up to the lower triangle. An
   /// entry has at most two terms, so their sum does not depend on the order of the calls.
   template <class Visit>

@@ -113,7 +113,7 @@ PolicyPerformance PolicyEvaluator::rollouts(std::span<const double> theta, Count
 
 double PolicyEvaluator::distance_cost() const {
   if (optimal_q().empty()) return 0;
-  return static_cast<double>(optimal_q().size() + parts_->problem.features->values().size());
+  return static_cast<double>(optimal_q().size() + parts_->problem.features->entries());
 }
 
 double PolicyEvaluator::performance_cost() const {
@@ -128,7 +128,7 @@ double PolicyEvaluator::performance_cost() const {
   }
   // These are guesses at the cost of a simulator's step, and at the non-zero entries of a sparse φ.
   constexpr double simulator_step = 200, sparse_row = 16;
-  const double row = problem.layout == Layout::dense ? problem.feature_map->size() : sparse_row;
+  const double row = is_dense(problem.layout) ? problem.feature_map->size() : sparse_row;
   const Rollouts& rollouts = parts_->rollouts;
   return static_cast<double>(rollouts.episodes) * static_cast<double>(rollouts.limit) *
          (simulator_step + 3 * actions * row);

@@ -189,6 +189,8 @@ void Problem::measure_scales() {
         FeatureTable::of(*feature_map, environment->spaces().actions, pilot.states));
   }
   layout = table->layout();
+  values_per_state =
+      std::max(1.0, static_cast<double>(table->stored()) * table->actions() / table->rows());
   // A trajectory also passes through pairs whose long-run share is 0.
   scales.feature_norm =
       largest_norm(*table, plan_->independent ? sampled.distribution : std::span<const double>());

@@ -41,8 +41,9 @@ class Problem {
 
   /// How the features of the sampled transitions are stored.
   Layout layout = Layout::tabular;
-  std::vector<double> theta0;  ///< One for each feature.
-  Scales scales;               ///< For a batch of 1.
+  double values_per_state = 1;  ///< About how many numbers the features of one state take.
+  std::vector<double> theta0;   ///< One for each feature.
+  Scales scales;                ///< For a batch of 1.
   /// The largest magnitude of a reward or of an initial Q-value, or 1 if all are 0. Thresholds on
   /// Q-values are relative to it.
   double value_scale = 1;
@@ -57,7 +58,9 @@ class Problem {
   /// The long-run distribution of the samples, with its model and features. It is available even
   /// where the problem is too large for a projection.
   const Population& population() const;
-  World world() const { return {environment, feature_map, model, features, layout}; }
+  World world() const {
+    return {environment, feature_map, model, features, layout, values_per_state};
+  }
   /// Builds the tables for drawing samples, which a run that only solves does not need. This object
   /// must outlive the sampler.
   std::unique_ptr<Sampler> sampler() const;

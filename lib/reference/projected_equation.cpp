@@ -117,7 +117,7 @@ double ProjectedEquation::linear_cost() const {
   const auto width = static_cast<double>(projection_.gram().support().size());
   const double per_row = projection_.backup_cost() / (2.0 * model.pairs());
   const auto outcomes = static_cast<double>(model.outcomes());
-  const double forming = projection_.features().layout() == Layout::dense
+  const double forming = is_dense(projection_.features().layout())
                              ? width * (outcomes + model.states() * width)
                              : outcomes * std::min(per_row * per_row, width * width);
   return forming + width * width * width / 3 + 2 * call_overhead;

@@ -231,8 +231,8 @@ void Projection::back_up_values(double reward_share, Pass& pass, Vector& b) cons
   for (Index pair = 0; pair < model.pairs(); ++pair) {
     if (distribution_[pair] == 0) continue;
     const double weight = weighted_target(pair);
-    if (phi.layout() == Layout::dense) {
-      pass.sum += weight * view_of(phi.values().subspan(pair * phi.stride(), phi.size()));
+    if (const auto [offset, values] = phi.segment(pair); !values.empty()) {
+      pass.sum.segment(offset, phi.width()) += weight * view_of(values);
     } else {
       phi.for_each(pair, [&](Index feature, double value) { pass.sum[feature] += weight * value; });
     }
@@ -241,7 +241,7 @@ void Projection::back_up_values(double reward_share, Pass& pass, Vector& b) cons
 }
 
 double Projection::backup_cost() const {
-  const auto entries = std::max<std::size_t>(features_->values().size(), model_->pairs());
+  const auto entries = std::max<std::size_t>(features_->entries(), model_->pairs());
   return static_cast<double>(2 * entries + model_->outcomes()) + 2 * gram_.transform_cost();
 }
 
@@ -250,7 +250,7 @@ Projection::Affine Projection::linearise(const Policy& policy) const {
   Pass pass;
   find_values(*features_, policy, held_, pass.greedy.values);
   back_up_values(1, pass, affine.offset);
-  if (features_->layout() != Layout::dense) {
+  if (!is_dense(features_->layout())) {
     const Matrix half = gram_.rotate(sparse_slope(*this, policy));
     affine.slope = gram_.rotate(half.transpose()).transpose();
     return affine;
@@ -295,7 +295,7 @@ const Projection::Factors& Projection::factors() const {
 
 bool Projection::factors_fit() const {
   const std::size_t entries = gram_.support().size() * model_->pairs();
-  return entries <= std::max<std::size_t>(small_factor_entries, features_->values().size());
+  return entries <= std::max<std::size_t>(small_factor_entries, features_->entries());
 }
 
 double Projection::largest_sampled_q(const Vector& theta) const {

@@ -1,5 +1,10 @@
+// Behaviour policies: how the actions of an episode are chosen.
 #pragma once
 
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
 #include <vector>
 
 #include "qtarget/sampling.hpp"
@@ -9,7 +14,7 @@
 namespace qtarget::detail {
 
 /// Whether the agent's own values choose the actions.
-inline bool steered(const Behaviour& behaviour) {
+inline bool is_online(const Behaviour& behaviour) {
   return !behaviour.policy_table && behaviour.policy == "epsilon_greedy";
 }
 
@@ -19,10 +24,14 @@ class BehaviourPolicy {
   /// `table` holds π(a | s) for each pair, where the behaviour has a table.
   BehaviourPolicy(const Behaviour& behaviour, Index actions, std::span<const double> table = {});
 
-  bool steered() const { return steered_; }
+  bool online() const { return online_; }
   Index actions() const { return actions_; }
   Count time_limit() const { return time_limit_; }
   double epsilon(Count steps) const;
+  /// How many of the 2⁵³ values of a uniform draw explore after so many steps: ⌈ε·2⁵³⌉.
+  std::uint64_t exploring_draws(Count steps) const {
+    return decays_ ? draws_below(epsilon(steps)) : first_exploring_draws_;
+  }
 
   /// π(a | s) under a fixed policy.
   double chance(Index pair) const { return chances_.empty() ? 1.0 / actions_ : chances_[pair]; }
@@ -34,12 +43,18 @@ class BehaviourPolicy {
   }
 
  private:
-  bool steered_;
+  static std::uint64_t draws_below(double epsilon) {
+    return static_cast<std::int64_t>(std::ceil(epsilon * 0x1p53));
+  }
+
+  bool online_;
   Index actions_;
   Count time_limit_;
   double epsilon_;
   double epsilon_final_;
   double epsilon_decay_;
+  bool decays_ = epsilon_decay_ < infinity;
+  std::uint64_t first_exploring_draws_ = draws_below(epsilon_);
   std::vector<double> chances_;
   AliasTable<Index> table_;
 };
@@ -47,12 +62,35 @@ class BehaviourPolicy {
 /// Chooses one run's actions, and keeps count of its episodes.
 class Actor {
  public:
-  Actor(const BehaviourPolicy& policy, Random exploration, ActionValues values = {});
+  Actor(const BehaviourPolicy& policy, Random exploration)
+      : policy_(&policy), random_(exploration) {}
 
-  bool steered() const { return policy_->steered(); }
+  /// The action of a fixed policy, in the state whose first row is `row`.
+  Index act(Index row) { return policy_->pick(random_(), row); }
 
-  Index act(const FeatureTable& features, Index row) {
-    return steered() ? epsilon_greedy(features, row) : policy_->pick(random_(), row);
+  /// The action of an ε-greedy policy on these Q-values. Each step takes two draws whatever it does
+  /// with them, so that all the agents of a seed explore at the same steps, and stay paired.
+  template <std::size_t extent>
+  Index epsilon_greedy(std::span<const double, extent> values) {
+    Random draws = random_;  // Each draw is worked out only where it is needed.
+    random_();
+    const Random after_first = random_;
+    random_();
+    const std::uint64_t exploring = policy_->exploring_draws(online_steps_++);
+    if (exploring > 0 && draws() >> 11 < exploring)
+      return static_cast<Index>(SplitDraw(draws(), values.size()).whole);
+
+    // Which action is best cannot be predicted, so the best ones are marked without a branch.
+    double best = values[0];
+    const std::size_t actions = values.size();
+#pragma GCC unroll 4
+    for (std::size_t action = 1; action < actions; ++action) best = std::max(best, values[action]);
+    std::uint64_t marks = 0;
+#pragma GCC unroll 4
+    for (std::size_t k = 1; k <= actions; ++k) marks = 2 * marks + (values[actions - k] >= best);
+    if (values.size() <= 64 && marks != 0 && (marks & (marks - 1)) == 0)
+      return std::countr_zero(marks);
+    return break_tie(values, after_first);
   }
 
   /// Counts a step, and says whether its episode is over: it `ended`, or its time is up.
@@ -70,13 +108,11 @@ class Actor {
   void archive(Archive& archive);
 
  private:
-  Index epsilon_greedy(const FeatureTable& features, Index row);
+  static Index break_tie(std::span<const double> q, Random random);
 
   const BehaviourPolicy* policy_;
   Random random_;
-  ActionValues values_;
-  std::vector<double> q_;
-  Count steered_steps_ = 0;
+  Count online_steps_ = 0;
   Count episode_steps_ = 0;
   double return_ = 0;
   Count finished_ = 0;

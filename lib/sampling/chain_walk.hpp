@@ -5,46 +5,58 @@
 
 namespace qtarget::detail {
 
-/// A walk over a model under a fixed policy. Each step must wait for the one before, so the wait is
-/// kept short: one draw picks the action and its outcome together, and the next state comes from a
-/// small table of its own.
+/// A walk, as in walk.hpp, over the Markov chain that a fixed policy makes of a model. Each step
+/// must wait for the one before, so one draw picks the action and its outcome together.
 class ChainWalk {
  public:
   struct Tables {
     Tables(const World& world, const BehaviourPolicy& policy);
 
+    /// A column of a state's alias table, with both of its steps.
+    struct Column {
+      std::uint64_t threshold;
+      std::array<Index, 2> next;
+      std::array<Index, 2> action;
+      std::array<double, 2> reward;
+    };
+
     const FeatureTable* features;
+    Index actions;
     Index termination;
     AliasTable<Index> starts;
     std::vector<std::size_t> first;  ///< Each state's first column, and then the end.
-    AliasTable<Index> next_states;
-    AlignedVector<Sample> samples;  ///< Two for each column, in the order of its values.
+    AlignedVector<Column> columns;
   };
   using Memory = Sample;
 
-  ChainWalk(const Tables& tables, Random random, Actor actor)
-      : tables_(&tables), random_(random), actor_(std::move(actor)), state_(tables.termination) {}
+  ChainWalk(const Tables& tables, Random random, const Actor& actor)
+      : tables_(&tables), random_(random), actor_(actor), state_(tables.termination) {}
 
   const FeatureTable& features() const { return *tables_->features; }
   Actor& actor() { return actor_; }
-  bool full() const { return false; }
-  void clear() {}
+  void forget_rows() {}
 
-  Sample step() {
+  void begin_step(bool /*for_memory*/) {
     const Tables& tables = *tables_;
-    if (state_ == tables.termination) state_ = tables.starts.pick(random_());
+    if (state_ == tables.termination) [[unlikely]]
+      state_ = tables.starts.pick(random_());
     const SplitDraw draw(random_(), tables.first[state_ + 1] - tables.first[state_]);
-    const std::size_t at = tables.first[state_] + draw.whole;
-    const auto& column = tables.next_states.columns()[at];
-    const bool alias = draw.fraction >= column.threshold;
-    const Sample sample = tables.samples[2 * at + alias];
-    state_ = column.values[alias];
-    if (actor_.finish_step(sample.reward, state_ == tables.termination)) [[unlikely]] {
-      state_ = tables.termination;
-    }
+    column_ = &tables.columns[tables.first[state_] + draw.whole];
+    fraction_ = draw.fraction;
+    __builtin_prefetch(column_);
+    __builtin_prefetch(&column_->reward[1]);  // The column may end on the next cache line.
+  }
+  Sample end_step() {
+    const bool alias = fraction_ >= column_->threshold;
+    const Index next = column_->next[alias], actions = tables_->actions;
+    const Sample sample{state_ * actions + column_->action[alias], next * actions,
+                        column_->reward[alias]};
+    state_ = next;
+    if (actor_.finish_step(sample.reward, next == tables_->termination)) [[unlikely]]
+      state_ = tables_->termination;
     return sample;
   }
-  Memory remember() { return step(); }
+  Memory end_and_remember() { return end_step(); }
   Sample recall(const Memory& memory) { return memory; }
 
   void archive(Archive& archive) { archive(random_, actor_, state_); }
@@ -54,6 +66,9 @@ class ChainWalk {
   Random random_;
   Actor actor_;
   Index state_;  ///< `termination` between episodes.
+  // The step that has begun.
+  const Tables::Column* column_ = nullptr;
+  std::uint64_t fraction_ = 0;
 };
 
 }  // namespace qtarget::detail

@@ -1,7 +1,7 @@
 #include "sampling/dataset.hpp"
 
 #include <algorithm>
-#include <map>
+#include <set>
 #include <tuple>
 
 #include "core/limits.hpp"
@@ -22,7 +22,10 @@ std::vector<Sample> first_steps(const typename Walk::Tables& tables, const Behav
                                 Count size, Count seed) {
   Walk walk = logging_walk<Walk>(tables, policy, seed);
   std::vector<Sample> log(size);
-  for (Sample& sample : log) sample = walk.step();
+  for (Sample& sample : log) {
+    walk.begin_step(false);
+    sample = walk.end_step();
+  }
   return log;
 }
 
@@ -42,11 +45,66 @@ std::vector<Outcome> outcomes_of(std::span<const Sample> rows, Index states, Ind
   return outcomes;
 }
 
-struct ByValues {
-  bool operator()(const State* a, const State* b) const {
-    const auto x = a->values(), y = b->values();
-    return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
+/// A log of transitions between vectors. It numbers the distinct vectors in the order in which they
+/// first occur, and stores each once.
+class VectorLog {
+ public:
+  VectorLog(std::size_t size, Index actions) : actions_(actions) {
+    require_indexable(2.0 * static_cast<double>(size) * actions, "sampling", "pairs");
+    samples_.reserve(size);
   }
+  VectorLog(const VectorLog&) = delete;
+
+  void add(const Transition& t) {
+    samples_.push_back(
+        {row_of(t.state) + t.action, t.terminated ? terminates : row_of(t.next), t.reward});
+  }
+
+  Population finish(const FeatureMap& map) && {
+    numbers_.clear();
+    const Index states = count();
+    for (Sample& sample : samples_) {
+      if (sample.next == terminates) sample.next = states * actions_;
+    }
+    Population population = empirical(std::move(samples_), states, actions_);
+    population.features = std::make_shared<const FeatureTable>(
+        FeatureTable::of(map, actions_, states, [&](Index state) { return State(vector(state)); }));
+    return population;
+  }
+
+ private:
+  static constexpr Index terminates = -1;
+
+  struct ByValues {
+    const VectorLog* log;
+    bool operator()(Index a, Index b) const {
+      const auto x = log->vector(a), y = log->vector(b);
+      return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
+    }
+  };
+
+  Index count() const { return static_cast<Index>(first_.size()) - 1; }
+  std::span<const double> vector(Index state) const {
+    return std::span(values_).subspan(first_[state], first_[state + 1] - first_[state]);
+  }
+
+  /// The vector is stored on trial, and taken back if it has a number already.
+  Index row_of(const State& state) {
+    values_.insert(values_.end(), state.values().begin(), state.values().end());
+    first_.push_back(values_.size());
+    const auto [number, added] = numbers_.insert(count() - 1);
+    if (!added) {
+      first_.pop_back();
+      values_.resize(first_.back());
+    }
+    return *number * actions_;
+  }
+
+  Index actions_;
+  std::vector<Sample> samples_;
+  std::vector<double> values_;
+  std::vector<std::size_t> first_{0};
+  std::set<Index, ByValues> numbers_{ByValues{this}};
 };
 
 }  // namespace
@@ -56,17 +114,6 @@ std::vector<Sample> collect_samples(const World& world, const BehaviourPolicy& p
   require_memory(static_cast<double>(size) * sizeof(Sample), "sampling.size", "the dataset");
   if (world.model == nullptr) return first_steps<SimulatorWalk>(world, policy, size, seed);
   return first_steps<ModelWalk>(ModelWalk::Tables(world), policy, size, seed);
-}
-
-std::vector<Transition> collect_transitions(const World& world, const BehaviourPolicy& policy,
-                                            Count size, Count seed) {
-  // The log, the list of its states and their model are each about as large.
-  require_memory(3 * static_cast<double>(size) * sizeof(Transition), "sampling.size",
-                 "the dataset");
-  auto walk = logging_walk<SimulatorWalk>(world, policy, seed);
-  std::vector<Transition> log(size);
-  for (Transition& transition : log) transition = walk.remember();
-  return log;
 }
 
 Population empirical(std::vector<Sample> log, Index states, Index actions, Names names) {
@@ -97,27 +144,25 @@ Population empirical(std::vector<Sample> log, Index states, Index actions, Names
 }
 
 Population empirical(std::span<const Transition> log, const FeatureMap& map, Index actions) {
-  require_indexable(2.0 * static_cast<double>(log.size()) * actions, "sampling", "pairs");
-  std::vector<State> states;
-  std::map<const State*, Index, ByValues> rows;
-  const auto row = [&](const State& state) {
-    const auto [entry, added] = rows.emplace(&state, static_cast<Index>(states.size()) * actions);
-    if (added) states.push_back(state);
-    return entry->second;
-  };
-  constexpr Index terminates = -1;
-  std::vector<Sample> samples;
-  for (const Transition& t : log) {
-    samples.push_back({row(t.state) + t.action, t.terminated ? terminates : row(t.next), t.reward});
+  VectorLog vectors(log.size(), actions);
+  for (const Transition& transition : log) vectors.add(transition);
+  return std::move(vectors).finish(map);
+}
+
+Population collect_vectors(const World& world, const BehaviourPolicy& policy, Count size,
+                           Count seed) {
+  // A step takes its sample, its state, the state's number and the state's pairs in the model.
+  const Spaces& spaces = world.environment->spaces();
+  const double bytes_per_step =
+      80 + 8 * static_cast<double>(spaces.low.size()) + 52.0 * spaces.actions;
+  require_memory(static_cast<double>(size) * bytes_per_step, "sampling.size", "the dataset");
+  VectorLog vectors(size, spaces.actions);
+  auto walk = logging_walk<SimulatorWalk>(world, policy, seed);
+  for (Count step = 0; step < size; ++step) {
+    walk.begin_step(true);
+    vectors.add(walk.end_and_remember());
   }
-  const auto count = static_cast<Index>(states.size());
-  for (Sample& sample : samples) {
-    if (sample.next == terminates) sample.next = count * actions;
-  }
-  Population population = empirical(std::move(samples), count, actions);
-  population.features =
-      std::make_shared<const FeatureTable>(FeatureTable::of(map, actions, states));
-  return population;
+  return std::move(vectors).finish(*world.feature_map);
 }
 
 }  // namespace qtarget::detail

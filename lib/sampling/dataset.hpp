@@ -1,3 +1,4 @@
+// Datasets: a fixed log of transitions, and the empirical model that uniform draws from it follow.
 #pragma once
 
 #include <memory>
@@ -16,17 +17,18 @@ struct Population {
   std::vector<double> distribution{};
 };
 
-/// The first `size` steps under a fixed policy, for finite states and for vectors.
+/// The first `size` steps under a fixed policy, where states are numbered.
 std::vector<Sample> collect_samples(const World& world, const BehaviourPolicy& policy, Count size,
                                     Count seed);
-std::vector<Transition> collect_transitions(const World& world, const BehaviourPolicy& policy,
-                                            Count size, Count seed);
 
 /// The model and the distribution whose draws are uniform over a log, without features. A pair
 /// that is not in the log has probability 0.
 Population empirical(std::vector<Sample> log, Index states, Index actions, Names names = {});
 
-/// The same for vectors, with features. Each vector that occurs is one state of the model.
+/// The same for a log of vectors, with features. Each vector that occurs is one state of the model.
 Population empirical(std::span<const Transition> log, const FeatureMap& map, Index actions);
+/// The same for the first `size` steps under a fixed policy.
+Population collect_vectors(const World& world, const BehaviourPolicy& policy, Count size,
+                           Count seed);
 
 }  // namespace qtarget::detail

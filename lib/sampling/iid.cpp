@@ -37,10 +37,9 @@ class IidSource final : public Source {
   IidSource(AliasColumns columns, const FeatureTable& features, Random random)
       : columns_(columns), features_(&features), random_(random) {}
 
-  Block next(Count most) override {
+  Block next(Count count) override {
     constexpr std::size_t cached_bytes = 2 << 20;
-    const auto count = static_cast<std::size_t>(std::min(most, longest_block));
-    if (samples_.size() < count) {
+    if (std::ssize(samples_) < count) {
       draws_.resize(count);
       samples_.resize(count);
     }
@@ -69,7 +68,7 @@ class IidSampler final : public Sampler {
   explicit IidSampler(const WholeModel& whole)
       : features_(whole.features), outcomes_(whole.samples, whole.weights) {}
 
-  std::unique_ptr<Source> open(Count seed, Count index, ActionValues) const override {
+  std::unique_ptr<Source> open(Count seed, Count index) const override {
     return std::make_unique<IidSource>(outcomes_.columns(), *features_,
                                        stream(Purpose::transitions, seed, index));
   }
@@ -84,9 +83,9 @@ class SimulatedIidSource final : public Source {
   SimulatedIidSource(const World& world, const AliasTable<Index>& pairs, Random random)
       : simulator_(*world.environment), rows_(world), pairs_(&pairs), random_(random) {}
 
-  Block next(Count most) override {
+  Block next(Count count) override {
     const Index actions = rows_.table().actions();
-    samples_.resize(std::min(most, longest_block));
+    samples_.resize(count);
     for (Sample& sample : samples_) {
       const Index pair = pairs_->pick(random_());
       const Step step = simulator_.step(pair / actions, pair % actions, random_);
@@ -99,7 +98,7 @@ class SimulatedIidSource final : public Source {
 
  private:
   Simulator simulator_;
-  StateRows rows_;
+  StateEncoder rows_;
   const AliasTable<Index>* pairs_;
   Random random_;
   std::vector<Sample> samples_;
@@ -110,7 +109,7 @@ class SimulatedIidSampler final : public Sampler {
   SimulatedIidSampler(const World& world, std::span<const double> distribution)
       : world_(world), pairs_(multiples(distribution.size()), distribution) {}
 
-  std::unique_ptr<Source> open(Count seed, Count index, ActionValues) const override {
+  std::unique_ptr<Source> open(Count seed, Count index) const override {
     return std::make_unique<SimulatedIidSource>(world_, pairs_,
                                                 stream(Purpose::transitions, seed, index));
   }

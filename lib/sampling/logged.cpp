@@ -68,7 +68,7 @@ void require_one_origin(const Dataset& dataset) {
   if (dataset.file && dataset.size) {
     throw InputError("sampling.size", "a dataset is read from `file` or collected; give only one");
   }
-  if (dataset.file && (dataset.behaviour.policy_table || steered(dataset.behaviour))) {
+  if (dataset.file && (dataset.behaviour.policy_table || is_online(dataset.behaviour))) {
     throw InputError("sampling.policy", "has no effect on a dataset from `file`; leave it out");
   }
 }

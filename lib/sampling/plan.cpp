@@ -64,7 +64,7 @@ SamplingPlan::SamplingPlan(const Sampling& sampling, const World& world,
   if (const auto* replay = std::get_if<Replay>(&sampling)) capacity_ = replay->capacity;
 
   const Behaviour* behaviour = behaviour_of(sampling);
-  if (behaviour != nullptr && !steered(*behaviour) &&
+  if (behaviour != nullptr && !is_online(*behaviour) &&
       (behaviour->epsilon != Behaviour().epsilon || behaviour->epsilon_decay)) {
     warnings.emplace_back("sampling: epsilon has no effect without `policy: epsilon_greedy`");
   }
@@ -94,7 +94,7 @@ void SamplingPlan::plan(const Iid& iid, const World& world) {
 
 void SamplingPlan::plan(const Dataset& dataset, const World& world) {
   require_one_origin(dataset);
-  if (steered(dataset.behaviour)) {
+  if (is_online(dataset.behaviour)) {
     throw InputError("sampling.policy",
                      "a dataset is collected before any agent learns, so it "
                      "cannot be epsilon_greedy; use uniform or a table");
@@ -105,9 +105,9 @@ void SamplingPlan::plan(const Dataset& dataset, const World& world) {
   const Count size = dataset.size.value_or(default_dataset_size);
   independent = true;
   if (spaces.states == 0) {
-    population = empirical(dataset.file ? read_vector_dataset(dataset.file, spaces)
-                                        : collect_transitions(world, policy, size, dataset.seed),
-                           *world.feature_map, spaces.actions);
+    population = dataset.file ? empirical(read_vector_dataset(dataset.file, spaces),
+                                          *world.feature_map, spaces.actions)
+                              : collect_vectors(world, policy, size, dataset.seed);
     return;
   }
   const Labelling labels = labelling_of(*world.environment);
@@ -122,7 +122,7 @@ void SamplingPlan::plan_episodes(const Behaviour& behaviour, const World& world,
   const Index actions = world.environment->spaces().actions;
   std::vector<double> policy = read_policy_table(behaviour, world);
   policy_.emplace(behaviour, actions, policy);
-  if (steered(behaviour)) {
+  if (is_online(behaviour)) {
     no_twins = "epsilon_greedy follows each agent's own values, so there is no fixed distribution";
     return;
   }

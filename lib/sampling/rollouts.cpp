@@ -3,7 +3,7 @@
 namespace qtarget::detail {
 namespace {
 
-Index greedy_action(StateRows& rows, const State& state, std::span<const double> theta) {
+Index greedy_action(StateEncoder& rows, const State& state, std::span<const double> theta) {
   rows.clear();
   const Index row = rows.row(state);
   Index best = 0;
@@ -23,7 +23,7 @@ Rollouts::Means Rollouts::run(const World& world, std::span<const double> theta,
                               std::span<const Index> policy) const {
   if (episodes == 0) return {};
   const Simulator simulator(*world.environment);
-  StateRows rows(world);
+  StateEncoder rows(world);
   Means sums{0, 0, 0};
   for (Count episode = 0; episode < episodes; ++episode) {
     Random chance(random());

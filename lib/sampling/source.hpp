@@ -1,6 +1,7 @@
+// The interface of every kind of sampling. A Sampler holds what all the seeds share, and opens a
+// Source for each of them.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -10,20 +11,18 @@
 
 namespace qtarget::detail {
 
-/// Gives an agent's present Q-values for the |A| rows from `first_row`.
-using ActionValues =
-    std::function<void(const FeatureTable& features, Index first_row, std::span<double> q)>;
-
-/// The most samples in a block, so that it is still in the nearest cache when agents read it.
+/// The most samples that one thread draws at once, over all the seeds that it interleaves. So many
+/// are still in the nearest cache when the agents read them.
 inline constexpr Count longest_block = 1024;
 
-/// One seed's stream of transitions. It is the same however it is cut into blocks.
+/// One seed's stream of transitions. It is the same however it is cut into blocks, and whichever
+/// seeds are drawn beside it.
 class Source {
  public:
   virtual ~Source() = default;
 
-  /// From 1 to `most` samples, valid until the next call. Only 1 where the agent steers.
-  virtual Block next(Count most) = 0;
+  /// The next `count` samples, valid until the next call. It needs a sampler that is not online.
+  virtual Block next(Count count) = 0;
   /// The mean undiscounted return of the episodes that ended since the last call, or NaN.
   virtual double take_episode_return() { return unknown; }
   virtual void archive(Archive& archive) = 0;
@@ -35,9 +34,22 @@ class Sampler {
   virtual ~Sampler() = default;
 
   /// The stream of run number `index` under `run.seed`. Opening one is cheap.
-  virtual std::unique_ptr<Source> open(Count seed, Count index, ActionValues values) const = 0;
-  /// Whether transitions depend on the agent's values. Each agent then needs a Source of its own.
-  virtual bool steered() const { return false; }
+  virtual std::unique_ptr<Source> open(Count seed, Count index) const = 0;
+
+  /// Calls `next(count)` on each of some sources that this sampler opened.
+  virtual void draw(std::span<Source* const> sources, Count count, std::span<Block> blocks) const {
+    for (std::size_t s = 0; s < sources.size(); ++s) blocks[s] = sources[s]->next(count);
+  }
+  /// The most samples that a source should be asked for at once, for its block to stay in cache.
+  virtual Count block_limit() const { return longest_block; }
+  /// Whether each transition waits for the one before, so that interleaved seeds are drawn faster.
+  virtual bool sequential() const { return false; }
+
+  /// Whether the agent's own values choose the actions. Each agent then needs a Source of its own,
+  /// and takes its samples through `step_online`.
+  virtual bool online() const { return false; }
+  virtual std::unique_ptr<OnlineSeeds> step_online(std::span<Source* const>) const { return {}; }
+
   /// Whether a Source can be archived. It cannot where the environment has hidden state.
   virtual bool resumable() const { return true; }
   virtual double bytes_per_source() const { return 0; }

@@ -7,20 +7,21 @@ namespace qtarget::detail {
 ModelWalk::Tables::Tables(const World& world)
     : model(world.model.get()),
       features(world.features.get()),
+      termination(model->pairs()),
       starts(multiples(model->states(), model->actions()), model->start()) {
-  require_memory(static_cast<double>(model->outcomes() * sizeof(AliasTable<Sample>::Column)),
-                 "sampling", "the table of all outcomes");
+  require_memory(static_cast<double>(model->outcomes() * sizeof(Column)), "sampling",
+                 "the table of all outcomes");
   outcomes.reserve(model->outcomes());
-  std::vector<Sample> samples;
   std::vector<double> weights;
   for (Index pair = 0; pair < model->pairs(); ++pair) {
-    samples.clear();
+    const std::size_t first = model->first(pair);
     weights.clear();
-    for (auto k = model->first(pair); k < model->first(pair + 1); ++k) {
-      samples.push_back(sample_of(*model, pair, k));
-      weights.push_back(model->probability(k));
+    for (auto k = first; k < model->first(pair + 1); ++k) weights.push_back(model->probability(k));
+    for (const auto& [threshold, alias] : alias_splits(weights)) {
+      const Sample own = sample_of(*model, pair, outcomes.size()),
+                   other = sample_of(*model, pair, first + alias);
+      outcomes.push_back({threshold, {own.next, other.next}, {own.reward, other.reward}});
     }
-    outcomes.append(samples, weights);
   }
 }
 
@@ -30,55 +31,33 @@ void SimulatorWalk::Memory::archive(Archive& archive) {
   archive(action, reward, terminated);
 }
 
-SimulatorWalk::SimulatorWalk(const World& world, Random random, Actor actor)
-    : simulator_(*world.environment), rows_(world), random_(random), actor_(std::move(actor)) {}
+SimulatorWalk::SimulatorWalk(const World& world, Random random, const Actor& actor)
+    : simulator_(*world.environment), rows_(world), random_(random), actor_(actor) {}
 
-void SimulatorWalk::clear() {
+void SimulatorWalk::forget_rows() {
   rows_.clear();
   row_ = not_encoded;
 }
 
-Sample SimulatorWalk::step() {
-  if (between_episodes_) begin_episode();
-  const Index action = actor_.act(features(), row());
-  Step step = simulator_.step(state_, action, random_);
-  const Sample sample{row_ + action, step.terminated ? rows_.termination() : rows_.row(step.next),
-                      step.reward};
-  move(std::move(step), sample.next);
-  return sample;
-}
-
-SimulatorWalk::Memory SimulatorWalk::remember() {
-  if (between_episodes_) begin_episode();
-  // A uniform policy does not look at the state, which then need not be encoded.
-  const bool looks = actor_.steered() || state_.is_index();
-  const Index action = actor_.act(features(), looks ? row() : not_encoded);
-  Step step = simulator_.step(state_, action, random_);
-  Memory memory{{state_, action, step.reward, step.next, step.terminated}};
-  move(std::move(step), not_encoded);
-  return memory;
+SimulatorWalk::Memory SimulatorWalk::end_and_remember() {
+  const State& from = state();
+  const Step& step = advance();
+  row_ = not_encoded;
+  return {{from, action_, step.reward, step.next, step.terminated}};
 }
 
 void SimulatorWalk::archive(Archive& archive) {
   archive(random_, actor_, between_episodes_);
-  archive_state(archive, state_);
+  archive_state(archive, steps_[latest_]->step.next);
   if (archive.restoring()) row_ = not_encoded;
 }
 
-void SimulatorWalk::begin_episode() {
-  state_ = simulator_.reset(random_);
+[[gnu::noinline]] void SimulatorWalk::begin_episode() {
+  steps_[latest_].emplace(simulator_.reset(random_));
+  between_episodes_ = false;
   row_ = not_encoded;
 }
 
-Index SimulatorWalk::row() {
-  if (row_ == not_encoded) row_ = rows_.row(state_);
-  return row_;
-}
-
-void SimulatorWalk::move(Step step, Index next_row) {
-  between_episodes_ = actor_.finish_step(step.reward, step.terminated || step.truncated);
-  state_ = std::move(step.next);
-  row_ = next_row;
-}
+[[gnu::noinline]] void SimulatorWalk::encode_state() { row_ = rows_.row(state()); }
 
 }  // namespace qtarget::detail

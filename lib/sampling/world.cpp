@@ -13,7 +13,7 @@ std::string text_of(const State& state) {
   if (state.is_index()) return std::to_string(state.index());
   std::vector<std::string> entries;
   for (const double entry : state.values()) entries.push_back(fmt::format("{:g}", entry));
-  return "(" + joined(entries) + ")";
+  return fmt::format("({})", joined(entries));
 }
 
 Simulator::Simulator(const Environment& environment)
@@ -28,8 +28,8 @@ State Simulator::reset(Random& random) const {
   return state;
 }
 
-Step Simulator::step(const State& state, Index action, Random& random) const {
-  Step step = environment_->step(state, action, random);
+[[gnu::noinline]] void Simulator::require_valid(const Step& step, const State& state,
+                                                Index action) const {
   const auto refusal = [&](const std::string& what) {
     return InputError("environment", fmt::format("step from state {} with action {} gave {}",
                                                  text_of(state), action, what));
@@ -37,11 +37,10 @@ Step Simulator::step(const State& state, Index action, Random& random) const {
   if (!std::isfinite(step.reward)) {
     throw refusal(fmt::format("the reward {}, which is not finite", step.reward));
   }
-  if (step.terminated) return step;
+  if (step.terminated) return;
   if (const auto fault = fault_of(*environment_, step.next)) {
     throw refusal(fmt::format("the state {}, {}", text_of(step.next), *fault));
   }
-  return step;
 }
 
 std::optional<std::string> fault_of(const Environment& environment, const State& state) {
@@ -62,21 +61,17 @@ std::optional<std::string> fault_of(const Environment& environment, const State&
                      spaces.low.size());
 }
 
-StateRows::StateRows(const World& world)
+StateEncoder::StateEncoder(const World& world)
     : map_(world.feature_map.get()),
       shared_(world.features.get()),
+      ones_map_(world.layout == Layout::state_sparse ? dynamic_cast<const OnesMap*>(map_)
+                                                     : nullptr),
+      ones_(ones_map_ != nullptr ? ones_map_->ones() : 0),
       own_(world.layout, map_->size(), world.environment->spaces().actions),
       phi_(own_.actions()),
       termination_(shared_ != nullptr ? shared_->rows() - own_.actions() : own_.append(phi_)) {}
 
-Index StateRows::row(const State& state) {
-  if (shared_ != nullptr) return state.index() * shared_->actions();
-  phi_.clear();
-  map_->encode(state, phi_);
-  return own_.append(phi_);
-}
-
-Sample StateRows::sample(const Transition& transition) {
+Sample StateEncoder::sample(const Transition& transition) {
   return {row(transition.state) + transition.action,
           transition.terminated ? termination_ : row(transition.next), transition.reward};
 }

@@ -1,9 +1,12 @@
+// What sampling draws from: an environment, whose answers are checked, and the rows of its states.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <optional>
 #include <string>
 
+#include "core/ones_map.hpp"
 #include "qtarget/detail/archive.hpp"
 #include "qtarget/detail/block.hpp"
 
@@ -16,6 +19,7 @@ struct World {
   std::shared_ptr<const Model> model{};            ///< Where there is one, it stands in for `step`.
   std::shared_ptr<const FeatureTable> features{};  ///< The rows of all the states, if finite.
   Layout layout = Layout::sparse;                  ///< For the rows of states that are vectors.
+  double values_per_state = 1;  ///< About how many numbers such a state's rows take to store.
 };
 
 std::string text_of(const State& state);
@@ -29,34 +33,69 @@ class Simulator {
   explicit Simulator(const Environment& environment);
 
   State reset(Random& random) const;
-  Step step(const State& state, Index action, Random& random) const;
+  Step step(const State& state, Index action, Random& random) const {
+    Step step = unchecked_step(state, action, random);
+    check(step, state, action);
+    return step;
+  }
+
+  /// The two halves of `step`. The check waits for the environment's arithmetic, so a caller with
+  /// other work to do can put that work between them.
+  Step unchecked_step(const State& state, Index action, Random& random) const {
+    return environment_->step(state, action, random);
+  }
+  void check(const Step& step, const State& state, Index action) const {
+    if (!is_plainly_valid(step)) [[unlikely]]
+      require_valid(step, state, action);
+  }
 
  private:
+  /// A quick test that nearly every step passes. `require_valid` has the last word on the others.
+  bool is_plainly_valid(const Step& step) const {
+    const Spaces& spaces = environment_->spaces();
+    const std::span<const double> values = step.next.values();
+    double sum = step.reward;
+    for (const double value : values) sum += value;
+    return std::isfinite(sum) && (spaces.states > 0 ? values.empty() && step.next.index() >= 0 &&
+                                                          step.next.index() < spaces.states
+                                                    : values.size() == spaces.low.size());
+  }
+  void require_valid(const Step& step, const State& state, Index action) const;
+
   std::unique_ptr<Environment> fork_;
   const Environment* environment_;
 };
 
-/// Where states are found in a FeatureTable. Finite states have their rows already. Vectors are
-/// encoded as they come, into a table that is cleared while it still fits in the cache.
-class StateRows {
+/// Finds states in a FeatureTable. Numbered states have their rows already. Vectors are encoded as
+/// they come, into a table of this object's own, which its user clears from time to time.
+class StateEncoder {
  public:
-  explicit StateRows(const World& world);
+  explicit StateEncoder(const World& world);
 
   const FeatureTable& table() const { return shared_ != nullptr ? *shared_ : own_; }
 
   /// The first row of a state. It stands until `clear`.
-  Index row(const State& state);
+  Index row(const State& state) {
+    if (shared_ != nullptr) return state.index() * shared_->actions();
+    if (ones_map_ != nullptr) {
+      const Index first = own_.rows();
+      ones_map_->write_ones(state, own_.append_ones(ones_));
+      return first;
+    }
+    phi_.clear();
+    map_->encode(state, phi_);
+    return own_.append(phi_);
+  }
   Index termination() const { return termination_; }
   Sample sample(const Transition& transition);
 
-  bool full() const { return own_.values().size() + own_.rows() > room; }
   void clear() { own_.truncate(own_.actions()); }
 
  private:
-  static constexpr std::size_t room = 8192;
-
   const FeatureMap* map_;
   const FeatureTable* shared_;
+  const OnesMap* ones_map_;  ///< The same map, where it can write into the table itself.
+  std::size_t ones_;
   FeatureTable own_;
   Encoding phi_;
   Index termination_;

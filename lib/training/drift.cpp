@@ -25,7 +25,8 @@ void start_lane(Drift& drift, std::size_t lane, Storage storage, const Coefficie
                 const UpdateCounter& counter, Count updates) {
   const double update = drift.per_update[lane] = per_update(agent);
   const double boundary = drift.per_boundary[lane] = per_boundary(storage, agent);
-  const double period = counter.clock.lambda ? 1 : static_cast<double>(counter.clock.period);
+  const double period =
+      counter.periods.clock().lambda ? 1 : static_cast<double>(counter.periods.clock().period);
   const auto length = static_cast<double>(updates);
   const double left = std::pow(update, length) * std::pow(boundary, std::ceil(length / period));
   drift.scale[lane] = 1;
@@ -66,7 +67,7 @@ double longest_epoch(Storage storage, const Coefficients& agent) {
 
 void begin_epoch(LaneWeights& weights, Storage storage, std::span<const Coefficients> lanes,
                  const UpdateCounter& counter, Count updates) {
-  if (storage == Storage::corrected && counter.clock.lambda) {
+  if (storage == Storage::corrected && counter.periods.clock().lambda) {
     throw std::logic_error("an agent with a `retention` needs a fixed period");
   }
   const Drift old = weights.drift;

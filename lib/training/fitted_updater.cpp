@@ -1,3 +1,4 @@
+// The updater of agents that have no sampled rule, such as fitted Q-iteration.
 #include <optional>
 
 #include "linalg/gram.hpp"
@@ -24,15 +25,12 @@ class FittedUpdater final : public Updater {
     return Schedule::never;
   }
 
-  void learn(const Block& block, UpdateCounter& counter) override {
-    if (!block.weights.empty()) return learn_whole_model(block, counter);
-    const double share = 1 / static_cast<double>(counter.batch);
-    for (const Sample& sample : block.samples) {
-      gram_sum_.add(*block.features, sample.pair, share);
-      add_backup(*block.features, sample, share);
-      if (++counter.in_batch < counter.batch) continue;
-      update(Gram(gram_sum_), counter);
-      gram_sum_ = GramSum(size());
+  void learn(std::span<const Seed> seeds, std::size_t count, OnlineSeeds* online) const override {
+    for (std::size_t k = 0; k < (online != nullptr ? count : 1); ++k) {
+      if (online != nullptr) act(seeds, *online);
+      for (const auto& [updater, counter, block] : seeds) {
+        static_cast<FittedUpdater*>(updater)->learn_block(block, *counter);
+      }
     }
   }
 
@@ -52,6 +50,28 @@ class FittedUpdater final : public Updater {
 
  private:
   Index size() const { return static_cast<Index>(theta_.size()); }
+
+  static void act(std::span<const Seed> seeds, OnlineSeeds& online) {
+    for (std::size_t s = 0; s < seeds.size(); ++s) {
+      const OnlineSeeds::Seed& seed = online.seeds[s];
+      for (Index action = 0; action < seed.features->actions(); ++action) {
+        seed.buffer[action] = seeds[s].updater->acting_value(*seed.features, seed.row + action);
+      }
+    }
+    online.step();
+  }
+
+  void learn_block(const Block& block, UpdateCounter& counter) {
+    if (!block.weights.empty()) return learn_whole_model(block, counter);
+    const double share = 1 / static_cast<double>(counter.batch);
+    for (const Sample& sample : block.samples) {
+      gram_sum_.add(*block.features, sample.pair, share);
+      add_backup(*block.features, sample, share);
+      if (++counter.in_batch < counter.batch) continue;
+      update(Gram(gram_sum_), counter);
+      gram_sum_ = GramSum(size());
+    }
+  }
 
   /// The model's G never changes, so it is factored once.
   void learn_whole_model(const Block& block, UpdateCounter& counter) {

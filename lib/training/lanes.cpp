@@ -8,11 +8,15 @@ namespace {
 /// Fewer agents than this are faster one by one than in the lanes of a vector.
 constexpr std::size_t fewest_in_lanes = 3;
 
-/// An agent whose epochs are short would make its neighbours pass over all their weights as often.
+/// Each epoch of drift.hpp ends with a pass over the weights of all the lanes. So an agent whose
+/// epochs are short is trained alone.
 bool fits_a_lane(const Agent& agent, const TrainingSetup& setup) {
   const SampledRule* rule = agent.definition().sampled;
   if (rule == nullptr) return false;
-  if (rule->storage < Storage::blended || setup.layout == Layout::dense) return true;
+  // Where an update writes a fifth of the weights or more, a pass over all of them costs little.
+  const bool writes_many =
+      setup.layout == Layout::dense || (setup.layout == Layout::state_dense && setup.actions < 5);
+  if (rule->storage < Storage::blended || writes_many) return true;
   const double epoch = longest_epoch(rule->storage, rule->coefficients(agent.options(), 1));
   return epoch >= static_cast<double>(setup.theta0.size());
 }
@@ -55,8 +59,9 @@ std::vector<std::vector<std::size_t>> group_into_lanes(std::span<const Agent> ag
 Lanes::Lanes(std::span<const Agent* const> agents, const TrainingSetup& setup, Random periods,
              Count length)
     : features_(setup.theta0.size()),
-      counter_{agents[0]->clock(), periods, std::max<Count>(1, agents[0]->common().batch.value())},
-      schedule_(agents[0]->common(), counter_.clock),
+      counter_{{agents[0]->clock(), periods},
+               std::max<Count>(1, agents[0]->common().batch.value())},
+      schedule_(agents[0]->common(), counter_.periods.clock()),
       stage_(schedule_.first()),
       updater_(agents[0]->definition().sampled ? rule_updater(agents, setup)
                                                : fitted_updater(*agents[0], setup)) {
@@ -64,7 +69,7 @@ Lanes::Lanes(std::span<const Agent* const> agents, const TrainingSetup& setup, R
     plan_tail(agents[0]->common(), length);
     tail_means_.assign(agents.size(), std::vector<double>(features_));
   }
-  settle();
+  apply_due_changes();
 }
 
 double Lanes::bytes(const Agent& first, std::size_t agents, std::size_t features) {
@@ -74,12 +79,13 @@ double Lanes::bytes(const Agent& first, std::size_t agents, std::size_t features
   return vectors * static_cast<double>((agents > 1 ? pack_width : 1) * features * sizeof(double));
 }
 
-/// A look at θ̄ costs a pass over the weights. So a long tail takes evenly spaced boundaries: at
-/// least a thousand, and more while they cost less than the samples between them.
+/// Adding θ̄ to the tail average costs a pass over the weights. So a long tail takes evenly spaced
+/// boundaries: at least a thousand, and more while they cost less than the samples between them.
 void Lanes::plan_tail(const AgentOptions& options, Count length) {
   const Count share = tail_boundaries(options.tail, length);
   if (options.batch != full_batch) {
-    const double samples = static_cast<double>(counter_.batch) * counter_.clock.mean_period();
+    const double samples =
+        static_cast<double>(counter_.batch) * counter_.periods.clock().mean_period();
     const double affordable = (64 + 4 * static_cast<double>(features_)) / samples;
     snapshot_stride_ = std::max<Count>(1, std::min(share / 1000, static_cast<Count>(affordable)));
   }
@@ -87,20 +93,34 @@ void Lanes::plan_tail(const AgentOptions& options, Count length) {
 }
 
 void Lanes::learn(const Block& block) {
-  if (!block.weights.empty()) {
-    updater_->learn(block, counter_);
-    return settle();
-  }
-  for (auto rest = block.samples; !rest.empty();) {
-    Count count = counter_.samples_to_update(ready_until_, std::ssize(rest));
-    count = counter_.samples_to_boundary(next_snapshot_, count);
-    updater_->learn({block.features, rest.first(count)}, counter_);
-    rest = rest.subspan(count);
-    settle();
+  learn(std::array{this}, {&block, 1}, std::ssize(block.samples), nullptr);
+}
+
+void Lanes::learn(std::span<Lanes* const> seeds, std::span<const Block> blocks, Count count,
+                  OnlineSeeds* online) {
+  std::array<Updater::Seed, most_interleaved> work;
+  for (Count done = 0; done < count;) {
+    // The whole model is one update. Samples are cut where something falls due for any seed.
+    Count length = count - done;
+    for (std::size_t s = 0; s < seeds.size() && blocks[s].weights.empty(); ++s) {
+      length = seeds[s]->samples_until_due(length);
+    }
+    for (std::size_t s = 0; s < seeds.size(); ++s) {
+      work[s] = {seeds[s]->updater_.get(), &seeds[s]->counter_, blocks[s]};
+      if (online == nullptr) work[s].block.samples = blocks[s].samples.subspan(done, length);
+    }
+    seeds[0]->updater_->learn(std::span(work).first(seeds.size()), length, online);
+    for (Lanes* seed : seeds) seed->apply_due_changes();
+    done += length;
   }
 }
 
-void Lanes::settle() {
+Count Lanes::samples_until_due(Count most) const {
+  return counter_.samples_to_boundary(next_snapshot_,
+                                      counter_.samples_to_update(ready_until_, most));
+}
+
+void Lanes::apply_due_changes() {
   if (counter_.updates == ready_until_) {
     while (stage_.end_update <= counter_.updates) stage_ = schedule_.after(stage_);
     const Count ready = updater_->prepare(stage_.factor, counter_);

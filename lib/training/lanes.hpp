@@ -1,3 +1,4 @@
+// Trains up to eight agents at once, one in each lane of a vector, under their schedule and tail.
 #pragma once
 
 #include <memory>
@@ -14,8 +15,8 @@ namespace qtarget::detail {
 std::vector<std::vector<std::size_t>> group_into_lanes(std::span<const Agent> agents,
                                                        const TrainingSetup& setup);
 
-/// One such group, on one seed. What it learns does not depend on how its samples are cut into
-/// blocks, nor on being archived and restored.
+/// One such group of agents, on one seed. What it learns does not depend on how its samples are cut
+/// into blocks, nor on being archived and restored.
 class Lanes {
  public:
   /// The agents must outlive it. `length` is the boundaries of the whole run, for the tail.
@@ -26,6 +27,10 @@ class Lanes {
   static double bytes(const Agent& first, std::size_t agents, std::size_t features);
 
   void learn(const Block& block);
+  /// The same for one group on several seeds, with `count` samples each. With `online`, each block
+  /// is a view of the one sample that it makes for that seed.
+  static void learn(std::span<Lanes* const> seeds, std::span<const Block> blocks, Count count,
+                    OnlineSeeds* online);
 
   const UpdateCounter& counter() const { return counter_; }
   const Updater& updater() const { return *updater_; }
@@ -35,8 +40,10 @@ class Lanes {
 
  private:
   void plan_tail(const AgentOptions& options, Count length);
-  /// Does what has fallen due at this update.
-  void settle();
+  /// Prepares the updater for a new step size or epoch, and adds θ̄ to the tail average, where this
+  /// update is the time for either.
+  void apply_due_changes();
+  Count samples_until_due(Count most) const;
 
   std::size_t features_;
   UpdateCounter counter_;

@@ -1,3 +1,4 @@
+// Learner: one agent, fed one transition at a time by the user's own loop.
 #include "qtarget/learner.hpp"
 
 #include <fmt/core.h>
@@ -98,9 +99,8 @@ struct Learner::Parts {
 
   /// All that must be alike for saved state to fit.
   std::string build() const {
-    std::string text = fmt::format("{} with {} weights, {} actions, layout {}, gamma={}",
-                                   agent.type(), options.theta0.size(), actions(),
-                                   static_cast<int>(world.layout), options.gamma);
+    std::string text = fmt::format("{} with {} weights, {} actions, gamma={}", agent.type(),
+                                   options.theta0.size(), actions(), options.gamma);
     for (const auto& [name, value] : detail::settings_of(agent)) {
       text += fmt::format(" {}={}", name, value);
     }
@@ -110,7 +110,7 @@ struct Learner::Parts {
   detail::World world;
   LearnerOptions options;
   Agent agent;
-  detail::StateRows rows;
+  detail::StateEncoder rows;
   detail::Lanes lanes;
   Random exploration;
 };
@@ -136,14 +136,14 @@ void Learner::observe(const Transition& transition) {
   if (!std::isfinite(transition.reward)) {
     throw InputError("reward", fmt::format("must be finite, not {}", transition.reward));
   }
-  if (parts_->rows.full()) parts_->rows.clear();
+  parts_->rows.clear();
   const detail::Sample sample = parts_->rows.sample(transition);
   parts_->lanes.learn({&parts_->rows.table(), {&sample, 1}});
 }
 
 std::vector<double> Learner::q(const State& state) {
   parts_->require_state(state, "state");
-  if (parts_->rows.full()) parts_->rows.clear();
+  parts_->rows.clear();
   Index row = parts_->rows.row(state);
   std::vector<double> values(parts_->actions());
   for (double& q : values) q = parts_->lanes.updater().acting_value(parts_->rows.table(), row++);
@@ -188,6 +188,11 @@ void Learner::restore(std::string_view saved) {
   detail::Archive archive(*contents);
   std::string build;
   archive(build);
+  // Format 1 also named the layout of the features, on which the stored weights do not depend.
+  constexpr std::string_view layout = ", layout 0";
+  if (const auto at = build.find(layout.substr(0, layout.size() - 1)); at != std::string::npos) {
+    build.erase(at, layout.size());
+  }
   if (build != parts_->build()) {
     throw InputError(
         fmt::format("the saved learner is {}; this one is {}", build, parts_->build()));

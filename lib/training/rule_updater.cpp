@@ -1,36 +1,15 @@
+// The updater of agents with a sampled rule. It owns their weights in the kernels' order, and
+// calls the kernel that was compiled from the rule.
+#include <algorithm>
 #include <cmath>
 
 #include "qtarget/detail/schedule.hpp"
+#include "qtarget/detail/weight_order.hpp"
 #include "training/drift.hpp"
 #include "training/updater.hpp"
 
 namespace qtarget::detail {
 namespace {
-
-/// Whole cache lines, and for tabular features the zeros that termination reads.
-std::size_t padded_size(const TrainingSetup& setup) {
-  const std::size_t spare = setup.layout == Layout::tabular ? setup.actions : 0;
-  return (setup.theta0.size() + spare + pack_width - 1) / pack_width * pack_width;
-}
-
-LaneWeights first_weights(const TrainingSetup& setup, std::size_t lanes, Storage storage,
-                          bool batched) {
-  const std::size_t size = padded_size(setup);
-  LaneWeights weights{.target = AlignedVector<double>(size * lanes),
-                      .auxiliary = {},
-                      .written = WriteLog(storage == Storage::single ? 0 : size),
-                      .pending = AlignedVector<double>(batched ? size * lanes : 0),
-                      .touched = WriteLog(batched ? size : 0)};
-  for (std::size_t feature = 0; feature < setup.theta0.size(); ++feature) {
-    std::fill_n(&weights.target[feature * lanes], lanes, setup.theta0[feature]);
-  }
-  if (storage == Storage::copied) weights.auxiliary = weights.target;
-  if (storage >= Storage::blended) {
-    weights.auxiliary.resize(size * lanes);
-    weights.seen.resize(size);
-  }
-  return weights;
-}
 
 void archive_drift(Archive& archive, Drift& drift) {
   for (PerLane* numbers : {&drift.scale, &drift.offset, &drift.per_update, &drift.per_boundary,
@@ -39,27 +18,18 @@ void archive_drift(Archive& archive, Drift& drift) {
   }
 }
 
-void archive_log(Archive& archive, WriteLog& log, std::size_t features) {
-  std::uint64_t count = log.count;
-  archive(count);
-  log.count = count;
-  const std::span noted(log.entries.data(), log.overflowed() ? 0 : log.count);
-  archive.values(noted);
-  for (const Index feature : noted) {
-    if (static_cast<std::size_t>(feature) >= features)
-      throw InputError("the saved state is damaged");
-  }
-}
-
 class RuleUpdater final : public Updater {
  public:
   RuleUpdater(std::span<const Agent* const> agents, const TrainingSetup& setup)
       : agents_(agents.begin(), agents.end()),
         rule_(*agents[0]->definition().sampled),
-        lanes_(agents.size() > 1 ? pack_width : 1),
+        kind_{setup.layout, agents.size() > 1, false, setup.instructions},
+        lanes_(kind_.in_lanes ? pack_width : 1),
+        features_(static_cast<Index>(setup.theta0.size())),
+        order_(setup.layout, features_, setup.actions, kind_.in_lanes),
+        stored_size_(is_by_state(setup.layout) ? rounded_up(features_, pack_width) : order_.slots),
         gamma_(setup.gamma),
-        kernel_(rule_.kernel(setup.layout, lanes_ > 1, setup.instructions)),
-        weights_(first_weights(setup, lanes_, rule_.storage, agents[0]->common().batch != 1)) {
+        weights_(first_weights(setup.theta0)) {
     agents_.resize(lanes_, agents.back());  // A spare lane repeats the last agent.
   }
 
@@ -70,46 +40,106 @@ class RuleUpdater final : public Updater {
     return epoch_;
   }
 
-  void learn(const Block& block, UpdateCounter& counter) override {
-    kernel_({weights_, counter, members_.data(), gamma_, block});
+  void learn(std::span<const Seed> seeds, std::size_t count, OnlineSeeds* online) const override {
+    std::array<SeedWork, most_interleaved> work;
+    for (std::size_t s = 0; s < seeds.size(); ++s) {
+      auto& own = static_cast<RuleUpdater&>(*seeds[s].updater);
+      const double batch_share = 1 / static_cast<double>(seeds[s].counter->batch);
+      work[s] = {&own.weights_, seeds[s].counter, own.members_.data(),
+                 gamma_,        batch_share,      seeds[s].block};
+    }
+    KernelKind kind = kind_;
+    kind.online = online != nullptr;
+    rule_.kernel(kind)({std::span(work).first(seeds.size()), count, online});
   }
 
   void target(std::size_t lane, std::span<double> theta) const override {
-    for (std::size_t j = 0; j < theta.size(); ++j) theta[j] = weights_.target[j * lanes_ + lane];
+    for_each_weight([&](Index j, std::size_t at) { theta[j] = weights_.target[at + lane]; });
     if (!drifts()) return;
-    for (std::size_t j = 0; j < theta.size(); ++j) {
-      theta[j] += weights_.drift.offset[lane] * weights_.auxiliary[j * lanes_ + lane];
-    }
+    const double offset = weights_.drift.offset[lane];
+    for_each_weight(
+        [&](Index j, std::size_t at) { theta[j] += offset * weights_.auxiliary[at + lane]; });
   }
 
   double acting_value(const FeatureTable& features, Index row) const override {
     const auto dot = [&](const AlignedVector<double>& vector) {
       double sum = 0;
-      features.for_each(row, [&](Index j, double value) { sum += value * vector[j * lanes_]; });
+      features.for_each(
+          row, [&](Index j, double value) { sum += value * vector[order_.slot(j) * lanes_]; });
       return sum;
     };
     if (rule_.storage == Storage::single) return dot(weights_.target);
     if (rule_.storage == Storage::copied) return dot(weights_.auxiliary);
     const Drift& drift = weights_.drift;
-    const double gap = rule_.storage == Storage::blended ? drift.scale[0] : 0;
-    return dot(weights_.target) + (drift.offset[0] + gap) * dot(weights_.auxiliary);
+    const double factor =
+        drift.offset[0] + (rule_.storage == Storage::blended ? drift.scale[0] : 0);
+    return dot(weights_.target) + factor * dot(weights_.auxiliary);
   }
 
+  /// The weights are stored in the features' own order, so that stored state fits any layout.
   void archive(Archive& archive) override {
     double step_factor = step_factor_;
     archive(step_factor);
     archive_drift(archive, weights_.drift);
     set_step_factor(step_factor);
     for (auto* vector : {&weights_.target, &weights_.auxiliary, &weights_.pending}) {
-      archive.values(std::span(*vector));
+      archive_weights(archive, *vector);
     }
-    archive_log(archive, weights_.written, features());
-    archive_log(archive, weights_.touched, features());
+    archive_log(archive, weights_.written);
+    archive_log(archive, weights_.touched);
   }
 
  private:
   bool drifts() const { return rule_.storage >= Storage::blended; }
-  std::size_t features() const { return weights_.target.size() / lanes_; }
+
+  /// Calls `visit(feature, place of its first lane)` for each feature.
+  void for_each_weight(const auto& visit) const {
+    for (Index first = 0; first < features_; first += order_.width) {
+      const std::size_t block = order_.slot(first);
+      for (Index j = 0; j < order_.width; ++j)
+        visit(first + j, (block + j * order_.entry_step) * lanes_);
+    }
+  }
+
+  LaneWeights first_weights(std::span<const double> theta0) const {
+    const bool batched = agents_[0]->common().batch != 1;
+    const std::size_t doubles = order_.slots * lanes_;
+    LaneWeights weights{.target = AlignedVector<double>(doubles),
+                        .auxiliary = {},
+                        .written = WriteLog(rule_.storage == Storage::single ? 0 : stored_size_),
+                        .pending = AlignedVector<double>(batched ? doubles : 0),
+                        .touched = WriteLog(batched ? stored_size_ : 0)};
+    for_each_weight(
+        [&](Index j, std::size_t at) { std::fill_n(&weights.target[at], lanes_, theta0[j]); });
+    if (rule_.storage == Storage::copied) weights.auxiliary = weights.target;
+    if (drifts()) {
+      weights.auxiliary.resize(doubles);
+      weights.seen.resize(order_.slots);
+    }
+    return weights;
+  }
+
+  void archive_weights(Archive& archive, AlignedVector<double>& weights) const {
+    if (weights.empty() || !is_by_state(kind_.layout)) return archive.values(std::span(weights));
+    std::vector<double> stored(stored_size_ * lanes_);
+    for_each_weight(
+        [&](Index j, std::size_t at) { std::copy_n(&weights[at], lanes_, &stored[j * lanes_]); });
+    archive.values(std::span(stored));
+    for_each_weight(
+        [&](Index j, std::size_t at) { std::copy_n(&stored[j * lanes_], lanes_, &weights[at]); });
+  }
+
+  void archive_log(Archive& archive, WriteLog& log) const {
+    std::uint64_t count = log.count;
+    archive(count);
+    log.count = count;
+    for (Index& slot : std::span(log.entries.data(), log.overflowed() ? 0 : log.count)) {
+      Index feature = order_.feature(slot);
+      archive(feature);
+      if (feature < 0 || feature >= features_) throw InputError("the saved state is damaged");
+      slot = static_cast<Index>(order_.slot(feature));
+    }
+  }
 
   void set_step_factor(double step_factor) {
     if (step_factor == step_factor_) return;
@@ -125,10 +155,11 @@ class RuleUpdater final : public Updater {
     if (drifts()) epoch_ = choose_epoch();
   }
 
-  /// Long enough to pay for a pass over the weights, and no longer: rounding builds up in it.
+  /// An epoch ends with a pass over the weights, so it is long enough to pay for that. It is no
+  /// longer, since rounding errors build up within it.
   Count choose_epoch() const {
     const Count batch = agents_[0]->common().batch.value();
-    const Count samples = std::max<Count>(1024, 2 * static_cast<Count>(features()));
+    const Count samples = std::max<Count>(1024, 2 * static_cast<Count>(stored_size_));
     auto updates =
         static_cast<double>(batch == full_batch ? 1 : std::max<Count>(1, samples / batch));
     for (const Coefficients& lane : coefficients_) {
@@ -139,9 +170,12 @@ class RuleUpdater final : public Updater {
 
   std::vector<const Agent*> agents_;
   const SampledRule& rule_;
+  KernelKind kind_;
   std::size_t lanes_;
+  Index features_;
+  WeightOrder order_;
+  std::size_t stored_size_;  ///< The weights of a lane in stored state, with their padding.
   double gamma_;
-  Kernel kernel_;
   LaneWeights weights_;
   double step_factor_ = unknown;
   std::vector<Coefficients> coefficients_;

@@ -1,3 +1,4 @@
+// The weights of an agent, or of several in vector lanes, and the way that samples change them.
 #pragma once
 
 #include <memory>
@@ -19,15 +20,25 @@ struct TrainingSetup {
   std::span<const double> held{};  ///< θ₀'s part outside the range of G. Empty without a model.
 };
 
-/// The weights of the agents in some lanes, and the way that they change.
 class Updater {
  public:
+  /// One seed's share of a call of `learn`.
+  struct Seed {
+    Updater* updater;
+    UpdateCounter* counter;
+    Block block;
+  };
+
   virtual ~Updater() = default;
 
   /// Gets ready for updates at this factor on the steps, and returns how many it is ready for.
   /// It is called between updates.
   virtual Count prepare(double step_factor, const UpdateCounter& counter) = 0;
-  virtual void learn(const Block& block, UpdateCounter& counter) = 0;
+
+  /// Learns from `count` samples on each of some seeds, whose updaters are of the same agents as
+  /// this one. The samples are those of the blocks, or else `online` makes them one at a time. What
+  /// a seed learns does not depend on the others.
+  virtual void learn(std::span<const Seed> seeds, std::size_t count, OnlineSeeds* online) const = 0;
 
   /// θ̄.
   virtual void target(std::size_t lane, std::span<double> theta) const = 0;

@@ -128,7 +128,7 @@ TEST_CASE("where there are no twins there is a reason, and still samples") {
   CHECK(problem.projection == nullptr);
   CHECK_THAT(problem.no_twins, contains(reason));
   const auto sampler = problem.sampler();
-  CHECK(sampler->open(0, 0, {})->next(1).features->layout() == problem.layout);
+  CHECK(sampler->open(0, 0)->next(1).features->layout() == problem.layout);
 }
 
 TEST_CASE("the largest ‖φ‖² of vector states covers corners that random actions do not reach") {

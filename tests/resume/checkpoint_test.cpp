@@ -17,12 +17,17 @@ namespace {
 
 constexpr Count all_jobs = 60, first_ordered = 5;
 
-/// ResultAccumulator that are large, and that list the results in the order of their folding.
+/// A large accumulator, which lists the results in the order in which it gets them.
 struct Listing final : JobSet, ResultAccumulator {
   Count jobs() const override { return all_jobs; }
   Count unordered_jobs() const override { return first_ordered; }
   double share(Count) const override { return 1.0 / all_jobs; }
   std::unique_ptr<Job> open(Count) const override { return nullptr; }
+  std::vector<Count> bundle_of(Count job) const override {
+    // With a stride of 3, the bundles are jobs 0 and 3, 1 and 4, 2 and 5, then 6 and 9, and so on.
+    const Count first = stride == 0 || job / stride % 2 == 0 ? job : job - stride;
+    return stride == 0 ? std::vector{job} : std::vector{first, first + stride};
+  }
   bool outdates(std::uint32_t format) const override { return format < oldest_trusted; }
   void accumulate(Count, StoredBytes result) override {
     accumulated.push_back(std::stol(std::string(result.bytes)));
@@ -31,6 +36,7 @@ struct Listing final : JobSet, ResultAccumulator {
 
   std::vector<Count> accumulated;
   std::uint32_t oldest_trusted = 1;
+  Count stride = 0;
   std::string ballast = std::string(1 << 20, 'x');
 };
 
@@ -45,7 +51,7 @@ struct OpenRun {
   void finish(Count job, std::size_t padding = 0) {
     queue.submit({job, 1, true, std::to_string(job) + std::string(padding, ' ')});
   }
-  void finish_next() { finish(queue.try_take()->job); }
+  void finish_next() { finish(queue.try_take().at(0).job); }
   void save() {
     checkpoint.save(queue, [] { return "heading"; });
   }
@@ -66,13 +72,14 @@ TEST_CASE(
   std::vector<Count> accumulated;
   for (bool closed = false; !closed;) {
     OpenRun run(folder);
+    run.listing.stride = random.below(4);
     std::map<Count, JobState> posted = saved;
     std::vector<Count> held;
     while (random.uniform() > 0.04 && !run.queue.closed()) {
-      if (const auto state = held.size() < 4 ? run.queue.try_take() : std::nullopt) {
-        REQUIRE_FALSE(posted[state->job].finished);
-        REQUIRE(state->bytes == posted[state->job].bytes);
-        held.push_back(state->job);
+      for (const JobState& state : held.size() < 4 ? run.queue.try_take() : Bundle()) {
+        REQUIRE_FALSE(posted[state.job].finished);
+        REQUIRE(state.bytes == posted[state.job].bytes);
+        held.push_back(state.job);
       }
       const Count job = held[static_cast<std::size_t>(random.uniform() * std::ssize(held))];
       if (random.uniform() < 0.5) {
@@ -105,7 +112,7 @@ TEST_CASE("large totals are written once, and then only the new work") {
   CHECK(file_size(folder / "checkpoint.3") < 200);
 
   SECTION("until that outweighs them") {
-    first.finish(first.queue.try_take()->job, whole.size());
+    first.finish(first.queue.try_take().at(0).job, whole.size());
     first.save();
     CHECK(testing::files_in(folder.path()).size() == 1);
     CHECK(OpenRun(folder).listing.accumulated == std::vector<Count>{0, 1, 2, 3});
@@ -115,7 +122,7 @@ TEST_CASE("large totals are written once, and then only the new work") {
     OpenRun second(folder);
     CHECK(second.damaged == std::vector{folder / "checkpoint.2"});
     CHECK(second.listing.accumulated == std::vector<Count>{0, 2});
-    CHECK(second.queue.try_take()->job == 1);
+    CHECK(second.queue.try_take().at(0).job == 1);
   }
   SECTION("the supplement of another checkpoint is passed over") {
     const Scratch other;
@@ -154,27 +161,27 @@ TEST_CASE("an outdated result is found again, whether it was accumulated or is i
   CHECK(run.queue.done() == 0);
   run.queue.replay({0, 1, true, "0", 1});
   CHECK(run.listing.accumulated.empty());
-  CHECK(run.queue.try_take()->job == 0);
+  CHECK(run.queue.try_take().at(0).job == 0);
 }
 
 TEST_CASE("results do not pile up behind a slow job") {
   const Scratch folder;
   OpenRun run(folder);
   for (Count job = 0; job < first_ordered; ++job) run.finish_next();
-  const Count slow = run.queue.try_take()->job;
+  const Count slow = run.queue.try_take().at(0).job;
   int waiting = 0;
-  for (; const auto state = run.queue.try_take(); ++waiting) {
-    run.finish(state->job, 16 << 20);
+  for (Bundle bundle; !(bundle = run.queue.try_take()).empty(); ++waiting) {
+    run.finish(bundle[0].job, 16 << 20);
   }
   CHECK(waiting == 4);
   run.finish(slow);
-  CHECK(run.queue.try_take());
+  CHECK(!run.queue.try_take().empty());
 }
 
 TEST_CASE("totals that a failed fold left half-changed are never saved") {
   const Scratch folder;
   OpenRun run(folder);
-  CHECK_THROWS(run.queue.submit({run.queue.try_take()->job, 1, true, "no number"}));
+  CHECK_THROWS(run.queue.submit({run.queue.try_take().at(0).job, 1, true, "no number"}));
   CHECK_THROWS(run.save());
   CHECK(!exists(run.checkpoint.file()));
 }

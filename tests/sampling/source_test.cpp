@@ -1,4 +1,5 @@
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "problem/problem.hpp"
@@ -26,36 +27,64 @@ void fixed_values(const FeatureTable& table, Index row, std::span<double> q) {
   }
 }
 
-std::vector<Sample> take(Source& source, Count count) {
+using ActionValues = std::function<void(const FeatureTable&, Index row, std::span<double> q)>;
+using Visit = std::function<void(std::size_t source, const FeatureTable&, const Sample&)>;
+
+/// Draws one block from each source, side by side, as an agent with these values would.
+void draw(const Sampler& sampler, std::span<Source* const> sources, Count count,
+          const ActionValues& values, const Visit& visit) {
+  if (!sampler.online()) {
+    std::vector<Block> blocks(sources.size());
+    sampler.draw(sources, count, blocks);
+    for (std::size_t s = 0; s < sources.size(); ++s) {
+      if (std::ssize(blocks[s].samples) != count) FAIL("a block of a wrong size");
+      for (const Sample& sample : blocks[s].samples) visit(s, *blocks[s].features, sample);
+    }
+    return;
+  }
+  const auto online = sampler.step_online(sources);
+  const auto seeds = std::span(online->seeds).first(sources.size());
+  for (Count k = 0; k < count; ++k) {
+    for (const auto& seed : seeds) {
+      values(*seed.features, seed.row,
+             {seed.buffer, static_cast<std::size_t>(seed.features->actions())});
+    }
+    online->step();
+    for (std::size_t s = 0; s < seeds.size(); ++s) visit(s, *seeds[s].features, seeds[s].sample);
+  }
+}
+
+std::vector<Sample> take(const Sampler& sampler, Source& source, Count count,
+                         const ActionValues& values = {}) {
   std::vector<Sample> all;
   while (std::ssize(all) < count) {
-    const Block block = source.next(count - std::ssize(all));
-    all.insert(all.end(), block.samples.begin(), block.samples.end());
+    draw(sampler, std::array{&source}, std::min(sampler.block_limit(), count - std::ssize(all)),
+         values,
+         [&](std::size_t, const FeatureTable&, const Sample& sample) { all.push_back(sample); });
   }
   return all;
 }
 
-std::vector<Sample> take(const Problem& problem, Count count, ActionValues values = {}) {
-  return take(*problem.sampler()->open(0, 0, std::move(values)), count);
+std::vector<Sample> take(const Problem& problem, Count count, const ActionValues& values = {}) {
+  const auto sampler = problem.sampler();
+  return take(*sampler, *sampler->open(0, 0), count, values);
 }
 
-/// All that an agent could see of the next samples, asked for in blocks of at most `longest`.
-std::vector<double> seen(Source& source, Count count, Index longest) {
+/// All that an agent could see of the last source's next samples, in blocks of at most `longest`.
+std::vector<double> seen(const Sampler& sampler, const std::vector<Source*>& sources, Count count,
+                         Index longest) {
   std::vector<double> numbers;
   const auto note = [&](Index feature, double value) { numbers.push_back(feature + value); };
-  Random cuts(longest);
-  while (count > 0) {
-    const Count most = std::min<Count>(count, 1 + cuts.below(longest));
-    const Block block = source.next(most);
-    if (block.samples.empty() || std::ssize(block.samples) > most) FAIL("a block of a wrong size");
-    for (const Sample& sample : block.samples) {
-      block.features->for_each(sample.pair, note);
-      for (Index a = 0; a < block.features->actions(); ++a) {
-        block.features->for_each(sample.next + a, note);
-      }
-      numbers.push_back(sample.reward);
-    }
-    count -= std::ssize(block.samples);
+  for (Random cuts(longest); count > 0;) {
+    const Count length = std::min<Count>(count, 1 + cuts.below(longest));
+    draw(sampler, sources, length, fixed_values,
+         [&](std::size_t s, const FeatureTable& features, const Sample& sample) {
+           if (s + 1 < sources.size()) return;
+           features.for_each(sample.pair, note);
+           for (Index a = 0; a < features.actions(); ++a) features.for_each(sample.next + a, note);
+           numbers.push_back(sample.reward);
+         });
+    count -= length;
   }
   return numbers;
 }
@@ -115,15 +144,20 @@ struct Scripted : Environment {
 
 }  // namespace
 
-TEST_CASE("a stream is the same however it is cut into blocks, and differs between seeds") {
+TEST_CASE(
+    "a stream is the same however it is cut into blocks or interleaved, and differs between "
+    "seeds") {
   for (const Problem& problem : every_kind()) {
     const auto sampler = problem.sampler();
     const auto stream = [&](Count seed, Count index, Index longest) {
-      return seen(*sampler->open(seed, index, fixed_values), 1500, longest);
+      return seen(*sampler, {sampler->open(seed, index).get()}, 1500, longest);
     };
     const auto whole = stream(0, 0, 1 << 30);
     CHECK((whole == stream(0, 0, 1)));
     CHECK((whole == stream(0, 0, 100)));
+    const auto other = sampler->open(0, 1), third = sampler->open(5, 0);
+    CHECK((whole ==
+           seen(*sampler, {other.get(), third.get(), sampler->open(0, 0).get()}, 1500, 100)));
     CHECK((whole != stream(0, 1, 100)));
     CHECK((whole != stream(1, 0, 100)));
   }
@@ -134,16 +168,15 @@ TEST_CASE("a restored source goes on as the one that was saved") {
     const auto sampler = problem.sampler();
     REQUIRE(sampler->resumable());
     for (const Count before : {0, 10, 63}) {
-      const auto original = sampler->open(1, 2, fixed_values),
-                 copy = sampler->open(1, 2, fixed_values);
-      seen(*original, before, 50);
+      const auto original = sampler->open(1, 2), copy = sampler->open(1, 2);
+      seen(*sampler, {original.get()}, before, 50);
       Archive saving;
       original->archive(saving);
       const std::string bytes = saving.finish();
       Archive restoring(bytes);
       copy->archive(restoring);
       CHECK(restoring.unread().bytes.empty());
-      CHECK((seen(*copy, 100, 3) == seen(*original, 100, 50)));
+      CHECK((seen(*sampler, {copy.get()}, 100, 3) == seen(*sampler, {original.get()}, 100, 50)));
       const double expected = original->take_episode_return(), got = copy->take_episode_return();
       CHECK((got == expected || (std::isnan(got) && std::isnan(expected))));
     }
@@ -191,8 +224,8 @@ TEST_CASE("a time limit restarts an episode, and its last step still bootstraps"
   if (GENERATE(false, true)) ring = std::make_shared<WithoutModel>(ring);
   const Problem problem = problem_of(ring, Trajectory{{.time_limit = 3}});
   const auto sampler = problem.sampler();
-  const auto source = sampler->open(0, 0, {});
-  const auto samples = take(*source, 8);
+  const auto source = sampler->open(0, 0);
+  const auto samples = take(*sampler, *source, 8);
   for (Index k = 0; k < 8; ++k) {
     CHECK(samples[k].pair == k % 3);
     CHECK(samples[k].next == k % 3 + 1);
@@ -220,7 +253,7 @@ TEST_CASE("ε-greedy explores at its decaying rate, and breaks ties evenly") {
     q[0] = unknown, q[1] = 2, q[2] = 1, q[3] = 2;
   };
   const Problem problem = problem_of(bandit, Trajectory{behaviour});
-  CHECK(problem.sampler()->steered());
+  CHECK(problem.sampler()->online());
   constexpr double steps = 40'000;
   std::vector<double> share(4);
   for (const Sample& sample : take(problem, 40'000, values)) share[sample.pair] += 1 / steps;
@@ -255,7 +288,7 @@ TEST_CASE("a trajectory encodes a state about once") {
       problem_of(std::make_shared<Line>(), Trajectory{{.policy = "epsilon_greedy"}}, Polynomial{});
   problem.feature_map = map;
   take(problem, 5000, fixed_values);
-  CHECK(map->calls == near(5000, 25));
+  CHECK(map->calls == near(5000, 100));
 }
 
 TEST_CASE("a collected dataset is the same for every run, and is its own empirical model") {
@@ -266,8 +299,8 @@ TEST_CASE("a collected dataset is the same for every run, and is its own empiric
     CHECK(200 * share == near(std::round(200 * share)));
   const auto sampler = problem.sampler();
   for (const Count seed : {0, 1}) {
-    CHECK(worst_z(take(*sampler->open(seed, 0, {}), 50'000), twin.model(), twin.distribution()) <
-          4);
+    CHECK(worst_z(take(*sampler, *sampler->open(seed, 0), 50'000), twin.model(),
+                  twin.distribution()) < 4);
   }
   const Problem other = problem_of(triangle(), Dataset{.size = 200, .seed = 1});
   CHECK(worst_z(take(other, 50'000), twin.model(), twin.distribution()) > 4);

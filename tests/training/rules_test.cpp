@@ -17,6 +17,8 @@ using Weights = std::vector<double>;
 namespace {
 
 constexpr double discount = 0.9;
+constexpr std::array every_layout{Layout::tabular, Layout::sparse, Layout::dense,
+                                  Layout::state_sparse, Layout::state_dense};
 
 struct Course {
   testing::SharedFeatures features;
@@ -28,6 +30,22 @@ struct Course {
   }
 };
 
+/// Each action has a copy of the state's features. Sparse ones are 1 unless there are five actions.
+/// One state, which the choice of the layout does not look at, breaks that form.
+Matrix state_features(Layout layout, Index states, Index actions, Random& random) {
+  const Index width = layout == Layout::state_dense ? 7 : 45;
+  Matrix phi = Matrix::Zero(states * actions, width * actions);
+  for (Index state = 0; state < states; ++state) {
+    for (Index k = 0; k < (layout == Layout::state_dense ? width : 5); ++k) {
+      const Index j = layout == Layout::state_dense ? k : 9 * k + random.below(9);
+      const double value = layout == Layout::state_sparse && actions != 5 ? 1 : random.normal() / 3;
+      for (Index a = 0; a < actions; ++a) phi(state * actions + a, a * width + j) = value;
+    }
+  }
+  if (states > 128) phi(1 * actions, phi.cols() - 1) = 0.5;
+  return phi;
+}
+
 Course random_course(Layout layout, Index actions, std::size_t samples, Index states = 40) {
   Random random(7, static_cast<int>(layout), actions);
   Course course;
@@ -35,6 +53,9 @@ Course random_course(Layout layout, Index actions, std::size_t samples, Index st
     course.features = testing::aggregated_features(states, actions, 1);
   } else if (layout == Layout::dense) {
     course.features = testing::random_features({states, actions, 11}, random);
+  } else if (is_by_state(layout)) {
+    course.features =
+        testing::features_of(state_features(layout, states, actions, random), actions);
   } else {
     Matrix phi = Matrix::Zero(states * actions, 90);
     for (Index k = 0; k < 3 * phi.rows(); ++k) phi(k / 3, random.below(90)) = random.normal() / 2;
@@ -122,10 +143,11 @@ std::vector<std::vector<Agent>> families(const AgentOptions& common) {
 }  // namespace
 
 TEST_CASE("every kernel follows its rule as written, alone and in lanes") {
-  const Layout layout = GENERATE(Layout::tabular, Layout::sparse, Layout::dense);
-  const auto [actions, batch] =
-      GENERATE(std::pair<Index, Count>{4, 1}, std::pair<Index, Count>{5, 3});
-  const Course course = random_course(layout, actions, 2500);
+  const Layout layout = GENERATE(from_range(every_layout));
+  const auto [actions, batch] = GENERATE(
+      std::pair<Index, Count>{4, 1}, std::pair<Index, Count>{5, 3}, std::pair<Index, Count>{2, 1});
+  const Course course = random_course(layout, actions, 2500, is_by_state(layout) ? 130 : 40);
+  REQUIRE(course.features->has_irregular_states() == is_by_state(layout));
   for (const auto& family : families({.batch = batch})) {
     const auto agents = addresses(family);
     std::vector<Weights> expected;
@@ -169,7 +191,7 @@ TEST_CASE("lazy weights are right where few of many are ever written") {
 }
 
 TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no bit") {
-  const Layout layout = GENERATE(Layout::tabular, Layout::sparse, Layout::dense);
+  const Layout layout = GENERATE(from_range(every_layout));
   const Course course = random_course(layout, 3, 2000);
   auto all = families(
       GENERATE(AgentOptions{.batch = 1}, AgentOptions{.batch = 4, .decay = 50, .tail = 0.5}));
@@ -191,6 +213,40 @@ TEST_CASE("cutting the samples anywhere, with a save and a restore, changes no b
     CAPTURE(layout, family[0].type());
     CHECK(reported(pieces, 0, course) == reported(whole, 0, course));
     CHECK(pieces.counter().samples() == 2000);
+  }
+}
+
+TEST_CASE("interleaving seeds changes no bit of what each one learns") {
+  const Layout layout = GENERATE(from_range(every_layout));
+  const Course course = random_course(layout, 3, 1500);
+  const auto part = [&](std::size_t seed) {
+    return Block{course.features.get(), std::span(course.samples).subspan(500 * seed, 500)};
+  };
+  for (const auto& family : families({.batch = GENERATE(1, 3), .decay = 80, .tail = 0.4})) {
+    const Agent* agent = &family.front();
+    std::vector<Lanes> together, apart;
+    for (std::size_t seed = 0; seed < 3; ++seed) {
+      together.emplace_back(std::span(&agent, 1), course.setup(), Random(seed), 40);
+      apart.emplace_back(std::span(&agent, 1), course.setup(), Random(seed), 40).learn(part(seed));
+    }
+    Lanes::learn(std::array{&together[0], &together[1], &together[2]},
+                 std::array{part(0), part(1), part(2)}, 500, nullptr);
+    for (std::size_t seed = 0; seed < 3; ++seed) {
+      CHECK(reported(together[seed], 0, course) == reported(apart[seed], 0, course));
+    }
+  }
+}
+
+TEST_CASE("periods that are drawn in blocks are those of single draws, across a save too") {
+  for (const double lambda : {0.0, 1e-18, 0.1, 0.5, 0.75, 0.9, 0.999}) {
+    Random single(4);
+    Periods periods({.lambda = lambda}, single);
+    int different = 0;
+    for (int k = 1; k <= 50'000; ++k) {
+      different += periods.next() != single.geometric(lambda) ? 1 : 0;
+      if (k % 20'001 == 0) restore(periods, {archived(periods)});
+    }
+    CHECK(different == 0);
   }
 }
 
@@ -221,9 +277,9 @@ TEST_CASE("a name shows the parameters that tell an agent apart") {
 
 TEST_CASE("period draws follow the geometric law") {
   constexpr double lambda = 0.7, draws = 100'000;
-  UpdateCounter counter{{.lambda = lambda}, Random(5)};
+  Periods periods({.lambda = lambda}, Random(5));
   std::vector<double> seen(15);
-  for (int k = 0; k < draws; ++k) ++seen[std::min<Count>(counter.next_period(), 15) - 1];
+  for (int k = 0; k < draws; ++k) ++seen[std::min<Count>(periods.next(), 15) - 1];
   double chi_square = 0;
   for (int k = 0; k < 15; ++k) {
     const double expected = draws * std::pow(lambda, k) * (k < 14 ? 1 - lambda : 1);

@@ -90,7 +90,7 @@ void Dispatcher::submit(const Message& message, JobQueue& queue) {
   if (message.type == MessageType::progress)
     return queue.report_progress(job_state.job, job_state.done);
   if (job_state.finished) {
-    ++idle_threads_[message.sender];
+    idle_threads_[message.sender] += static_cast<Count>(last_jobs_.erase(job_state.job));
     ++counts_.remote_jobs;
   }
   queue.submit(std::move(job_state));
@@ -100,11 +100,12 @@ void Dispatcher::submit(const Message& message, JobQueue& queue) {
 void Dispatcher::dispatch(JobQueue& queue) {
   while (true) {
     const auto idlest = std::max_element(idle_threads_.begin(), idle_threads_.end());
-    auto job_state = *idlest > 0 ? queue.try_take() : std::nullopt;
-    if (!job_state) return;
+    detail::Bundle bundle = *idlest > 0 ? queue.try_take() : detail::Bundle();
+    if (bundle.empty()) return;
     --*idlest;
-    channel_.send(static_cast<int>(idlest - idle_threads_.begin()), MessageType::job_state,
-                  detail::archived(*job_state));
+    last_jobs_.insert(bundle.back().job);
+    channel_.send(static_cast<int>(idlest - idle_threads_.begin()), MessageType::bundle,
+                  detail::archived(bundle));
   }
 }
 

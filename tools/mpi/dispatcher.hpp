@@ -1,6 +1,7 @@
-// Rank 0 sends a job to each idle thread of the other ranks, and passes their results to its queue.
+// Rank 0 sends jobs to each idle thread of the other ranks, and passes their results to its queue.
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "experiment/run.hpp"
@@ -17,6 +18,7 @@ class Dispatcher final : public detail::RemoteWorkers {
   void serve(const detail::RunPlan& plan, const detail::JobList& job_list,
              detail::JobQueue& queue) override;
   void cancel(detail::JobQueue& queue) override;
+  Count ranks() const override { return other_ranks(); }
   detail::WorkerCounts counts() const override { return counts_; }
   /// Waits until all have stopped. It must come last, whether or not there was a run.
   void finish();
@@ -33,6 +35,7 @@ class Dispatcher final : public detail::RemoteWorkers {
 
   Channel& channel_;
   std::vector<Count> idle_threads_;  ///< By rank.
+  std::set<Count> last_jobs_;  ///< The last of each bundle that is out. Its result frees a thread.
   std::optional<detail::Fingerprint> fingerprint_;
   detail::WorkerCounts counts_;
   bool stopped_ = false;

@@ -12,8 +12,9 @@ inline constexpr int owner = 0;
 
 enum class MessageType {
   start,      ///< From the owner: there is a run to prepare for.
-  ready,      ///< To the owner: a Ready. The rank then gets a job for each thread that has none.
-  job_state,  ///< Either way: a JobState.
+  ready,      ///< To the owner: a Ready. The rank then gets a bundle for each thread that has none.
+  bundle,     ///< From the owner: a Bundle.
+  job_state,  ///< To the owner: a JobState.
   progress,   ///< To the owner: a JobState without its bytes, for the progress bar.
   failure,    ///< To the owner: a Failure.
   stop,       ///< The owner's last message to each rank, however the command ends.

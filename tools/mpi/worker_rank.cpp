@@ -14,6 +14,7 @@
 namespace qtarget::mpi {
 namespace {
 
+using detail::Bundle;
 using detail::JobState;
 
 /// The owner's queue, as another rank sees it. It closes when that rank is stopped.
@@ -21,13 +22,13 @@ class RemoteQueue final : public detail::JobSource {
  public:
   explicit RemoteQueue(Channel& channel) : channel_(channel) {}
 
-  std::optional<JobState> take() override {
+  Bundle take() override {
     std::unique_lock lock(mutex_);
-    arrived_.wait_for(lock, std::chrono::milliseconds(5), [&] { return !jobs_.empty(); });
-    if (jobs_.empty()) return std::nullopt;
-    JobState job_state = std::move(jobs_.front());
-    jobs_.pop_front();
-    return job_state;
+    arrived_.wait_for(lock, std::chrono::milliseconds(5), [&] { return !bundles_.empty(); });
+    if (bundles_.empty()) return {};
+    Bundle bundle = std::move(bundles_.front());
+    bundles_.pop_front();
+    return bundle;
   }
 
   void submit(JobState job_state) override { send(MessageType::job_state, std::move(job_state)); }
@@ -44,9 +45,9 @@ class RemoteQueue final : public detail::JobSource {
   void receive() {
     const auto message = channel_.receive();
     if (message && message->type == MessageType::stop) stopped_ = true;
-    if (!message || message->type != MessageType::job_state) return;
+    if (!message || message->type != MessageType::bundle) return;
     const std::lock_guard lock(mutex_);
-    jobs_.push_back(message->read<JobState>());
+    bundles_.push_back(message->read<Bundle>());
     arrived_.notify_one();
   }
 
@@ -54,7 +55,7 @@ class RemoteQueue final : public detail::JobSource {
   Channel& channel_;
   std::mutex mutex_;
   std::condition_variable arrived_;
-  std::deque<JobState> jobs_;
+  std::deque<Bundle> bundles_;
   std::atomic<bool> stopped_ = false;
 };
 

@@ -1,11 +1,15 @@
-// The one loop that runs every rule: on a sample, a batch or the whole model, for one agent or
-// eight, and compiled once for each instruction set.
+// The update loop that every sampled rule is compiled into. It runs a rule on a sample, a batch or
+// the whole model, for one agent or for eight in the lanes of a vector, and for one seed or for
+// several in turn.
 #pragma once
 
+#include <optional>
+#include <type_traits>
 #include <utility>
 
 #include "qtarget/detail/rows.hpp"
 #include "qtarget/detail/sampled_rule.hpp"
+#include "qtarget/detail/state_rows.hpp"
 #include "qtarget/detail/stores.hpp"
 
 namespace qtarget::detail {
@@ -66,62 +70,179 @@ void apply_pending(LaneWeights& weights, auto& kept) {
   });
 }
 
-template <template <class> class Rule, Storage storage, class Real, class Rows, bool batched>
-[[gnu::flatten]] void learn_block(const KernelCall& call) {
-  const Rule<Real> rule = load_rule<Rule, Real>(call.rule);
-  Rows rows(*call.block.features);
-  const auto [table, samples, shares] = call.block;
-  const double gamma = call.gamma;
-  const Count batch = !batched ? 1 : shares.empty() ? call.counter.batch : std::ssize(samples);
-  const double even_share = 1 / static_cast<double>(batch);
-  auto kept = open_store<storage, Real>(call.weights);
-  Logged pending{call.weights.pending.data(), call.weights.touched};
-  UpdateCounter& counter = call.counter;
-  const Count updates = (counter.in_batch + std::ssize(samples)) / batch;
-  Count in_batch = counter.in_batch;
-  Count until_boundary = counter.until_boundary;
+/// One seed's updates during one call of a kernel, for one rule, one way to store the weights and
+/// one layout of the features. The last parameter lets GCC see when the rule is local to one file,
+/// and so spares users a warning about linkage.
+template <template <class> class Rule, Storage storage, class Real, class Rows, class = Rule<Real>>
+class SeedUpdates {
+ public:
+  explicit SeedUpdates(const SeedWork& work)
+      : work_(work),
+        samples_(work.block.samples.data()),
+        gamma_(work.gamma),
+        rule_(load_rule<Rule, Real>(work.rule)),
+        rows_(*work.block.features),
+        kept_(open_store<storage, Real>(*work.weights)),
+        until_boundary_(work.counter->until_boundary) {}
 
-  for (std::size_t k = 0; k < samples.size(); ++k) {
-    const Sample& sample = samples[k];
-    rows.expect(samples[std::min(k + 2, samples.size() - 1)]);
-    const Real step =
-        rule.step(RuleTransition{sample.pair, sample.next, sample.reward, gamma},
-                  RuleWeights{rows, kept.target()}, RuleWeights{rows, kept.auxiliary()});
-    if constexpr (batched) {
-      rows.add(sample.pair, step * (shares.empty() ? even_share : shares[k]), pending);
-      if (++in_batch < batch) continue;
-      in_batch = 0;
-      kept.begin_update();
-      apply_pending<Real>(call.weights, kept);
+  /// Starts to fetch the rows of sample k into the cache.
+  void expect(std::size_t k) { rows_.expect(samples_[k]); }
+  /// To be called when the table of features has grown, and its storage may have moved.
+  void reopen_rows() { rows_ = Rows(*work_.block.features); }
+
+  /// How far the rule moves the weights along the features of sample k. It changes nothing.
+  Real step(std::size_t k) const {
+    const Sample& sample = samples_[k];
+    return rule_.step(RuleTransition{sample.pair, sample.next, sample.reward, gamma_},
+                      RuleWeights{rows_, kept_.target()}, RuleWeights{rows_, kept_.auxiliary()});
+  }
+
+  /// Takes that step, or adds it to the batch, and then passes a boundary if one is due.
+  void apply(std::size_t k, const Real& step, bool batched) {
+    if (batched) {
+      if (!add_to_batch(k, step)) return;
+      kept_.begin_update();
+      apply_pending<Real>(*work_.weights, kept_);
+      ++work_.counter->updates;
     } else {
-      kept.begin_update();
-      rows.add(sample.pair, step, kept);
+      kept_.begin_update();
+      rows_.add(samples_[k].pair, step, kept_);
     }
     if constexpr (storage != Storage::single) {
-      if (--until_boundary > 0) continue;
-      kept.boundary();
-      until_boundary = counter.next_period();
-      ++counter.boundaries;
+      if (--until_boundary_ > 0) return;
+      kept_.boundary();
+      until_boundary_ = work_.counter->periods.next();
+      ++work_.counter->boundaries;
     }
   }
-  kept.finish();
-  counter.in_batch = in_batch;
-  counter.until_boundary = until_boundary;
-  counter.updates += updates;
-  if constexpr (storage == Storage::single) counter.boundaries = counter.updates;
+
+  /// Writes back what was held in registers, after `count` samples.
+  void finish(std::size_t count, bool batched) {
+    UpdateCounter& counter = *work_.counter;
+    kept_.finish();
+    counter.until_boundary = until_boundary_;
+    if (!batched) counter.updates += static_cast<Count>(count);
+    if constexpr (storage == Storage::single) counter.boundaries = counter.updates;
+  }
+
+  /// Gives a seed the Q-values that it acts on: those of θ where the agent keeps that, or else of
+  /// θ̄.
+  void show_q_values(OnlineSeeds::Seed& seed) const {
+    double* const buffer = seed.buffer;
+    const auto write = [&](Index action, double q) { buffer[action] = q; };
+    if constexpr (storage >= Storage::blended) {
+      const double factor = kept_.acting_factor();
+      rows_.for_each_q(seed.row, Stored{work_.weights->target.data()}, write);
+      rows_.for_each_q(seed.row, Stored{work_.weights->auxiliary.data()},
+                       [&](Index action, double q) { buffer[action] += factor * q; });
+    } else if constexpr (std::is_same_v<Rows, TabularRows<double>>) {
+      seed.values = kept_.auxiliary().values + seed.row;
+    } else {
+      rows_.for_each_q(seed.row, kept_.auxiliary(), write);
+    }
+  }
+
+ private:
+  /// Returns whether the batch is then complete.
+  bool add_to_batch(std::size_t k, const Real& step) {
+    const std::span<const double> shares = work_.block.weights;
+    UpdateCounter& counter = *work_.counter;
+    Logged pending{work_.weights->pending.data(), work_.weights->touched};
+    rows_.add(samples_[k].pair, step * (shares.empty() ? work_.batch_share : shares[k]), pending);
+    if (++counter.in_batch < (shares.empty() ? counter.batch : std::ssize(shares))) return false;
+    counter.in_batch = 0;
+    return true;
+  }
+
+  const SeedWork& work_;
+  const Sample* samples_;
+  double gamma_;
+  Rule<Real> rule_;
+  Rows rows_;
+  decltype(open_store<storage, Real>(std::declval<LaneWeights&>())) kept_;
+  Count until_boundary_;
+};
+
+inline bool is_batched(const KernelCall& call) { return !call.seeds[0].weights->pending.empty(); }
+
+/// Rows are fetched ahead only from a table that is too large for the first-level cache.
+inline bool needs_prefetch(const KernelCall& call) {
+  constexpr std::size_t cached_values = 4096;
+  return call.online == nullptr && call.seeds[0].block.features->stored() > cached_values;
 }
 
-template <template <class> class Rule, Storage storage, class Real, class Rows>
-void learn(const KernelCall& call) {
-  return call.weights.pending.empty() ? learn_block<Rule, storage, Real, Rows, false>(call)
-                                      : learn_block<Rule, storage, Real, Rows, true>(call);
+template <class Updates>
+void learn_block(const SeedWork& work, std::size_t count, bool batched, bool prefetch) {
+  Updates updates(work);
+  for (std::size_t k = 0; k < count; ++k) {
+    if (prefetch) updates.expect(std::min(k + 2, count - 1));
+    updates.apply(k, updates.step(k), batched);
+  }
+  updates.finish(count, batched);
+}
+
+/// One seed after another. Agents in lanes keep the processor busy by themselves.
+template <class Updates>
+void seed_by_seed(const KernelCall& call) {
+  for (const SeedWork& work : call.seeds) {
+    learn_block<Updates>(work, call.count, is_batched(call), needs_prefetch(call));
+  }
+}
+
+/// The same for tabular updates, which are so short that single samples get a loop of their own.
+template <class Updates>
+void seed_by_seed_tabular(const KernelCall& call) {
+  for (const SeedWork& work : call.seeds) {
+    is_batched(call) ? learn_block<Updates>(work, call.count, true, false)
+                     : learn_block<Updates>(work, call.count, false, false);
+  }
+}
+
+/// One sample of each seed in turn, for one agent. Each stage is done for all the seeds before the
+/// next begins, so that neighbouring instructions do not wait for one another.
+template <class Updates>
+void interleaved(const KernelCall& call) {
+  const std::size_t seeds = call.seeds.size();
+  OnlineSeeds* const online = call.online;
+  const bool batched = is_batched(call), prefetch = needs_prefetch(call);
+  // Rows are fetched about four updates before they are read.
+  const std::size_t ahead = (seeds + 3) / seeds;
+  struct Turn {
+    std::optional<Updates> updates;
+    double step;
+  };
+  std::array<Turn, most_interleaved> all;
+  const std::span turns(all.data(), seeds);
+  for (std::size_t s = 0; s < seeds; ++s) turns[s].updates.emplace(call.seeds[s]);
+
+  for (std::size_t round = 0; round < call.count; ++round) {
+    if (online != nullptr) {
+      OnlineSeeds::Seed* seed = online->seeds.data();
+      for (Turn& turn : turns) turn.updates->show_q_values(*seed++);
+      if (online->step()) {
+        for (Turn& turn : turns) turn.updates->reopen_rows();
+      }
+    }
+    const std::size_t k = online != nullptr ? 0 : round;
+    if (prefetch) {
+      for (Turn& turn : turns) turn.updates->expect(std::min(k + ahead, call.count - 1));
+    }
+    for (Turn& turn : turns) turn.step = turn.updates->step(k);
+    if (batched) {
+      for (Turn& turn : turns) turn.updates->apply(k, turn.step, true);
+    } else {
+      for (Turn& turn : turns) turn.updates->apply(k, turn.step, false);
+    }
+  }
+  for (Turn& turn : turns) turn.updates->finish(call.count, batched);
 }
 
 QTARGET_END_INLINE
 
-// Each of these inlines all of `learn`, and so compiles it for its own instruction set.
+// Each of these inlines all of a loop, and so compiles it for its own instruction set.
 struct Plain {
   using Wide = Pack<Double2>;
+  using Quad = Pack<Double2, 4>;
   template <Kernel kernel>
   [[gnu::flatten]] static void run(const KernelCall& call) {
     kernel(call);
@@ -130,8 +251,17 @@ struct Plain {
 #if defined(__x86_64__)
 struct Avx2 {
   using Wide = Pack<Double4>;
+  using Quad = Pack<Double4, 4>;
   template <Kernel kernel>
   [[QTARGET_AVX2, gnu::flatten]] static void run(const KernelCall& call) {
+    kernel(call);
+  }
+};
+/// AVX2 without fused multiply-add, which gives the same bits as Plain.
+struct Avx2Unfused {
+  using Quad = Pack<Double4, 4>;
+  template <Kernel kernel>
+  [[QTARGET_AVX2_UNFUSED, gnu::flatten]] static void run(const KernelCall& call) {
     kernel(call);
   }
 };
@@ -144,29 +274,85 @@ struct Avx512 {
 };
 #endif
 
-/// One agent with sparse features has no use for vectors, so those kernels are compiled once.
-template <template <class> class Rule, Storage storage, class Set>
-Kernel kernel_for(Layout layout, bool in_lanes) {
-  using Wide = typename Set::Wide;
-  if (layout == Layout::tabular) {
-    if (in_lanes) return Set::template run<learn<Rule, storage, Wide, TabularRows<Wide>>>;
-    return Plain::run<learn<Rule, storage, double, TabularRows<double>>>;
-  }
-  if (layout == Layout::sparse) {
-    if (in_lanes) return Set::template run<learn<Rule, storage, Wide, SparseRows<Wide>>>;
-    return Plain::run<learn<Rule, storage, double, SparseRows<double>>>;
-  }
-  if (in_lanes) return Set::template run<learn<Rule, storage, Wide, DenseRows<Wide, Wide>>>;
-  return Set::template run<learn<Rule, storage, double, DenseRows<double, Wide>>>;
-}
-
+/// Chooses among the loops of one rule. Each is compiled only for the instruction sets that make it
+/// faster, since these loops are most of the library's build time.
 template <template <class> class Rule, Storage storage>
-Kernel choose_kernel(Layout layout, bool in_lanes, [[maybe_unused]] InstructionSet set) {
+class KernelChoice {
+ public:
+  template <class Set>
+  static Kernel for_lanes(Layout layout) {
+    using Wide = typename Set::Wide;
+    switch (layout) {
+      case Layout::tabular:
+        return Set::template run<seed_by_seed_tabular<Updates<Wide, TabularRows<Wide>>>>;
+      case Layout::sparse:
+        return Set::template run<seed_by_seed<Updates<Wide, SparseRows<Wide>>>>;
+      case Layout::dense:
+        return Set::template run<seed_by_seed<Updates<Wide, DenseRows<Wide, Wide>>>>;
+      case Layout::state_sparse:
+        return Set::template run<
+            seed_by_seed<Updates<Wide, StateRows<Wide, SparseStates<Wide, void>>>>>;
+      default:
+        return Set::template run<
+            seed_by_seed<Updates<Wide, StateRows<Wide, DenseStates<Wide, void>>>>>;
+    }
+  }
+
+  template <class Set>
+  static Kernel for_dense_rows() {
+    return Set::template run<interleaved<Updates<double, DenseRows<double, typename Set::Wide>>>>;
+  }
+
+  template <class Set>
+  static Kernel for_dense_states() {
+    using ByState = StateRows<double, DenseStates<double, typename Set::Quad>>;
+    return Set::template run<interleaved<Updates<double, ByState>>>;
+  }
+
+  template <class Set>
+  static Kernel for_sparse_states() {
+    using ByState = StateRows<double, SparseStates<double, typename Set::Quad>>;
+    return Set::template run<interleaved<Updates<double, ByState>>>;
+  }
+
+  static Kernel for_tabular(bool online) {
+    using Tabular = Updates<double, TabularRows<double>>;
+    return online ? Plain::run<interleaved<Tabular>> : Plain::run<seed_by_seed_tabular<Tabular>>;
+  }
+
+  static Kernel for_sparse_rows() {
+    return Plain::run<interleaved<Updates<double, SparseRows<double>>>>;
+  }
+
+ private:
+  template <class Real, class Rows>
+  using Updates = SeedUpdates<Rule, storage, Real, Rows>;
+};
+
+/// One agent with tabular or sparse features uses no fused multiply-add. Its weights are then the
+/// same to the bit on every machine, and so an ε-greedy policy meets the same ties.
+template <template <class> class Rule, Storage storage>
+Kernel choose_kernel(const KernelKind& kind) {
+  using Choice = KernelChoice<Rule, storage>;
+  const Layout layout = kind.layout;
+  if (!kind.in_lanes && layout == Layout::tabular) return Choice::for_tabular(kind.online);
+  if (!kind.in_lanes && layout == Layout::sparse) return Choice::for_sparse_rows();
 #if defined(__x86_64__)
-  if (set == InstructionSet::avx512) return kernel_for<Rule, storage, Avx512>(layout, in_lanes);
-  if (set == InstructionSet::avx2) return kernel_for<Rule, storage, Avx2>(layout, in_lanes);
+  if (kind.instructions == InstructionSet::avx512) {
+    if (kind.in_lanes) return Choice::template for_lanes<Avx512>(layout);
+    if (layout == Layout::dense) return Choice::template for_dense_rows<Avx512>();
+  }
+  if (kind.instructions != InstructionSet::plain) {
+    if (kind.in_lanes) return Choice::template for_lanes<Avx2>(layout);
+    if (layout == Layout::dense) return Choice::template for_dense_rows<Avx2>();
+    if (layout == Layout::state_dense) return Choice::template for_dense_states<Avx2>();
+    return Choice::template for_sparse_states<Avx2Unfused>();
+  }
 #endif
-  return kernel_for<Rule, storage, Plain>(layout, in_lanes);
+  if (kind.in_lanes) return Choice::template for_lanes<Plain>(layout);
+  if (layout == Layout::dense) return Choice::template for_dense_rows<Plain>();
+  if (layout == Layout::state_dense) return Choice::template for_dense_states<Plain>();
+  return Choice::template for_sparse_states<Plain>();
 }
 
 }  // namespace qtarget::detail

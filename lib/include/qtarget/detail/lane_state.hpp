@@ -6,10 +6,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "qtarget/agent.hpp"
 #include "qtarget/detail/aligned.hpp"
 #include "qtarget/detail/pack.hpp"
-#include "qtarget/random.hpp"
+#include "qtarget/detail/update_counter.hpp"
 
 namespace qtarget::detail {
 
@@ -50,24 +49,6 @@ struct LaneWeights {
   WriteLog touched;                 ///< Where those are not 0.
   Drift drift{};
   std::vector<char> seen{};  ///< Scratch for the upkeep of the drift: a 0 for each feature.
-};
-
-/// Counts samples into updates, and updates into boundaries.
-struct UpdateCounter {
-  Clock clock;
-  Random periods;
-  Count batch = 1;  ///< The whole model counts as one sample.
-  Count in_batch = 0;
-  Count updates = 0;
-  Count boundaries = 0;
-  Count until_boundary = next_period();
-
-  Count next_period() { return clock.lambda ? periods.geometric(*clock.lambda) : clock.period; }
-  Count samples() const { return updates * batch + in_batch; }
-
-  /// The samples that it will take to reach a later count, or `most` if that is fewer.
-  Count samples_to_update(Count update, Count most) const;
-  Count samples_to_boundary(Count boundary, Count most) const;
 };
 
 }  // namespace qtarget::detail

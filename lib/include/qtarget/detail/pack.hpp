@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #if defined(__x86_64__)
+#define QTARGET_AVX2_UNFUSED gnu::target("avx2")
 #define QTARGET_AVX2 gnu::target("avx2,fma")
 #define QTARGET_AVX512 gnu::target("avx512f,avx512dq,avx512vl,avx2,fma")
 #endif
@@ -40,15 +41,17 @@ inline double largest_across(const Double2& a, const Double2& b, const Double2& 
 
 #if defined(__x86_64__)
 using Double4 = double __attribute__((vector_size(32)));
-[[QTARGET_AVX2]] inline void keep_larger(Double4& a, const Double4& b) { a = a > b ? a : b; }
-[[QTARGET_AVX2]] inline void broadcast(Double4& a, double x) { a = Double4{x, x, x, x}; }
-[[QTARGET_AVX2]] inline double add_across(const Double4& a) {
+[[QTARGET_AVX2_UNFUSED]] inline void keep_larger(Double4& a, const Double4& b) {
+  a = a > b ? a : b;
+}
+[[QTARGET_AVX2_UNFUSED]] inline void broadcast(Double4& a, double x) { a = Double4{x, x, x, x}; }
+[[QTARGET_AVX2_UNFUSED]] inline double add_across(const Double4& a) {
   Double2 halves[2];
   std::memcpy(halves, &a, sizeof a);
   return add_across(halves[0] + halves[1]);
 }
-[[QTARGET_AVX2]] inline double largest_across(const Double4& a, const Double4& b, const Double4& c,
-                                              const Double4& d) {
+[[QTARGET_AVX2_UNFUSED]] inline double largest_across(const Double4& a, const Double4& b,
+                                                      const Double4& c, const Double4& d) {
   const Double4 ab = Double4{a[0], b[0], a[2], b[2]} + Double4{a[1], b[1], a[3], b[3]};
   const Double4 cd = Double4{c[0], d[0], c[2], d[2]} + Double4{c[1], d[1], c[3], d[3]};
   Double2 sums = Double2{ab[0], ab[1]} + Double2{ab[2], ab[3]};
@@ -75,9 +78,9 @@ using Double8 = double __attribute__((vector_size(64)));
 
 QTARGET_BEGIN_INLINE
 
-/// One number for each of eight agents, or eight features of one agent.
-template <class Register>
-class alignas(64) Pack {
+/// `width` doubles: one for each of eight agents, or some features or actions of one agent.
+template <class Register, std::size_t width = pack_width>
+class alignas(width * sizeof(double)) Pack {
  public:
   Pack() = default;
   Pack(double x) {
@@ -90,7 +93,7 @@ class alignas(64) Pack {
     return *this;
   }
 
-  /// Both need an address on a cache line.
+  /// Both need an address that is aligned as a Pack is.
   static Pack load(const double* from) {
     Pack x;
     each([&](auto i) { x.part_[i] = reinterpret_cast<const Register*>(from)[i]; });
@@ -135,7 +138,7 @@ class alignas(64) Pack {
     });
   }
 
-  static constexpr std::size_t parts = pack_width * sizeof(double) / sizeof(Register);
+  static constexpr std::size_t parts = width * sizeof(double) / sizeof(Register);
 
   /// A loop with constant indices, so that the parts stay in registers.
   template <std::size_t i = 0, class Visit>

@@ -1,4 +1,12 @@
-// φᵀθ, its maximum over a state's actions, and θ += step·φ, for each layout of the features.
+// The operations of a kernel on the rows of Φ, for the layouts that store a row for each pair.
+//
+//   q(row, weights)                    φᵀθ
+//   max_q(first, weights)              its maximum over the actions of the state that begins at
+//   `first` for_each_q(first, weights, visit)  calls visit(action, value) for those actions. Any
+//   other
+//                                      reduction over the actions can be built on it.
+//   add(row, step, weights)            θ += step·φ
+//   expect(sample)                     fetches a later sample's rows into the cache
 #pragma once
 
 #include <algorithm>
@@ -32,6 +40,9 @@ class TabularRows {
     return larger(larger(q(first, weights), q(first + 1, weights)),
                   larger(q(first + 2, weights), q(first + 3, weights)));
   }
+  void for_each_q(Index first, const auto& weights, const auto& visit) const {
+    for (Index action = 0; action < actions_; ++action) visit(action, q(first + action, weights));
+  }
   void add(Index row, const Real& step, auto& weights) const {
     weights.add(row * width_of<Real>, step);
     weights.note(row);
@@ -47,9 +58,9 @@ class SparseRows {
  public:
   explicit SparseRows(const FeatureTable& table)
       : actions_(table.actions()),
-        first_(table.first().data()),
-        columns_(table.columns().data()),
-        values_(table.values().data()) {}
+        first_(table.first()),
+        columns_(table.columns()),
+        values_(table.values()) {}
 
   Real q(Index row, const auto& weights) const {
     Real sum = 0.0;
@@ -60,6 +71,9 @@ class SparseRows {
   }
   Real max_q(Index first, const auto& weights) const {
     return best_of(*this, first, actions_, weights);
+  }
+  void for_each_q(Index first, const auto& weights, const auto& visit) const {
+    for (Index action = 0; action < actions_; ++action) visit(action, q(first + action, weights));
   }
   void add(Index row, const Real& step, auto& weights) const {
     for (auto k = first_[row], end = first_[row + 1]; k < end; ++k) {
@@ -84,7 +98,7 @@ class DenseRows {
       : actions_(table.actions()),
         stride_(table.stride()),
         packs_(in_lanes ? (table.size() + 3) / 4 * 4 : stride_ / pack_width),
-        values_(table.values().data()) {}
+        values_(table.values()) {}
 
   Real q(Index row, const auto& weights) const {
     const double* phi = row_at(row);
@@ -116,6 +130,10 @@ class DenseRows {
       best = larger(best, best_of_four(first, std::min(action, actions_ - 4), weights));
     }
     return best;
+  }
+
+  void for_each_q(Index first, const auto& weights, const auto& visit) const {
+    for (Index action = 0; action < actions_; ++action) visit(action, q(first + action, weights));
   }
 
   void add(Index row, const Real& step, auto& weights) const {
@@ -183,8 +201,8 @@ class DenseRows {
   std::size_t stride_;
   std::size_t packs_;
   const double* values_;
-  const double* coming_pair_ = nullptr;
-  const double* coming_next_ = nullptr;
+  const double* coming_pair_ = values_;
+  const double* coming_next_ = values_;
 };
 
 QTARGET_END_INLINE

@@ -1,5 +1,8 @@
+// How the library calls an agent's compiled update loop, its kernel, without knowing the rule's
+// type.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "qtarget/detail/any_options.hpp"
@@ -11,19 +14,40 @@ namespace qtarget::detail {
 struct LaneWeights;
 struct UpdateCounter;
 
-/// Which of the stores keeps an agent's weights.
-enum class Storage { single, copied, blended, corrected };
-
-struct KernelCall {
-  LaneWeights& weights;
-  UpdateCounter& counter;
-  const double* rule;  ///< Its members, as [member][lane].
-  double gamma;
-  const Block& block;
+/// How an agent's weights are stored. stores.hpp has a class for each.
+enum class Storage {
+  single,     ///< One vector: θ̄ = θ at all times.
+  copied,     ///< θ, and θ̄ as its copy from the last boundary.
+  blended,    ///< θ, and a θ̄ that closes part of the gap to it at each boundary.
+  corrected,  ///< A correction w that decays, and a θ̄ that moves along it.
 };
 
-/// Learns from a block.
+/// One seed's share of a call of a kernel.
+struct SeedWork {
+  LaneWeights* weights;
+  UpdateCounter* counter;
+  const double* rule;  ///< The rule's members, as [member][lane].
+  double gamma;
+  double batch_share;  ///< 1/batch.
+  Block block;
+};
+
+/// Some seeds of one group of agents, each with `count` samples to learn from.
+struct KernelCall {
+  std::span<const SeedWork> seeds;
+  std::size_t count;
+  /// Where it is given, it makes the samples one at a time, and each block is a view of its seed's.
+  OnlineSeeds* online = nullptr;
+};
+
 using Kernel = void (*)(const KernelCall&);
+
+struct KernelKind {
+  Layout layout;
+  bool in_lanes;  ///< Whether it trains eight agents at once, or one.
+  bool online;    ///< Whether that one agent chooses its own actions.
+  InstructionSet instructions;
+};
 
 /// One agent's numbers, at one step factor.
 struct Coefficients {
@@ -49,7 +73,7 @@ struct Probe {
 struct SampledRule {
   Storage storage;
   Coefficients (*coefficients)(const AnyOptions&, double step_factor);
-  Kernel (*kernel)(Layout layout, bool in_lanes, InstructionSet instructions);
+  Kernel (*kernel)(const KernelKind& kind);
   /// The step of the rule with these members, on the transition that the probes name.
   double (*step)(const double* members, double reward, double discount, const Probe& target,
                  const Probe& auxiliary);

@@ -8,7 +8,7 @@ namespace qtarget::detail {
 
 QTARGET_BEGIN_INLINE
 
-/// A vector as it is stored.
+/// A vector as it is stored. In this view and the next two, `from` gives the part from a place on.
 struct Stored {
   const double* values;
 
@@ -16,6 +16,7 @@ struct Stored {
   Cell read(std::size_t at) const {
     return load<Cell>(values + at);
   }
+  Stored from(std::size_t at) const { return {values + at}; }
 };
 
 /// The vector a + factor·b.
@@ -29,6 +30,7 @@ struct Blended {
   Cell read(std::size_t at) const {
     return load<Cell>(a + at) + factor * load<Cell>(b + at);
   }
+  Blended from(std::size_t at) const { return {a + at, b + at, factor}; }
 };
 
 /// The vector factor·b.
@@ -41,6 +43,7 @@ struct Scaled {
   Cell read(std::size_t at) const {
     return factor * load<Cell>(b + at);
   }
+  Scaled from(std::size_t at) const { return {b + at, factor}; }
 };
 
 /// A vector that notes where it is written.
@@ -129,6 +132,8 @@ class DriftingStore : public Logged {
       return Scaled<Real>{values, scale_};
     }
   }
+  /// An agent acts on a + this·b, which is θ where it keeps that, and otherwise θ̄.
+  Real acting_factor() const { return kind == Auxiliary::online ? offset_ + scale_ : offset_; }
   void begin_update() {
     scale_ = scale_ * lanes(drift_.per_update);
     inverse_ = 1.0 / scale_;
