@@ -30,7 +30,11 @@ Experiment on_garnet(const RandomMdp& shape, std::vector<Agent> agents) {
                         std::move(agents),
                         {.gamma = 0.9, .seeds = 1, .records = 2}};
   if (shape.features > 0) experiment.run.features = RandomFeatures{.size = shape.features};
+  if (shape.fourier) experiment.run.features = Fourier{.order = shape.features - 1};
   if (shape.trajectory) experiment.run.sampling = Trajectory{};
+  if (shape.epsilon < 1) {
+    experiment.run.sampling = Trajectory{{.policy = "epsilon_greedy", .epsilon = shape.epsilon}};
+  }
   return experiment;
 }
 
@@ -54,9 +58,11 @@ void add_sampling_alone(const std::string& name, const Experiment& experiment, C
   add_row(name, static_cast<double>(samples), [=] {
     const detail::Problem problem(experiment);
     const auto sampler = problem.sampler();
-    const auto source = sampler->open(0, 0, {});
+    const auto source = sampler->open(0, 0);
     const detail::Stopwatch watch;
-    for (Count left = samples; left > 0;) left -= std::ssize(source->next(left).samples);
+    for (Count left = samples; left > 0;) {
+      left -= std::ssize(source->next(std::min(left, sampler->block_limit())).samples);
+    }
     return watch.seconds();
   });
 }
@@ -90,19 +96,42 @@ void add_targets(const std::string& group, int states, Count samples) {
   }
 }
 
-void add_tile_coding() {
-  constexpr long samples = 3'000'000;
-  add_row("tile coding/plain loop", samples, [] { return learn_mountain_car(samples); });
-  Experiment experiment{std::make_shared<MountainCar>(),
-                        {Dlql{0.02}},
-                        {.features = Tiles{},
-                         .sampling = Trajectory{{.policy = "epsilon_greedy", .epsilon = 0}},
-                         .seeds = 1,
-                         .records = 2}};
-  add_training("tile coding/1 agent, greedy", experiment, samples);
-  experiment.run.sampling = Trajectory{{.time_limit = 200}};
-  experiment.agents = sweep(16);
-  add_training("tile coding/16 agents, uniform", experiment, samples / 2);
+/// One agent, first with the default number of seeds, which share a thread, and then with one.
+void add_everyday(const std::string& group, Experiment experiment, Count samples,
+                  const std::function<double(long)>& plain_loop) {
+  constexpr long plain = 3'000'000;
+  add_row(group + "/plain loop", plain, [=] { return plain_loop(plain); });
+  experiment.run.records = 2;
+  experiment.run.seeds = RunOptions().seeds;
+  add_training(group + "/16 seeds", experiment, samples / experiment.run.seeds);
+  experiment.run.seeds = 1;
+  add_training(group + "/1 seed", experiment, samples / 2);
+}
+
+void add_everyday_jobs() {
+  const auto add_garnet = [](const std::string& group, const RandomMdp& shape, double alpha) {
+    add_everyday(group, on_garnet(shape, {Dlql{alpha}}), 16'000'000,
+                 [=](long samples) { return learn_random_mdp(shape, samples); });
+  };
+  add_garnet("Fourier trajectory", {.features = 25, .fourier = true, .trajectory = true}, 0.002);
+  add_garnet("tabular ε-greedy", {.trajectory = true, .epsilon = 0.1}, 0.05);
+  add_garnet("dense features", {.features = 32}, 0.05);
+
+  const auto car = std::make_shared<MountainCar>();
+  // The short log stays in the cache, so it shows what the long one spends on reading memory.
+  for (const int size : {50'000, 500}) {
+    const RunOptions run{
+        .gamma = 0.9, .features = RadialBasis{.centres = 6}, .sampling = Dataset{.size = size}};
+    add_everyday(fmt::format("log of {}", size), {car, {Dlql{0.05}}, run}, 16'000'000,
+                 [=](long samples) { return learn_from_log(size, samples); });
+  }
+  const RunOptions greedy{.features = Tiles{},
+                          .sampling = Trajectory{{.policy = "epsilon_greedy", .epsilon = 0}}};
+  add_everyday("greedy car", {car, {Dlql{0.02}}, greedy}, 8'000'000, learn_mountain_car);
+  const RunOptions uniform{
+      .features = Tiles{}, .sampling = Trajectory{{.time_limit = 200}}, .seeds = 1, .records = 2};
+  add_training("greedy car/16 agents, uniform actions", {car, sweep(16), uniform}, 1'500'000);
+  add_sampling_alone("greedy car/simulator and tiles alone", {car, {}, uniform}, 4'000'000);
 }
 
 void add_sweeps() {
@@ -149,12 +178,12 @@ int main(int argc, char** argv) {
   using namespace bench;
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  add_everyday_jobs();
   add_group("tabular", {}, 60'000'000, true);
   add_group("period 10", {.period = 10}, 60'000'000, false);
   add_group("100,000 states", {.states = 100'000}, 30'000'000, false);
   add_group("32 features", {.features = 32}, 16'000'000, true);
   add_group("trajectory", {.trajectory = true}, 30'000'000, true);
-  add_tile_coding();
   add_targets("4,000 weights", 1000, 30'000'000);
   add_targets("400,000 weights", 100'000, 20'000'000);
   add_sweeps();

@@ -1,4 +1,4 @@
-"""Times tabular Q-learning on one random MDP in qtarget, NumPy, Numba and MushroomRL.
+"""Times tabular Q-learning on one random MDP in qtarget, NumPy, Numba, JAX and MushroomRL.
 
 Each row is the least CPU time of up to three runs on one thread. The error from Q* shows that each
 of them learns.
@@ -12,6 +12,8 @@ from functools import cache, partial
 from typing import Any
 from unittest.mock import MagicMock
 
+import jax
+import jax.numpy as jnp
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +22,8 @@ import qtarget
 
 Reals = NDArray[np.float64]
 STATES, ACTIONS, BRANCHING = 100, 4, 5
-GAMMA, ALPHA = 0.9, 0.2
+GAMMA, ALPHA, EPSILON = 0.9, 0.2, 0.1
+SEEDS = 16
 
 
 class RandomMdp:
@@ -73,6 +76,33 @@ def with_loop(loop: Callable[..., Any], mdp: RandomMdp, sampling: str, samples: 
     return np.asarray(q)
 
 
+def jax_seed(mdp: RandomMdp, epsilon: float, samples: int, key: Any) -> Any:
+    """One seed's trajectory as a `scan`, with its draws made beforehand."""
+    successors, below, rewards = map(jnp.asarray, (mdp.successors, mdp.below, mdp.rewards))
+
+    def step(carried: Any, draws: Any) -> Any:
+        q, state = carried
+        explored = (draws[1] * ACTIONS).astype(int)
+        action = jnp.where(draws[0] < epsilon, explored, q[state].argmax())
+        after = successors[state, action, (below[state, action] < draws[2]).sum()]
+        error = rewards[state, action] + GAMMA * q[after].max() - q[state, action]
+        return (q.at[state, action].add(ALPHA * error), after), None
+
+    start = (jnp.zeros((STATES, ACTIONS)), jnp.asarray(0))
+    return jax.lax.scan(step, start, jax.random.uniform(key, (samples, 3)))[0][0]
+
+
+@cache
+def jax_seeds(mdp: RandomMdp, epsilon: float, samples: int) -> Any:
+    return jax.jit(jax.vmap(partial(jax_seed, mdp, epsilon, samples)))
+
+
+def with_jax(mdp: RandomMdp, epsilon: float, updates: int) -> Reals:
+    """Each length is compiled once, in the first of its timed runs, which then does not count."""
+    keys = jax.random.split(jax.random.key(1), SEEDS)
+    return np.asarray(jax_seeds(mdp, epsilon, updates // SEEDS)(keys)[0])
+
+
 @cache
 def mushroom() -> Any:
     """MushroomRL imports gigabytes of packages that tabular Q-learning never calls.
@@ -101,12 +131,12 @@ def with_mushroom(mdp: RandomMdp, samples: int) -> Reals:
     return np.asarray(agent.Q.table)
 
 
-def with_qtarget(agents: int, mdp: RandomMdp, sampling: str, updates: int) -> Reals:
+def with_qtarget(agents: int, seeds: int, mdp: RandomMdp, sampling: Any, updates: int) -> Reals:
     """The whole call is timed, with its reading of the arrays and its search for θ*."""
     config = mdp.config | {
         "sampling": sampling,
         "agents": [{"type": "dlql", "alpha": ALPHA / (1 + np.arange(agents) / 10)}],
-        "run": {"samples": updates // agents, "seeds": 1, "records": 2},
+        "run": {"samples": updates // (agents * seeds), "seeds": seeds, "records": 2},
     }
     sampled = qtarget.train(config, threads=1).summary["agents"][0]["sampled"]
     return np.reshape(sampled["theta_mean"], (STATES, ACTIONS))
@@ -116,27 +146,42 @@ def measure(learn: Callable[[int], Reals], updates: int) -> tuple[float, Reals]:
     """Nanoseconds an update, and what was learnt."""
     learn(1000)  # Numba compiles now.
     seconds: list[float] = []
-    while len(seconds) < 3 and sum(seconds) < 2:
+    while len(seconds) < 2 or (len(seconds) < 3 and sum(seconds) < 2):
         start = time.process_time()
         q = learn(updates)
         seconds.append(time.process_time() - start)
     return 1e9 * min(seconds) / updates, q
 
 
-def main() -> None:
-    mdp = RandomMdp()
-    q_star = np.array(qtarget.solve(mdp.config).summary["fixed_point"]["theta"])
+def peers(mdp: RandomMdp) -> dict[str, dict[str, tuple[Callable[[int], Reals], int]]]:
+    """For each kind of sampling, the loops to time and the updates that each of them makes."""
     compiled = numba.njit(plain_loop)
-    print(f"{'':<34}{'ns/update':>12}{'time / qtarget':>16}{'RMS error':>12}")
-    for sampling in ("trajectory", "iid"):
-        rows: dict[str, tuple[Callable[[int], Reals], int]] = {
-            "qtarget, 1 agent": (partial(with_qtarget, 1, mdp, sampling), 50_000_000),
-            "qtarget, 16 agents": (partial(with_qtarget, 16, mdp, sampling), 320_000_000),
+    groups: dict[str, dict[str, tuple[Callable[[int], Reals], int]]] = {
+        sampling: {
+            "qtarget, 1 agent": (partial(with_qtarget, 1, 1, mdp, sampling), 50_000_000),
+            "qtarget, 16 agents": (partial(with_qtarget, 16, 1, mdp, sampling), 320_000_000),
+            "qtarget, 16 seeds": (partial(with_qtarget, 1, SEEDS, mdp, sampling), 50_000_000),
             "Numba loop": (partial(with_loop, compiled, mdp, sampling), 30_000_000),
             "NumPy loop": (partial(with_loop, plain_loop, mdp, sampling), 200_000),
         }
-        if sampling == "trajectory":
-            rows["MushroomRL"] = (partial(with_mushroom, mdp), 100_000)
+        for sampling in ("trajectory", "iid")
+    }
+    groups["trajectory"]["JAX scan, 16 seeds"] = (partial(with_jax, mdp, 1.0), 4_000_000)
+    groups["trajectory"]["MushroomRL"] = (partial(with_mushroom, mdp), 100_000)
+    greedy = {"type": "trajectory", "policy": "epsilon_greedy", "epsilon": EPSILON}
+    groups["ε-greedy"] = {
+        "qtarget, 16 seeds": (partial(with_qtarget, 1, SEEDS, mdp, greedy), 30_000_000),
+        "JAX scan, 16 seeds": (partial(with_jax, mdp, EPSILON), 4_000_000),
+    }
+    return groups
+
+
+def main() -> None:
+    jax.config.update("jax_enable_x64", True)
+    mdp = RandomMdp()
+    q_star = np.array(qtarget.solve(mdp.config).summary["fixed_point"]["theta"])
+    print(f"{'':<34}{'ns/update':>12}{'time / qtarget':>16}{'RMS error':>12}")
+    for sampling, rows in peers(mdp).items():
         ours = None
         for name, (learn, updates) in rows.items():
             cost, q = measure(learn, updates)
