@@ -1,3 +1,6 @@
+add_executable(qtarget_bench_config EXCLUDE_FROM_ALL config_parsing.cpp)
+target_link_libraries(qtarget_bench_config PRIVATE qtarget qtarget_internal)
+
 find_package(benchmark QUIET)
 if(NOT benchmark_FOUND)
   return()
