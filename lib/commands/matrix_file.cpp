@@ -15,12 +15,13 @@ namespace {
 
 using detail::Node;
 
-const std::vector<Node>& items_of(const Node& node, std::string_view key, std::string_view what) {
+std::vector<Node> items_of(Node node, std::string_view key, std::string_view what) {
+  node.unpack();
   if (node.kind != Node::Kind::list) {
     refuse(node, std::string(key),
            fmt::format("must be a list of {}, not {}", what, describe_value(node)));
   }
-  return node.items;
+  return std::move(node.items);
 }
 
 Matrices read_matrices(const Node& list) {
@@ -42,12 +43,12 @@ Matrices read_matrices(const Node& list) {
 /// The file and line of the item that a key such as "matrices[1][0]" names, or of the nearest list
 /// above it if there is no such item.
 std::string place_in(const Node& list, const std::string& key) {
-  const Node* node = &list;
+  Node node = list;
   for (auto at = key.find('['); at != std::string::npos; at = key.find('[', at + 1)) {
     const std::size_t number = std::stoul(key.substr(at + 1));
-    if (number < node->items.size()) node = &node->items[number];
+    if (number < node.length()) node = node.item(number);
   }
-  return key.starts_with("matrices") ? node->place.text() : "";
+  return key.starts_with("matrices") ? node.place.text() : "";
 }
 
 }  // namespace

@@ -27,6 +27,7 @@ std::vector<std::string> split_key(std::string_view key) {
 }
 
 void set_place(Node& node, const Place& place) {
+  node.unpack();
   node.place = place;
   for (Node& item : node.items) set_place(item, place);
 }
@@ -74,7 +75,8 @@ void assign_in_map(Node& map, Path path, const Node& value) {
 void assign(Node& node, Path path, const Node& value) {
   if (path.empty()) {
     node = value;
-  } else if (node.kind == Kind::list) {
+  } else if (node.is_list()) {
+    node.unpack();
     assign_in_list(node, path, value);
   } else {
     if (node.kind != Kind::map) {

@@ -80,7 +80,7 @@ Node program_environment(const Environment& environment) {
 
 std::string describe_for_difference(const Node* node) {
   if (node == nullptr) return "left out";
-  if (node->kind == Kind::list) return fmt::format("a list of {}", node->items.size());
+  if (node->is_list()) return fmt::format("a list of {}", node->length());
   if (node->kind != Kind::scalar) return describe_value(*node);
   const bool looks_typed = parse_real(node->text) || parse_flag(node->text);
   return node->quoted && looks_typed ? describe_value(*node) : node->text;
@@ -99,16 +99,18 @@ std::string canonical_scalar(Node scalar) {
 }
 
 std::optional<std::string> difference(const Node* before, const Node* now, const std::string& key) {
-  if (before == nullptr || now == nullptr || before->kind != now->kind ||
+  if (before == nullptr || now == nullptr ||
+      (before->kind != now->kind && !(before->is_list() && now->is_list())) ||
       (before->kind == Kind::scalar && canonical_scalar(*before) != canonical_scalar(*now)) ||
-      (before->kind == Kind::list && before->items.size() != now->items.size())) {
+      (before->is_list() && before->length() != now->length())) {
     return fmt::format("{} was {} and is now {}", key, describe_for_difference(before),
                        describe_for_difference(now));
   }
-  if (before->kind == Kind::list) {
-    for (std::size_t i = 0; i < now->items.size(); ++i) {
+  if (before->is_list()) {
+    for (std::size_t i = 0; i < now->length(); ++i) {
       const std::string item = fmt::format("{}[{}]", key, i);
-      if (auto found = difference(&before->items[i], &now->items[i], item)) return found;
+      const Node old_item = before->item(i), new_item = now->item(i);
+      if (auto found = difference(&old_item, &new_item, item)) return found;
     }
   }
   // `name` is compared last. It is often derived from the parameters, and the message should name

@@ -10,7 +10,7 @@ namespace qtarget::detail {
 
 Section::Section(const Node& node, std::string key, std::filesystem::path folder)
     : node_(node), key_(std::move(key)), folder_(std::move(folder)) {
-  if (node.kind == Node::Kind::list || node.kind == Node::Kind::table) {
+  if (node.is_list() || node.kind == Node::Kind::table) {
     refuse(node, key_, "must be a map of keys and values, not " + describe_value(node));
   }
 }

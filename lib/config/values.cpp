@@ -77,7 +77,7 @@ std::vector<std::string> read_lines(const Node& node, std::string_view key) {
 /// For a parameter that takes either a plain value or a table, decides whether this is a table.
 bool is_table(const Node& node, const Binding& binding, const std::filesystem::path& folder) {
   if (node.kind == Kind::list) return !node.items.empty() && node.items[0].kind != Kind::scalar;
-  if (node.kind != Kind::scalar) return node.kind == Kind::table;
+  if (node.kind != Kind::scalar) return node.kind == Kind::table || node.kind == Kind::packed_rows;
   const auto& choices = binding.choices;
   if (choices.empty()) return !parse_real(node.text);
   if (std::find(choices.begin(), choices.end(), node.text) != choices.end()) return false;
@@ -89,6 +89,7 @@ bool is_table(const Node& node, const Binding& binding, const std::filesystem::p
 
 /// In a map with no declared types, a bare yes, no, on or off is a boolean, as it is in YAML 1.1.
 void respell_flags(Node& node) {
+  node.unpack();
   for (Node& item : node.items) respell_flags(item);
   if (node.kind != Kind::scalar || node.quoted || parse_real(node.text)) return;
   if (const auto flag = parse_flag(node.text)) node = Node::flag(*flag);
@@ -117,6 +118,8 @@ std::string describe_value(const Node& node) {
       return node.text.size() > longest ? "a long text" : "'" + node.text + "'";
     case Kind::list:
       return "a list";
+    case Kind::packed_rows:
+      return "a list of rows";
     case Kind::map:
       return "a map";
     case Kind::table:

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "io/packed_rows.hpp"
 #include "io/scalars.hpp"
 
 namespace qtarget::detail {
@@ -32,6 +33,18 @@ Node Node::flag(bool value) { return scalar(value ? "true" : "false"); }
 Node Node::string(std::string text) { return scalar(std::move(text), true); }
 Node Node::list(std::vector<Node> items) { return {.kind = Kind::list, .items = std::move(items)}; }
 Node Node::map() { return {.kind = Kind::map}; }
+
+std::size_t Node::length() const { return rows ? rows->size() : items.size(); }
+
+Node Node::item(std::size_t number) const { return rows ? rows->row(number) : items[number]; }
+
+void Node::unpack() {
+  if (kind != Kind::packed_rows) return;
+  items.reserve(rows->size());
+  for (std::size_t i = 0; i < rows->size(); ++i) items.push_back(rows->row(i));
+  kind = Kind::list;
+  rows.reset();
+}
 
 const Node* Node::find(std::string_view key) const {
   for (std::size_t i = 0; i < keys.size(); ++i) {

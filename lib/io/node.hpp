@@ -22,9 +22,13 @@ struct Place {
   std::string text() const;  ///< For example "grid.yaml:7".
 };
 
+class PackedRows;
+
 /// A config's value, with aliases and merge keys already expanded.
 struct Node {
-  enum class Kind { null, scalar, list, map, table };
+  /// The parser gives `packed_rows` in place of a long list of lists of scalars. Such a node has no
+  /// `items`: read it through `length` and `item`, or `unpack` it.
+  enum class Kind { null, scalar, list, map, table, packed_rows };
 
   Kind kind = Kind::null;
   std::string text{};               ///< The text of a scalar.
@@ -33,6 +37,7 @@ struct Node {
   std::vector<Node> items{};
   Table table{};  ///< A table that a program gave directly.
   Place place{};  ///< For an item of a map, the line of its key.
+  std::shared_ptr<const PackedRows> rows{};
 
   static Node number(double value);  ///< In the fewest digits that read back to the same bits.
   static Node count(Count value);
@@ -40,6 +45,11 @@ struct Node {
   static Node string(std::string text);
   static Node list(std::vector<Node> items = {});
   static Node map();
+
+  bool is_list() const { return kind == Kind::list || kind == Kind::packed_rows; }
+  std::size_t length() const;           ///< The number of items or of packed rows.
+  Node item(std::size_t number) const;  ///< A copy of an item or of a packed row.
+  void unpack();  ///< Turns packed rows into an ordinary list, and leaves any other node as it is.
 
   const Node* find(std::string_view key) const;  ///< Null if absent, or if this is no map.
   Node& set(std::string key, Node value);        ///< Adds or replaces, and returns the item.

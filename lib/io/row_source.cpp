@@ -12,7 +12,7 @@ namespace {
 class ListedRows : public RowSource {
  public:
   ListedRows(const Node& list, const Columns& columns)
-      : rows_(list.items), column_order_(joined(columns.required)) {
+      : list_(list), column_order_(joined(columns.required)) {
     if (!ListedRows::next()) return;
     if (required_among(cells, columns) == columns.required.size()) {
       header = Header::named(cells, columns, ListedRows::place());
@@ -23,11 +23,11 @@ class ListedRows : public RowSource {
   }
 
   bool next() override {
-    if (rows_read_ == rows_.size()) return false;
-    const Node& row = rows_[rows_read_++];
-    if (row.kind != Node::Kind::list) refuse_shape();
+    if (rows_read_ == list_.length()) return false;
+    row_ = list_.item(rows_read_++);
+    if (row_.kind != Node::Kind::list) refuse_shape();
     cells.clear();
-    for (const Node& item : row.items) {
+    for (const Node& item : row_.items) {
       if (item.kind != Node::Kind::scalar && item.kind != Node::Kind::null) refuse_shape();
       cells.push_back({.text = item.text, .quoted = true});
     }
@@ -35,7 +35,7 @@ class ListedRows : public RowSource {
   }
 
   std::string place() const override {
-    const Place& written = rows_[rows_read_ - 1].place;
+    const Place& written = row_.place;
     return written.line > 0 ? written.text()
                             : fmt::format("{}, row {}", written.text(), rows_read_);
   }
@@ -46,7 +46,8 @@ class ListedRows : public RowSource {
                                  ListedRows::place(), column_order_));
   }
 
-  const std::vector<Node>& rows_;
+  const Node& list_;
+  Node row_;  ///< The current row, into which `cells` point.
   std::string column_order_;
   std::size_t rows_read_ = 0;
 };

@@ -47,8 +47,15 @@ std::string as_csv(const NumberRows& numbers) {
 }
 
 bool same_cells(const Node& a, const Node& b) {
-  return a.kind == b.kind && a.text == b.text &&
-         std::equal(a.items.begin(), a.items.end(), b.items.begin(), b.items.end(), same_cells);
+  if (!a.is_list() || !b.is_list()) {
+    return a.kind == b.kind && a.text == b.text &&
+           std::equal(a.items.begin(), a.items.end(), b.items.begin(), b.items.end(), same_cells);
+  }
+  if (a.length() != b.length()) return false;
+  for (std::size_t i = 0; i < a.length(); ++i) {
+    if (!same_cells(a.item(i), b.item(i))) return false;
+  }
+  return true;
 }
 
 /// Finds the file that a config names. A config written on Windows may separate its folders with
@@ -108,7 +115,7 @@ bool Table::operator==(const Table& other) const {
 
 Table detail::table_from(const Node& node, const std::filesystem::path& folder) {
   if (node.kind == Node::Kind::table) return node.table;
-  if (node.kind == Node::Kind::list) return make_table(node.place.text(), node);
+  if (node.is_list()) return make_table(node.place.text(), node);
   if (node.kind != Node::Kind::scalar || node.text.empty()) {
     throw InputError(node.place.text() + ": a table is a list of rows or the name of a CSV file");
   }

@@ -11,6 +11,7 @@
 
 #include "io/files.hpp"
 #include "io/node.hpp"
+#include "io/packed_rows.hpp"
 #include "io/text.hpp"
 #include "io/yaml_masks.hpp"
 #include "io/yaml_syntax.hpp"
@@ -23,6 +24,9 @@ namespace {
 /// laughs" attack).
 constexpr std::size_t most_copied_nodes = 250'000;
 
+/// A list of rows is packed once its rows and cells number this many. As Nodes they take 1.5 MB.
+constexpr std::size_t fewest_packed_nodes = 10'000;
+
 [[noreturn]] void refuse(const Place& place, std::string_view cause) {
   throw InputError(fmt::format("{}: {}", place.text(), cause));
 }
@@ -31,13 +35,13 @@ constexpr std::size_t most_copied_nodes = 250'000;
 std::size_t size_in_nodes(const Node& node) {
   std::size_t sum = 1 + node.text.size() / sizeof(Node);
   for (const std::string& key : node.keys) sum += key.size() / sizeof(Node);
-  for (const Node& item : node.items) sum += size_in_nodes(item);
+  for_each_item(node, [&](const Node& item) { sum += size_in_nodes(item); });
   return sum;
 }
 
 int height(const Node& node) {
   int tallest = 0;
-  for (const Node& item : node.items) tallest = std::max(tallest, 1 + height(item));
+  for_each_item(node, [&](const Node& item) { tallest = std::max(tallest, 1 + height(item)); });
   return tallest;
 }
 
@@ -50,8 +54,8 @@ class OpenCollection {
 
   /// A map is given its keys and values in turn.
   void add(Node item) {
-    if (node_.kind == Node::Kind::list) {
-      node_.items.push_back(std::move(item));
+    if (node_.is_list()) {
+      append(std::move(item));
     } else if (key_.kind == Node::Kind::null) {
       accept_key(std::move(item));
     } else {
@@ -87,6 +91,20 @@ class OpenCollection {
   }
 
  private:
+  /// A list is packed while it is long and all its items are rows.
+  void append(Node item) {
+    only_rows_ = only_rows_ && PackedRows::is_row(item);
+    if (only_rows_ && packed_) return packed_->add(item);
+    packed_.reset();
+    node_.unpack();
+    row_nodes_ += 1 + item.items.size();
+    node_.items.push_back(std::move(item));
+    if (!only_rows_ || row_nodes_ < fewest_packed_nodes) return;
+    packed_ = std::make_shared<PackedRows>();
+    for (const Node& row : node_.items) packed_->add(row);
+    node_ = {.kind = Node::Kind::packed_rows, .place = node_.place, .rows = packed_};
+  }
+
   void accept_key(Node key) {
     if (key.kind != Node::Kind::scalar) {
       refuse(key.place, "expected a key here; look for a stray comma, colon or bracket");
@@ -116,6 +134,9 @@ class OpenCollection {
   Node key_;
   std::unordered_map<std::string, std::size_t> key_lines_;
   std::vector<Node> merged_;
+  bool only_rows_ = true;
+  std::size_t row_nodes_ = 0;
+  std::shared_ptr<PackedRows> packed_;  ///< The same as `node_.rows`, but not constant.
 };
 
 class TreeBuilder : public YAML::EventHandler {
@@ -140,10 +161,11 @@ class TreeBuilder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     check_tag(tag, at(mark));
-    const std::string text = unmasked_scalar(value);
+    std::string text = unmasked_scalar(value);
     if (!is_utf8(text)) refuse(place_, "write the character itself in place of this escape");
     const bool quoted = tag == "!" || tag.ends_with(":str");
-    add({.kind = Node::Kind::scalar, .text = text, .quoted = quoted, .place = place_}, anchor);
+    add({.kind = Node::Kind::scalar, .text = std::move(text), .quoted = quoted, .place = place_},
+        anchor);
   }
 
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {

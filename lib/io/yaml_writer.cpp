@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "io/node.hpp"
+#include "io/packed_rows.hpp"
 #include "io/scalars.hpp"
 #include "io/text.hpp"
 #include "io/unicode.hpp"
@@ -85,11 +86,10 @@ std::string as_scalar(const Node& node) {
   return as_text(text);
 }
 
-bool is_collection(const Node& node) {
-  return node.kind == Node::Kind::list || node.kind == Node::Kind::map;
-}
+bool is_collection(const Node& node) { return node.is_list() || node.kind == Node::Kind::map; }
 
 bool fits_one_line(const Node& node) {
+  if (node.kind == Node::Kind::packed_rows) return false;
   if (node.kind == Node::Kind::map) return node.items.empty();
   return std::none_of(node.items.begin(), node.items.end(), is_collection);
 }
@@ -107,6 +107,7 @@ std::string one_line(const Node& node) {
     }
     case Node::Kind::map:
       return "{}";
+    case Node::Kind::packed_rows:  // It never fits one line.
     case Node::Kind::table:
       break;
   }
@@ -119,17 +120,19 @@ void write_block(const Node& node, std::size_t indent, std::string& yaml) {
     (yaml += one_line(node)) += '\n';
     return;
   }
-  for (std::size_t i = 0; i < node.items.size(); ++i) {
+  std::size_t i = 0;
+  for_each_item(node, [&](const Node& item) {
     if (i > 0) yaml.append(indent, ' ');
-    if (node.kind == Node::Kind::list) {
+    if (node.is_list()) {
       yaml += "- ";
-    } else if (fits_one_line(node.items[i])) {
+    } else if (fits_one_line(item)) {
       (yaml += as_text(node.keys[i])) += ": ";
     } else {
       ((yaml += as_text(node.keys[i])) += ":\n").append(indent + 2, ' ');
     }
-    write_block(node.items[i], indent + 2, yaml);
-  }
+    write_block(item, indent + 2, yaml);
+    ++i;
+  });
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   require(to_yaml(parse_yaml(written, "written")) == written, "YAML reads back as it was written");
 
   // Only a list is tried as a table: text would be opened as the name of a file.
-  if (tree.kind != Node::Kind::list) return 0;
+  if (!tree.is_list()) return 0;
   const Table table = table_from(tree, {});
   Warnings warnings;
   accepted([&] { read_model(table, {}, warnings); });

@@ -4,6 +4,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "io/packed_rows.hpp"
 #include "io/scalars.hpp"
 #include "io/table_source.hpp"
 #include "qtarget/error.hpp"
@@ -62,8 +63,8 @@ nb::object object_of(const Node& node) {
   if (node.kind == Node::Kind::scalar) return scalar_of(node);
   if (node.kind == Node::Kind::null) return nb::none();
   nb::list items;
-  for (const Node& item : node.items) items.append(object_of(item));
-  if (node.kind == Node::Kind::list) return items;
+  detail::for_each_item(node, [&](const Node& item) { items.append(object_of(item)); });
+  if (node.is_list()) return items;
   nb::dict map;
   for (std::size_t i = 0; i < node.keys.size(); ++i) map[nb::cast(node.keys[i])] = items[i];
   return map;
