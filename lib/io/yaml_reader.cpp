@@ -253,6 +253,19 @@ class TreeBuilder : public YAML::EventHandler {
   int document_start_ = -1;
 };
 
+Node build_tree(std::string prepared, const std::string& origin) {
+  std::istringstream text(std::move(prepared));
+  TreeBuilder builder(origin);
+  try {
+    YAML::Parser parser(text);
+    while (parser.HandleNextDocument(builder)) continue;
+  } catch (const YAML::Exception& error) {
+    const int line = error.mark.is_null() ? builder.line() : error.mark.line + 1;
+    throw InputError(explain_yaml_error(text.str(), origin, error.msg, line, builder.line()));
+  }
+  return builder.finish();
+}
+
 }  // namespace
 
 Node load_yaml(const std::filesystem::path& file) {
@@ -264,16 +277,13 @@ Node parse_yaml(std::string bytes, std::string origin) {
     throw InputError(fmt::format("{}: is larger than the limit of {:g} MiB", origin,
                                  largest_config / (1 << 20)));
   }
-  std::istringstream text(prepare_yaml(bytes, origin));
-  TreeBuilder builder(origin);
   try {
-    YAML::Parser parser(text);
-    while (parser.HandleNextDocument(builder)) continue;
-  } catch (const YAML::Exception& error) {
-    const int line = error.mark.is_null() ? builder.line() : error.mark.line + 1;
-    throw InputError(explain_yaml_error(text.str(), origin, error.msg, line, builder.line()));
+    return build_tree(with_value_hints(prepare_yaml(bytes, origin)), origin);
+  } catch (const InputError&) {
+    // The hints change which fault yaml-cpp meets first, and their tabs could be blamed for it. So
+    // the message comes from the text as it was written.
+    return build_tree(prepare_yaml(bytes, origin), origin);
   }
-  return builder.finish();
 }
 
 }  // namespace qtarget::detail

@@ -88,6 +88,15 @@ class BracketTracker {
   std::vector<int> open_;  ///< The line of each open bracket.
 };
 
+/// Whether the line may end with the header of a block scalar, such as "|" or ">-".
+bool may_open_block_scalar(std::string_view line) {
+  for (auto at = line.find_first_of("|>"); at != line.npos; at = line.find_first_of("|>", at + 1)) {
+    const auto next = line.find_first_not_of("+-0123456789 \t", at + 1);
+    if (next == line.npos || line[next] == '#') return true;
+  }
+  return false;
+}
+
 std::string in_plain_words(std::string_view parser_message) {
   constexpr std::pair<std::string_view, std::string_view> words[] = {
       {"illegal map value",
@@ -143,6 +152,34 @@ std::string prepare_yaml(std::string_view bytes, const std::string& origin) {
   // If the text ends with a line feed, yaml-cpp accepts a quote that is never closed. An empty
   // comment at the end makes that an error.
   return text += '#';
+}
+
+std::string with_value_hints(std::string_view text) {
+  std::string hinted;
+  hinted.reserve(text.size() + 1);
+  bool at_start = true, after_key = false;
+  // Within a block scalar a tab would be part of the text. Only a parser can tell where one ends,
+  // so there are no hints after the first.
+  bool after_block_scalar = false;
+  for_each_line(text, [&](int, std::string_view line) {
+    std::string_view indent = indentation(line);
+    const std::string_view content = line.substr(indent.size());
+    const bool opens = content.starts_with('[') || content.starts_with('{');
+    if (opens && !after_block_scalar && (at_start || (after_key && !indent.empty()))) {
+      // The tab replaces the last space, so that the bracket stays in its column.
+      if (!indent.empty()) indent.remove_suffix(1);
+      hinted.append(indent).append("\t").append(content);
+    } else {
+      hinted += line;
+    }
+    hinted += '\n';
+    if (content.empty() || content.starts_with('#')) return;
+    at_start = at_start && line == "---";
+    after_key = trimmed(content).ends_with(':');
+    after_block_scalar = after_block_scalar || may_open_block_scalar(content);
+  });
+  hinted += text.substr(text.rfind('\n') + 1);
+  return hinted;
 }
 
 std::string explain_yaml_error(std::string_view text, const std::string& origin,

@@ -8,6 +8,7 @@
 #include "io/files.hpp"
 #include "io/node.hpp"
 #include "io/scalars.hpp"
+#include "io/yaml_syntax.hpp"
 #include "qtarget/error.hpp"
 #include "qtarget/random.hpp"
 #include "support/catch.hpp"
@@ -199,4 +200,14 @@ TEST_CASE("what cannot be read is refused by name") {
   CHECK_THROWS_WITH(read_file(scratch.folder / "a.txt", 4), contains("a.txt: is larger than"));
   CHECK_THROWS_WITH(read_file(scratch.folder / "b.txt"), contains("b.txt: cannot be read"));
   CHECK_THROWS_WITH(read_file(scratch.folder), contains("is a folder"));
+}
+
+TEST_CASE("a bracket at the start of a line is marked as a value only where that changes nothing") {
+  CHECK(with_value_hints("# c\n---\n{a: 1}\n#") == "# c\n---\n\t{a: 1}\n#");
+  CHECK(with_value_hints("a:\n\n  [1]\n#") == "a:\n\n \t[1]\n#");
+  CHECK(parse("a:\n  [1,\n  2]").find("a")->items.at(1).place.line == 3);
+  CHECK(parse("a: |\n  b:\n   [1]\n").find("a")->text == "b:\n [1]\n");
+  CHECK(parse("a: 'b:\n  [1]'").find("a")->text == "b: [1]");
+  CHECK(parse("a: b\n [1]").find("a")->text == "b [1]");
+  CHECK_THROWS_WITH(parse("{\"a\": \"b\" \"c\"}"), contains("c.yaml:1: expected ',' or '}'"));
 }
