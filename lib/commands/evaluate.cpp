@@ -1,3 +1,4 @@
+// The `evaluate` command, which scores the greedy policies of given weights.
 #include "qtarget/evaluate.hpp"
 
 #include <fmt/core.h>

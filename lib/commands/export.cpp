@@ -1,3 +1,4 @@
+// The `export` command, which writes a problem as CSV tables with a config that reads them.
 #include "qtarget/export.hpp"
 
 #include <fmt/core.h>

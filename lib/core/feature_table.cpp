@@ -1,3 +1,4 @@
+// Builds a FeatureTable, and chooses its layout from the entries that a feature map gives.
 #include "qtarget/detail/feature_table.hpp"
 
 #include <fmt/core.h>

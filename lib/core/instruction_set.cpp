@@ -1,3 +1,4 @@
+// Asks the processor which vector instructions it has.
 #include "qtarget/detail/instruction_set.hpp"
 
 #include <algorithm>

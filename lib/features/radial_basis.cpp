@@ -1,3 +1,4 @@
+// Gaussian radial basis functions, with their centres on a grid.
 #include <algorithm>
 #include <cmath>
 #include <numeric>

@@ -1,3 +1,4 @@
+// Draws from a discrete distribution in constant time, by Walker's alias method.
 #pragma once
 
 #include <array>
@@ -11,7 +12,8 @@
 
 namespace qtarget::detail {
 
-/// One uniform 64-bit draw as two: a number below `count`, and the fraction that is left over.
+/// Splits one uniform 64-bit draw into two: a whole number below `count`, and a uniform fraction.
+/// They are the high and the low half of the product draw × count.
 struct SplitDraw {
   SplitDraw(std::uint64_t draw, std::size_t count) {
     const auto product = static_cast<__uint128_t>(draw) * count;
@@ -32,9 +34,9 @@ struct AliasSplit {
 /// The splits for weights that are not negative, and not all 0.
 std::vector<AliasSplit> alias_splits(std::span<const double> weights);
 
-/// Walker's alias method, for any number of distributions laid end to end. Boost's
-/// discrete_distribution takes two draws and gives an index to look up. Here one draw finds one
-/// column, which holds both of its values.
+/// The alias tables of any number of distributions, stored one after another. Boost's
+/// discrete_distribution takes two draws, and gives an index that must then be looked up. Here one
+/// draw finds one column, which holds both of its values, so a sample costs one read from memory.
 template <class Value>
 class AliasTable {
  public:
@@ -63,7 +65,7 @@ class AliasTable {
 
   std::span<const Column> columns() const { return columns_; }
 
-  /// From the distribution in these columns.
+  /// Draws from the distribution in these columns.
   static const Value& pick(std::span<const Column> columns, std::uint64_t draw) {
     const SplitDraw split(draw, columns.size());
     const Column& column = columns[split.whole];
@@ -72,7 +74,7 @@ class AliasTable {
   const Value& pick(std::uint64_t draw, std::size_t first, std::size_t count) const {
     return pick(columns().subspan(first, count), draw);
   }
-  /// From a table of one distribution.
+  /// Draws from a table that holds one distribution.
   const Value& pick(std::uint64_t draw) const { return pick(columns(), draw); }
 
  private:

@@ -1,3 +1,4 @@
+// The fastest way to follow a fixed policy on a model: one draw for each step.
 #pragma once
 
 #include "sampling/behaviour.hpp"

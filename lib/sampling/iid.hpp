@@ -1,3 +1,4 @@
+// Samplers whose transitions are independent of one another. Datasets are drawn this way too.
 #pragma once
 
 #include <memory>

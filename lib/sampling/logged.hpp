@@ -20,9 +20,11 @@ struct LoggedProblem {
   /// lacks.
   LoggedProblem(const Sampling& sampling, const std::optional<Labelling>& known);
 
-  /// It cannot be stepped. It gives features the log's labels, or the box around its vectors.
+  /// An environment that cannot be stepped. Features are built from it: it has the log's labels, or
+  /// the box around its vectors.
   std::shared_ptr<const Environment> environment;
-  /// Where states are labels. That of vectors has to wait for the features.
+  /// The empirical model, where states are labels. Where they are vectors, it is made later, since
+  /// it needs the features.
   Population population;
 };
 

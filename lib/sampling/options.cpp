@@ -1,3 +1,4 @@
+// The config keys of each kind of sampling.
 #include "qtarget/sampling.hpp"
 
 namespace qtarget {

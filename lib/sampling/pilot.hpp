@@ -1,3 +1,5 @@
+// A short run under random actions. Where there is no model, it gives the scales of the features
+// and rewards, from which the default steps and the layout of the features are chosen.
 #pragma once
 
 #include <vector>

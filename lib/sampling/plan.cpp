@@ -17,7 +17,8 @@ constexpr Count default_dataset_size = 10'000;
 constexpr auto no_model =
     "the environment has no model; `sampling: {type: dataset}` would give an empirical one";
 
-/// Whether a trajectory from one pair that it keeps returning to can reach all the others.
+/// Whether the Markov chain has a single closed class. That holds if every state with a positive
+/// probability under the stationary `distribution` can be reached from the most probable one.
 bool has_one_closed_class(const Model& model, std::span<const double> distribution) {
   std::vector<bool> seen(model.states() + 1);
   std::vector<Index> open;
@@ -152,8 +153,8 @@ std::vector<double> SamplingPlan::read_policy_table(const Behaviour& behaviour,
 std::unique_ptr<Sampler> SamplingPlan::sampler(const World& world,
                                                std::optional<Count> steps) const {
   if (policy_) {
-    const bool roomy = capacity_ && steps && *steps < *capacity_;
-    return episode_sampler(world, *policy_, roomy ? std::max<Count>(*steps, 1) : capacity_);
+    const bool never_fills = capacity_ && steps && *steps < *capacity_;
+    return episode_sampler(world, *policy_, never_fills ? std::max<Count>(*steps, 1) : capacity_);
   }
   if (population.model == nullptr) return simulated_iid_sampler(world, population.distribution);
   return iid_sampler(*population.model, *population.features, population.distribution);

@@ -1,3 +1,5 @@
+// Turns the `sampling` of an experiment into a Sampler for the agents, and into the model and the
+// distribution d for their twins.
 #pragma once
 
 #include <functional>
@@ -29,7 +31,7 @@ class SamplingPlan {
   bool independent = false;
   std::vector<std::string> warnings;
 
-  /// For runs of at most `steps`, which a replay buffer need not outgrow.
+  /// `steps` is the length of a run, where it is known. No replay buffer is made larger than that.
   std::unique_ptr<Sampler> sampler(const World& world, std::optional<Count> steps) const;
 
  private:

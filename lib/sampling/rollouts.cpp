@@ -26,13 +26,13 @@ Rollouts::Means Rollouts::run(const World& world, std::span<const double> theta,
   StateEncoder rows(world);
   Means sums{0, 0, 0};
   for (Count episode = 0; episode < episodes; ++episode) {
-    Random chance(random());
-    Step step{simulator.reset(chance)};
+    Random episode_random(random());
+    Step step{simulator.reset(episode_random)};
     double discount = 1;
     for (Count k = 0; k < limit && !step.terminated && !step.truncated; ++k) {
       const Index action =
           policy.empty() ? greedy_action(rows, step.next, theta) : policy[step.next.index()];
-      step = simulator.step(step.next, action, chance);
+      step = simulator.step(step.next, action, episode_random);
       sums.value += discount * step.reward;
       sums.total += step.reward;
       ++sums.steps;

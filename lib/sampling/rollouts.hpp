@@ -1,3 +1,4 @@
+// Monte Carlo evaluation of a greedy policy, by running whole episodes.
 #pragma once
 
 #include <span>

@@ -1,3 +1,4 @@
+// Samplers that follow episodes: trajectories and experience replay.
 #pragma once
 
 #include <memory>

@@ -7,8 +7,21 @@
 namespace qtarget::detail {
 namespace {
 
-/// The scale is divided by, so a factor of 0 becomes one that is far below rounding.
-double invertible(double factor) { return std::abs(factor) < 1e-20 ? 1e-20 : factor; }
+/// Updates divide by the scale, so no factor on it may be 0. This one stands for 0: what it leaves
+/// of a weight is far below rounding.
+constexpr double smallest_factor = 1e-20;
+/// An epoch may move the scale by this many powers of ten, which is half the range of a double.
+constexpr double decades_per_epoch = 150;
+/// An entry of b is set to 0 when it is this small beside θ̄, and so can never change θ̄ again, or
+/// when it is about to become subnormal, which would be slow.
+constexpr double negligible_share = 1e-25, nearly_subnormal = 1e-290;
+/// If an epoch leaves less than this of the scale, θ̄ would lose digits in the plainer of the two
+/// forms that `start_lane` chooses from.
+constexpr double steep_fall = 1.0 / 16;
+
+double invertible(double factor) {
+  return std::abs(factor) < smallest_factor ? smallest_factor : factor;
+}
 
 double per_update(const Coefficients& agent) { return invertible(agent.retention); }
 
@@ -17,10 +30,13 @@ double per_boundary(Storage storage, const Coefficients& agent) {
   return storage == Storage::blended ? invertible(1 - agent.blend) : 1;
 }
 
-/// b grows as the scale shrinks, so offset·b keeps its digits only if the offset shrinks too. Where
-/// the scale falls far, `a` is therefore where θ̄ is bound for, and the offset is minus the drift
-/// still to come. Elsewhere that could be infinite: `a` is where θ̄ began, and the offset is the
-/// drift so far.
+/// Chooses how θ̄ = a + offset·b is split during the coming epoch.
+///
+/// In the plainer form, `a` is θ̄ at the start of the epoch, and the offset sums the blends so far.
+/// But b grows as the scale shrinks, so if the scale falls steeply, a and offset·b become large and
+/// cancel. Then `a` is instead the limit that θ̄ would reach with no further samples, and the offset
+/// is minus the sum of the blends to come, which shrinks with the scale. That sum is a geometric
+/// series, and may be infinite where the scale does not fall, so both forms are needed.
 void start_lane(Drift& drift, std::size_t lane, Storage storage, const Coefficients& agent,
                 const UpdateCounter& counter, Count updates) {
   const double update = drift.per_update[lane] = per_update(agent);
@@ -30,7 +46,7 @@ void start_lane(Drift& drift, std::size_t lane, Storage storage, const Coefficie
   const auto length = static_cast<double>(updates);
   const double left = std::pow(update, length) * std::pow(boundary, std::ceil(length / period));
   drift.scale[lane] = 1;
-  if (std::abs(left) < 1.0 / 16) {
+  if (std::abs(left) < steep_fall) {
     const double cycle = std::pow(update, period) * boundary;
     const double in_all = agent.blend / (1 - cycle);
     drift.offset[lane] = -in_all * std::pow(update, static_cast<double>(counter.until_boundary));
@@ -43,7 +59,7 @@ void start_lane(Drift& drift, std::size_t lane, Storage storage, const Coefficie
   }
 }
 
-/// Rewrites one feature for the new drift. Returns whether it still has a way to go.
+/// Rewrites one feature for the new drift. Returns whether any lane of its b is not 0.
 bool carry_over(LaneWeights& weights, std::size_t feature, std::size_t lanes, const Drift& old) {
   bool moving = false;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
@@ -51,7 +67,7 @@ bool carry_over(LaneWeights& weights, std::size_t feature, std::size_t lanes, co
     double& b = weights.auxiliary[feature * lanes + lane];
     const double target = a + old.offset[lane] * b;
     b *= old.scale[lane];
-    if (std::abs(b) <= 1e-25 * std::abs(target) + 1e-290) b = 0;
+    if (std::abs(b) <= negligible_share * std::abs(target) + nearly_subnormal) b = 0;
     a = target - weights.drift.offset[lane] * b;
     moving |= b != 0;
   }
@@ -62,7 +78,7 @@ bool carry_over(LaneWeights& weights, std::size_t feature, std::size_t lanes, co
 
 double longest_epoch(Storage storage, const Coefficients& agent) {
   const double decades = std::log10(std::abs(per_update(agent) * per_boundary(storage, agent)));
-  return std::max(1.0, 150 / std::abs(decades));
+  return std::max(1.0, decades_per_epoch / std::abs(decades));
 }
 
 void begin_epoch(LaneWeights& weights, Storage storage, std::span<const Coefficients> lanes,

@@ -1,5 +1,6 @@
-// The upkeep of a Drift. Its scale shrinks with every update, so after a stretch of them, an epoch,
-// it is multiplied into the weights that it applies to and starts again at 1.
+// Rescaling for the lazy updates of Drift (detail/lane_state.hpp). Its scale shrinks with every
+// update, and would underflow. So the updates are divided into epochs: at the end of each, the
+// scale is multiplied into the stored weights and starts again at 1.
 #pragma once
 
 #include <span>
@@ -12,8 +13,8 @@ namespace qtarget::detail {
 /// The most updates that leave one agent's scale between 10⁻¹⁵⁰ and 10¹⁵⁰.
 double longest_epoch(Storage storage, const Coefficients& agent);
 
-/// Ends an epoch and begins one of `updates` updates, with the coefficients of each lane. θ̄ and its
-/// companion keep their values. It costs the weights in `weights.written`.
+/// Ends an epoch and begins one of `updates` updates, with the coefficients of each lane. θ̄, θ and
+/// w keep their values. Only the weights in `weights.written` are touched.
 void begin_epoch(LaneWeights& weights, Storage storage, std::span<const Coefficients> lanes,
                  const UpdateCounter& counter, Count updates);
 

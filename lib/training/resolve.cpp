@@ -15,7 +15,7 @@
 namespace qtarget::detail {
 namespace {
 
-/// Six digits are enough for a name.
+/// With `rounded`, reals get six digits, which are enough for an agent's name.
 Settings texts_of(Agent agent, bool rounded) {
   Settings settings;
   const Parameters parameters = agent.parameters();
@@ -33,6 +33,7 @@ Settings texts_of(Agent agent, bool rounded) {
   return settings;
 }
 
+/// Adds to the names of agents that share a name the parameters in which they differ.
 void tell_apart(const std::vector<Agent*>& namesakes) {
   std::vector<Settings> settings;
   std::map<Settings::value_type, std::size_t> holders;
@@ -120,7 +121,7 @@ Settings settings_of(const Agent& agent) { return texts_of(agent, false); }
 
 std::vector<std::string> resolve_agent(Agent& agent, Scales scales, Index features) {
   validate(agent.parameters());
-  // Ten samples a feature leave few directions of G unseen.
+  // A fitted agent estimates G from each batch. Ten samples a feature nearly always give full rank.
   const Count fitting = std::max<Count>(100, Count{10} * features);
   std::optional<Count>& batch = agent.common().batch;
   if (!batch) batch = agent.definition().sampled ? 1 : fitting;

@@ -1,3 +1,4 @@
+// Prepares agents for a run: it checks their parameters, fills in the defaults and names them.
 #pragma once
 
 #include <string>

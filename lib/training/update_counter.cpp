@@ -1,3 +1,4 @@
+// Draws the periods between an agent's boundaries.
 #include "qtarget/detail/update_counter.hpp"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The interface of features: how a state becomes the vectors φ(s, a).
 #pragma once
 
 #include <concepts>

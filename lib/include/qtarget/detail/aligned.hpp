@@ -1,3 +1,4 @@
+// Vectors whose storage is aligned for vector instructions.
 #pragma once
 
 #include <cstddef>

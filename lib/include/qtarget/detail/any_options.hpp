@@ -1,3 +1,4 @@
+// Holds the options of an agent or of features, whatever their C++ type.
 #pragma once
 
 #include <any>

@@ -1,3 +1,4 @@
+// Chooses, at run time, the vector instructions that the update loops use.
 #pragma once
 
 #include <string_view>

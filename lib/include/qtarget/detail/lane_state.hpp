@@ -12,8 +12,9 @@
 
 namespace qtarget::detail {
 
-/// The features written since it was last cleared, with repeats. Once they are so many that a pass
-/// over all the features is as cheap, it only remembers that.
+/// A list of the features whose weights have been written, with repeats. It lets a boundary touch
+/// those weights alone. Once the list is a quarter as long as the weights, a pass over all of them
+/// is as cheap, and the log records only that it has overflowed.
 struct WriteLog {
   explicit WriteLog(std::size_t features) : capacity(features / 4), entries(capacity + 1) {}
 
@@ -29,13 +30,15 @@ struct WriteLog {
 /// One number for each lane.
 struct alignas(64) PerLane : std::array<double, pack_width> {};
 
-/// Lets every weight decay and drift at the cost of two numbers. With the vectors a and b,
-///     θ̄ = a + offset·b,     w or θ − θ̄ = scale·b.
+/// Lazy updates for Polyak's blend and the decay of w, which both change every weight. Two vectors
+/// a and b are stored, with
+///     θ̄ = a + offset·b,     w or θ − θ̄ = scale·b,
+/// so that a blend or a decay changes only the two numbers `offset` and `scale`.
 struct Drift {
   PerLane scale{};
   PerLane offset{};
-  PerLane per_update{};    ///< Factors on `scale`.
-  PerLane per_boundary{};  ///< Applied after offset ← keep·offset + gain·scale.
+  PerLane per_update{};    ///< The factor on `scale` at each update.
+  PerLane per_boundary{};  ///< At a boundary, after offset ← keep·offset + gain·scale.
   PerLane keep{};
   PerLane gain{};
 };
@@ -48,7 +51,7 @@ struct LaneWeights {
   AlignedVector<double> pending;    ///< The steps of an unfinished batch.
   WriteLog touched;                 ///< Where those are not 0.
   Drift drift{};
-  std::vector<char> seen{};  ///< Scratch for the upkeep of the drift: a 0 for each feature.
+  std::vector<char> seen{};  ///< Scratch space for `begin_epoch`: a 0 for each feature.
 };
 
 }  // namespace qtarget::detail

@@ -1,3 +1,4 @@
+// Rounds the defaults that are chosen from a problem's scales.
 #pragma once
 
 #include <cmath>

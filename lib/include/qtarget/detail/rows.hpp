@@ -1,12 +1,12 @@
 // The operations of a kernel on the rows of Φ, for the layouts that store a row for each pair.
 //
-//   q(row, weights)                    φᵀθ
-//   max_q(first, weights)              its maximum over the actions of the state that begins at
-//   `first` for_each_q(first, weights, visit)  calls visit(action, value) for those actions. Any
-//   other
-//                                      reduction over the actions can be built on it.
-//   add(row, step, weights)            θ += step·φ
-//   expect(sample)                     fetches a later sample's rows into the cache
+//   q(row, weights)                     φᵀθ
+//   max_q(first, weights)               its maximum over the rows of a state, from `first` on
+//   for_each_q(first, weights, visit)   calls visit(action, value) for each of those rows
+//   add(row, step, weights)             θ += step·φ
+//   expect(sample)                      fetches a later sample's rows into the cache
+//
+// Any other reduction over the actions can be built on for_each_q.
 #pragma once
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// The step-size schedule of `decay`, and the averaging window of `tail`.
 #pragma once
 
 #include "qtarget/agent.hpp"

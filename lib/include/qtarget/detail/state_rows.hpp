@@ -41,6 +41,13 @@ struct IrregularRows {
 
 QTARGET_BEGIN_INLINE
 
+/// Starts to fetch a cache line. GCC deletes calls to a function that does nothing but prefetch,
+/// as if it had no effect, and the empty statement prevents that.
+inline void fetch_line(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 /// Calls `visit(action, value)` for those of four actions, from `first` on, that exist.
 template <class Real>
 void visit_four(const Real (&values)[4], Index first, Index actions, const auto& visit) {
@@ -93,8 +100,8 @@ class SparseStates {
   }
 
   void prefetch(std::size_t state) const {
-    __builtin_prefetch(table_->columns() + table_->first()[state]);
-    if (!is_plain()) __builtin_prefetch(table_->values() + table_->first()[state]);
+    fetch_line(table_->columns() + table_->first()[state]);
+    if (!is_plain()) fetch_line(table_->values() + table_->first()[state]);
   }
 
  private:
@@ -166,7 +173,8 @@ class DenseStates {
   void add(std::size_t state, std::size_t action, const Real& step, auto& weights) const {
     const double* psi = values_ + state * stride_;
     const std::size_t block = action * stride_, stride = stride_;
-    const Cell steps = step;
+    // A copy cannot alias the weights, and so stays in a register.
+    const Cell steps = step;  // NOLINT(performance-unnecessary-copy-initialization)
     std::size_t j = 0;
     do {
       if constexpr (in_lanes) {
@@ -181,8 +189,8 @@ class DenseStates {
   void prefetch(std::size_t state) const {
     const double* psi = values_ + state * stride_;
     // A vector begins on a cache line or halfway through one.
-    for (const double* line = psi; line < psi + stride_; line += 8) __builtin_prefetch(line);
-    __builtin_prefetch(psi + stride_ - 1);
+    for (const double* line = psi; line < psi + stride_; line += 8) fetch_line(line);
+    fetch_line(psi + stride_ - 1);
   }
 
  private:

@@ -1,5 +1,5 @@
-// The three ways to keep θ̄ and its companion. In each, an update costs its non-zero features.
-// A place `at` counts doubles, and a Cell is what is read or written there: a double or a Pack.
+// The three ways to store θ̄ with θ or w. In each, an update costs only its non-zero features.
+// An offset `at` counts doubles, and a Cell is what is read or written there: a double or a Pack.
 #pragma once
 
 #include "qtarget/detail/lane_state.hpp"
@@ -8,7 +8,8 @@ namespace qtarget::detail {
 
 QTARGET_BEGIN_INLINE
 
-/// A vector as it is stored. In this view and the next two, `from` gives the part from a place on.
+/// A vector as it is stored. In this view and the next two, `from` gives the part from an offset
+/// on.
 struct Stored {
   const double* values;
 
