@@ -52,9 +52,11 @@ class TileCoder : public detail::OnesMap {
     for (const Cut& cut : cuts_) {
       const double along =
           (coordinates[cut.axis.coordinate] - cut.axis.low) * cut.quanta / cut.axis.extent;
-      const auto quantum = static_cast<unsigned>(std::min(std::max(along, 0.0), cut.quanta - 1));
-      unmoved += static_cast<Index>(quantum / static_cast<unsigned>(tilings_)) * cut.stride;
-      *next++ = static_cast<Index>(quantum % static_cast<unsigned>(tilings_));
+      const auto quantum = static_cast<Index>(std::min(std::max(along, 0.0), cut.quanta - 1));
+      const auto tile =
+          static_cast<Index>(__uint128_t{reciprocal_} * static_cast<unsigned>(quantum) >> 63);
+      unmoved += tile * cut.stride;
+      *next++ = quantum - tile * tilings_;
     }
     // A comparison of two vectors gives −1, which has every bit set, wherever it holds.
     for (const Eight* table = tables_.data(); table != tables_.data() + tables_.size();
@@ -111,6 +113,9 @@ class TileCoder : public detail::OnesMap {
 
   Box box_;
   Index tilings_;
+  /// Just above 2⁶³/tilings. Multiplying by it divides an Index exactly, and faster than a
+  /// division.
+  std::uint64_t reciprocal_ = (std::uint64_t{1} << 63) / tilings_ + 1;
   Index width_ = 0;
   Index per_tiling_ = 1;
   std::vector<Cut> cuts_;

@@ -38,7 +38,7 @@ class IidSource final : public Source {
       : columns_(columns), features_(&features), random_(random) {}
 
   Block next(Count count) override {
-    constexpr std::size_t cached_bytes = 2 << 20;
+    constexpr std::size_t cached_bytes = 1 << 20;
     if (std::ssize(samples_) < count) {
       draws_.resize(count);
       samples_.resize(count);

@@ -165,10 +165,13 @@ class SeedUpdates {
 
 inline bool is_batched(const KernelCall& call) { return !call.seeds[0].weights->pending.empty(); }
 
-/// Rows are fetched ahead only from a table that is too large for the first-level cache.
+/// Rows are fetched ahead only from a table that is too large for the first-level cache. An update
+/// by state reads so few cache lines that it can also wait for the second level.
 inline bool needs_prefetch(const KernelCall& call) {
-  constexpr std::size_t cached_values = 4096;
-  return call.online == nullptr && call.seeds[0].block.features->stored() > cached_values;
+  if (call.online != nullptr) return false;
+  const FeatureTable& table = *call.seeds[0].block.features;
+  const std::size_t cached_values = is_by_state(table.layout()) ? 32768 : 4096;
+  return table.stored() > cached_values;
 }
 
 template <class Updates>
