@@ -76,8 +76,8 @@ def with_loop(loop: Callable[..., Any], mdp: RandomMdp, sampling: str, samples: 
     return np.asarray(q)
 
 
-def jax_seed(mdp: RandomMdp, epsilon: float, samples: int, key: Any) -> Any:
-    """One seed's trajectory as a `scan`, with its draws made beforehand."""
+def jax_seed(mdp: RandomMdp, epsilon: float, all_draws: Any) -> Any:
+    """One seed's trajectory as a `scan`, with three uniform draws for each step."""
     successors, below, rewards = map(jnp.asarray, (mdp.successors, mdp.below, mdp.rewards))
 
     def step(carried: Any, draws: Any) -> Any:
@@ -89,18 +89,21 @@ def jax_seed(mdp: RandomMdp, epsilon: float, samples: int, key: Any) -> Any:
         return (q.at[state, action].add(ALPHA * error), after), None
 
     start = (jnp.zeros((STATES, ACTIONS)), jnp.asarray(0))
-    return jax.lax.scan(step, start, jax.random.uniform(key, (samples, 3)))[0][0]
+    return jax.lax.scan(step, start, all_draws)[0][0]
 
 
 @cache
-def jax_seeds(mdp: RandomMdp, epsilon: float, samples: int) -> Any:
-    return jax.jit(jax.vmap(partial(jax_seed, mdp, epsilon, samples)))
+def jax_seeds(mdp: RandomMdp, epsilon: float) -> Any:
+    return jax.jit(jax.vmap(partial(jax_seed, mdp, epsilon)))
 
 
 def with_jax(mdp: RandomMdp, epsilon: float, updates: int) -> Reals:
-    """Each length is compiled once, in the first of its timed runs, which then does not count."""
-    keys = jax.random.split(jax.random.key(1), SEEDS)
-    return np.asarray(jax_seeds(mdp, epsilon, updates // SEEDS)(keys)[0])
+    """NumPy makes the draws, since JAX's own generator would take most of the time.
+
+    Each length is compiled in the first of its timed runs, which is then not the fastest.
+    """
+    draws = np.random.default_rng(1).random((SEEDS, updates // SEEDS, 3))
+    return np.asarray(jax_seeds(mdp, epsilon)(draws)[0])
 
 
 @cache
