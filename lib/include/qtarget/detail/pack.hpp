@@ -13,7 +13,8 @@
 
 // A kernel must be one function to be compiled for one instruction set. GCC's `flatten` inlines to
 // any depth. Clang's stops after one call, so there the parts of a kernel go between these marks.
-#if defined(__clang__)
+// Without optimisation that would gain nothing, and take minutes to compile.
+#if defined(__clang__) && defined(__OPTIMIZE__)
 #define QTARGET_BEGIN_INLINE \
   _Pragma("clang attribute push(__attribute__((always_inline)), apply_to = function)")
 #define QTARGET_END_INLINE _Pragma("clang attribute pop")
