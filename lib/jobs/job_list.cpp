@@ -5,8 +5,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "jobs/model_jobs.hpp"
+#include "jobs/certificate_job.hpp"
 #include "jobs/seed_job.hpp"
+#include "jobs/twin_job.hpp"
 #include "qtarget/detail/rounding.hpp"
 
 namespace qtarget::detail {

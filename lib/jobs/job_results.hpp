@@ -3,8 +3,9 @@
 
 #include <vector>
 
+#include "jobs/certificate_job.hpp"
 #include "jobs/job_list.hpp"
-#include "jobs/model_jobs.hpp"
+#include "jobs/twin_job.hpp"
 #include "statistics/seed_statistics.hpp"
 
 namespace qtarget::detail {

@@ -106,7 +106,7 @@ struct Sampled {
 /// 2. Name it in `each_field` for Record, in lib/results/fields.hpp. The writer and the reader of
 ///    curves.csv, and the report's data, all follow that list.
 /// 3. Set it where columns of its kind are set: a statistic over the seeds in
-///    lib/statistics/seed_statistics.cpp, a figure of the twin in lib/jobs/model_jobs.cpp, or a
+///    lib/statistics/seed_statistics.cpp, a figure of the twin in lib/jobs/twin_job.cpp, or a
 ///    figure that follows from the other results in lib/experiment/summarise.cpp.
 ///
 /// A statistic of something that no seed measures yet also needs a member of Measurement, which

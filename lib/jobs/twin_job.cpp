@@ -1,8 +1,7 @@
-#include "jobs/model_jobs.hpp"
+#include "jobs/twin_job.hpp"
 
 #include <cmath>
 
-#include "check/agent_form.hpp"
 #include "reference/twin_run.hpp"
 
 namespace qtarget::detail {
@@ -86,23 +85,6 @@ class TwinJob final : public Job {
   std::optional<std::pair<Vector, double>> last_error_;  ///< The last position, and its error.
 };
 
-/// A job that is one call of a function. It saves no progress, and starts again if it is
-/// interrupted.
-class FunctionJob final : public Job {
- public:
-  explicit FunctionJob(std::function<std::string(const Poll&)> work) : work_(std::move(work)) {}
-
-  std::string run(const Poll& poll) override { return work_(poll); }
-
- private:
-  std::function<std::string(const Poll&)> work_;
-};
-
-void archive_certificate(Archive& archive, Certificate& c) {
-  archive(c.lower, c.upper, c.verdict, c.method, c.note, c.local_rate, c.bound_factor, c.bound_rate,
-          c.witness);
-}
-
 }  // namespace
 
 void archive_fields(Archive& archive, Record& r) {
@@ -117,23 +99,6 @@ void TwinOutcome::archive(Archive& archive) {
   archive(r.status, r.boundaries, r.theta, r.error, r.residual, r.policy_value, curve, path);
 }
 
-void AgentAnalysis::archive(Archive& archive) {
-  bool pathwise = certificates.pathwise.has_value();
-  archive(pathwise, floor.mse, floor.note, floor.warnings);
-  archive_certificate(archive, certificates.certificate);
-  if (pathwise && archive.restoring()) certificates.pathwise.emplace();
-  if (pathwise) archive_certificate(archive, *certificates.pathwise);
-}
-
-void AdviceResult::archive(Archive& archive) {
-  std::uint64_t count = advice.grid.size();
-  archive(count, advice.findings);
-  advice.grid.resize(count);
-  for (Advice::Setting& s : advice.grid) {
-    archive(s.alpha, s.lambda, s.lower, s.upper, s.local_rate, s.verdict);
-  }
-}
-
 std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent) {
   return std::make_unique<TwinJob>(plan, agent);
 }
@@ -142,46 +107,6 @@ double twin_cost(const RunPlan& plan, const Agent& agent) {
   const Problem& problem = plan.problem;
   return TwinRun(*problem.projection, agent, plan.twin_length(agent), problem.value_scale)
       .expected_cost();
-}
-
-NoiseFloor predict_floor(const RunPlan& plan, const Agent& agent, const Poll& poll) {
-  const Projection& projection = *plan.problem.projection;
-  const FixedPointSet* fixed_points = plan.fixed_points_of(agent);
-  const AgentOptions& common = agent.common();
-  const AgentForm form =
-      check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
-  if (!form.fault.empty()) return {.note = "its twin does not describe it: " + form.fault};
-  if (!form.rule) return {.note = "this agent inverts a sampled G"};
-  if (fixed_points == nullptr || fixed_points->ridge() != 0) {
-    return {.note = "the floor is solved for rules that settle at θ* itself"};
-  }
-  if (!plan.problem.independent && common.batch != full_batch) {
-    return {.note = "the samples are not independent"};
-  }
-  if (common.decay || common.tail > 0) {
-    return {.note = "decaying steps and tail averages have no floor"};
-  }
-  if (fixed_points->only().empty()) return {.note = "there is no single fixed point to settle at"};
-  return noise_floor(projection, *fixed_points->first(), *form.rule, agent.clock(),
-                     common.batch.value(), poll);
-}
-
-std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
-                                  std::optional<double> seconds) {
-  return std::make_unique<FunctionJob>([&plan, &agent, seconds](const Poll& poll) {
-    AgentAnalysis analysis{certify_agent(*plan.problem.projection, agent,
-                                         plan.fixed_points_of(agent)->first(), {seconds, poll})};
-    if (plan.trains()) analysis.floor = predict_floor(plan, agent, poll);
-    return archived(analysis);
-  });
-}
-
-std::unique_ptr<Job> advice_job(const RunPlan& plan, std::optional<double> seconds) {
-  return std::make_unique<FunctionJob>([&plan, seconds](const Poll& poll) {
-    AdviceResult advice{advise(*plan.problem.projection, plan.experiment.agents,
-                               plan.fixed_point_sets.front().first(), {seconds, poll})};
-    return archived(advice);
-  });
 }
 
 }  // namespace qtarget::detail
