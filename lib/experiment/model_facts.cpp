@@ -1,5 +1,7 @@
 #include "experiment/model_facts.hpp"
 
+#include "jobs/prediction_job.hpp"
+
 #include <algorithm>
 #include <cmath>
 
