@@ -120,6 +120,8 @@ void each_field(Is<Certificate> auto& x, auto&& visit) {
   visit("local_rate", x.local_rate);
   visit("bound_factor", x.bound_factor);
   visit("bound_rate", x.bound_rate);
+  visit("local_verdict", x.local_verdict);
+  visit("local_note", x.local_note);
 }
 
 void each_field(Is<Advice::Setting> auto& x, auto&& visit) {

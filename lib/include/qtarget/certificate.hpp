@@ -20,12 +20,20 @@ struct Certificate {
   Verdict verdict = Verdict::undecided;
   std::string method{};
   std::string note{};  ///< Why it was skipped, or what it does not say.
-  /// The spectral radius of the one matrix that belongs to the greedy policy of θ*.
+  /// The factor on the error per boundary near θ*: the spectral radius of the matrix that belongs
+  /// to its greedy policy. Where actions tie at θ*, it is the largest that was found among theirs.
   double local_rate = unknown;
   /// ‖θ̄ₙ − θ*‖ ≤ bound_factor · bound_rateⁿ · ‖θ̄₀ − θ*‖: the paper's √C and β.
   double bound_factor = unknown;
   double bound_rate = unknown;
   std::string witness{};  ///< A JSON document from which the bounds can be checked.
+  /// Whether the twin converges from every start that is near enough to θ*. It rests on computed
+  /// eigenvalues, and has no witness.
+  Verdict local_verdict = Verdict::undecided;
+  std::string local_note{};  ///< Why `local_verdict` is undecided, or what it does not say.
+
+  /// False if the search for bounds was skipped for its cost, so that `certify` may still decide.
+  bool tried() const { return method != "skipped" && method != "coarse"; }
 };
 
 /// What can be certified over a grid of λ and α.
