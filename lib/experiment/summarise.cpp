@@ -158,6 +158,15 @@ double weight_scale(const Problem& problem) {
   return problem.value_scale * std::sqrt(problem.feature_map->size() / problem.scales.feature_norm);
 }
 
+/// Repeats the prediction among the figures of the seeds.
+void copy_prediction(const Prediction& prediction, Sampled& sampled) {
+  sampled.predicted_final_mse = prediction.mse;
+  sampled.predicted_bias = prediction.bias;
+  sampled.predicted_variance = prediction.variance;
+  sampled.predicted_weighted_error = prediction.weighted_error;
+  sampled.final_prediction_note = prediction.note;
+}
+
 AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::size_t k) {
   const Agent& agent = plan.experiment.agents[k];
   AgentResult result = name_and_parameters(agent);
@@ -181,6 +190,7 @@ AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::s
   }
   if (plan.runs_twins()) measure_twin(plan.experiment.run.tolerance, result);
   if (plan.trains()) summarise_seeds(plan, job_results, k, result);
+  if (result.prediction && result.sampled) copy_prediction(*result.prediction, *result.sampled);
   return result;
 }
 

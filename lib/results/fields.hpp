@@ -55,6 +55,8 @@ void each_field(Is<ProblemSummary> auto& x, auto&& visit) {
   visit("tabular", x.tabular);
   visit("state_names", x.state_names);
   visit("action_names", x.action_names);
+  visit("condition_number", x.condition_number);
+  visit("ill_conditioned", x.ill_conditioned);
 }
 
 void each_field(Is<FixedPoint> auto& x, auto&& visit) {
@@ -78,6 +80,8 @@ void each_field(Is<Reference> auto& x, auto&& visit) {
   visit("rate", x.rate);
   visit("samples_to_tolerance", x.samples_to_tolerance);
   visit("policy_value", x.policy_value);
+  visit("method", x.method);
+  visit("weighted_error", x.weighted_error);
 }
 
 void each_field(Is<ErrorSplit> auto& x, auto&& visit) {
@@ -85,6 +89,14 @@ void each_field(Is<ErrorSplit> auto& x, auto&& visit) {
   visit("bias", x.bias);
   visit("cross", x.cross);
   visit("variance", x.variance);
+}
+
+void each_field(Is<Prediction> auto& x, auto&& visit) {
+  visit("mse", x.mse);
+  visit("bias", x.bias);
+  visit("variance", x.variance);
+  visit("weighted_error", x.weighted_error);
+  visit("note", x.note);
 }
 
 void each_field(Is<Sampled> auto& x, auto&& visit) {
@@ -108,6 +120,12 @@ void each_field(Is<Sampled> auto& x, auto&& visit) {
   visit("policy_steps", x.policy_steps);
   visit("episode_return", x.episode_return);
   visit("interval_note", x.interval_note);
+  visit("weighted_error", x.weighted_error);
+  visit("predicted_final_mse", x.predicted_final_mse);
+  visit("predicted_bias", x.predicted_bias);
+  visit("predicted_variance", x.predicted_variance);
+  visit("predicted_weighted_error", x.predicted_weighted_error);
+  visit("final_prediction_note", x.final_prediction_note);
 }
 
 /// The witness is left out, because it is stored in a file of its own.
@@ -162,6 +180,14 @@ void each_field(Is<Record> auto& x, auto&& visit) {
   visit("twin_policy_value", x.twin_policy_value);
   visit("policy_return", x.policy_return);
   visit("episode_return", x.episode_return);
+  visit("weighted_error", x.weighted_error);
+  visit("weighted_error_low", x.weighted_error_low);
+  visit("weighted_error_high", x.weighted_error_high);
+  visit("twin_weighted_error", x.twin_weighted_error);
+  visit("predicted_mse", x.predicted_mse);
+  visit("predicted_bias", x.predicted_bias);
+  visit("predicted_variance", x.predicted_variance);
+  visit("predicted_weighted_error", x.predicted_weighted_error);
 }
 
 /// The curve is left out, because it is stored in curves.csv.
@@ -174,6 +200,8 @@ void each_field(Is<AgentResult> auto& x, auto&& visit) {
   visit("sampled", x.sampled);
   visit("certificate", x.certificate);
   visit("pathwise", x.pathwise);
+  visit("prediction", x.prediction);
+  visit("samples_per_boundary", x.samples_per_boundary);
 }
 
 void each_field(Is<Rank> auto& x, auto&& visit) {

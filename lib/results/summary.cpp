@@ -26,7 +26,7 @@ concept Plain = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
 /// An empty JSON object with room for the fields of any struct. An ordered object copies all its
 /// values when it grows, and those can be millions of weights.
 Json reserved_object() {
-  constexpr std::size_t most_fields = 24;
+  constexpr std::size_t most_fields = 32;
   Json map = Json::object();
   map.get_ref<Json::object_t&>().reserve(most_fields);
   return map;

@@ -36,6 +36,9 @@ struct ProblemSummary {
   bool tabular = false;            ///< Whether weight s·|A| + a is Q(s, a).
   std::vector<std::string> state_names{};
   std::vector<std::string> action_names{};
+  double condition_number = unknown;  ///< G's largest eigenvalue over its smallest nonzero one.
+  /// Whether that is so large that the outputs lead with `weighted_error`, and not with `mse`.
+  bool ill_conditioned = false;
 };
 
 enum class FixedPointStatus { unique, found, several, none, not_found };
@@ -66,6 +69,9 @@ struct Reference {
   double rate = unknown;      ///< The measured factor on the error, per boundary.
   double samples_to_tolerance = unknown;
   double policy_value = unknown;
+  std::string method{};  ///< How the recursion was computed.
+  /// √((θ̄ − θ*)ᵀG(θ̄ − θ*)): the distance from θ* in units of Q, weighted by d.
+  double weighted_error = unknown;
 };
 
 /// The mean squared error, split into terms: mse = twin + bias + cross + variance.
@@ -74,6 +80,15 @@ struct ErrorSplit {
   Estimate bias{};        ///< ‖mean − twin‖², where the mean is over the seeds.
   Estimate cross{};       ///< 2(mean − twin)ᵀ(twin − θ*).
   Estimate variance{};    ///< The mean of ‖θ̄ − mean‖².
+};
+
+/// What the model alone predicts for the end of an agent's sampled run. It is an approximation.
+struct Prediction {
+  double mse = unknown;             ///< The expectation of ‖θ̄ − θ*‖².
+  double bias = unknown;            ///< ‖mean − twin‖², as in ErrorSplit.
+  double variance = unknown;        ///< The expectation of ‖θ̄ − mean‖².
+  double weighted_error = unknown;  ///< The root of the expectation of (θ̄ − θ*)ᵀG(θ̄ − θ*).
+  std::string note{};               ///< Why these are not known, or are not to be trusted.
 };
 
 /// An agent's runs. All but the first four members are over the seeds that did not diverge.
@@ -98,6 +113,14 @@ struct Sampled {
   Estimate policy_steps{};    ///< The length of those rollouts.
   Estimate episode_return{};  ///< Of the last episodes of training, exploration included.
   std::optional<std::string> interval_note{};  ///< Why the interval of `mse` is not to be trusted.
+  /// The root of the mean of (θ̄ − θ*)ᵀG(θ̄ − θ*) over the seeds, in units of Q.
+  Estimate weighted_error{};
+  /// These five repeat the agent's Prediction, beside the figures that it predicts.
+  double predicted_final_mse = unknown;
+  double predicted_bias = unknown;
+  double predicted_variance = unknown;
+  double predicted_weighted_error = unknown;
+  std::string final_prediction_note{};
 };
 
 /// One row of curves.csv. To add a column, change three files:
@@ -134,6 +157,15 @@ struct Record {
   double twin_policy_value = unknown;
   double policy_return = unknown;
   double episode_return = unknown;
+  double weighted_error = unknown;  ///< As in Sampled, with its interval.
+  double weighted_error_low = unknown;
+  double weighted_error_high = unknown;
+  double twin_weighted_error = unknown;
+  /// The members of Prediction at this point of the run. This `predicted_mse` is not the floor.
+  double predicted_mse = unknown;
+  double predicted_bias = unknown;
+  double predicted_variance = unknown;
+  double predicted_weighted_error = unknown;
 };
 
 struct AgentResult {
@@ -147,6 +179,9 @@ struct AgentResult {
   std::optional<Certificate> certificate{};
   std::optional<Certificate> pathwise{};
   std::vector<Record> curve{};
+  std::optional<Prediction> prediction{};  ///< From `compare` and `solve`.
+  /// On average. It turns a rate per boundary into one that can be compared between agents.
+  double samples_per_boundary = unknown;
 };
 
 /// A place in the ranking, which lists the best agent first.
