@@ -16,6 +16,18 @@
 namespace qtarget::detail {
 namespace {
 
+/// Above this condition number, two errors of one length can differ over thirtyfold in their effect
+/// on the sampled Q-values, so that the length says little.
+constexpr double ill_conditioned_above = 1e3;
+
+double condition_number(const Gram& gram) {
+  return gram.rank() > 0 ? gram.largest() / gram.eigenvalues().minCoeff() : unknown;
+}
+
+bool is_ill_conditioned(const Problem& problem) {
+  return problem.projection && condition_number(problem.projection->gram()) > ill_conditioned_above;
+}
+
 ProblemSummary summarise_problem(const RunPlan& plan) {
   const Problem& problem = plan.problem;
   const Experiment& experiment = plan.experiment;
@@ -33,6 +45,8 @@ ProblemSummary summarise_problem(const RunPlan& plan) {
   if (problem.projection) {
     summary.rank = problem.projection->rank();
     summary.alpha_limit = 2 / problem.projection->gram().largest();
+    summary.condition_number = condition_number(problem.projection->gram());
+    summary.ill_conditioned = is_ill_conditioned(problem);
   }
   if (plan.evaluator) summary.optimal_value = plan.evaluator->optimal_value();
   if (summary.states) {
@@ -143,14 +157,18 @@ void summarise_seeds(const RunPlan& plan, const JobResults& job_results, std::si
     result.sampled->predicted_mse = job_results.analyses[k].floor.mse;
     result.sampled->prediction_note = job_results.analyses[k].floor.note;
   }
-  std::vector<double> squared_errors;
+  const bool weighs =
+      is_ill_conditioned(plan.problem) && !std::isnan(result.sampled->weighted_error.value);
+  std::vector<double> squared_errors, squared_weighted_errors;
   for (Count seed = 0; seed < result.sampled->seeds; ++seed) {
-    if (const auto last = job_results.seed_statistics[k].last(seed))
-      squared_errors.push_back(last->squared_error);
+    const auto last = job_results.seed_statistics[k].last(seed);
+    if (last) squared_errors.push_back(last->squared_error);
+    if (last && weighs) squared_weighted_errors.push_back(last->squared_weighted_error);
   }
   result.sampled->interval_note = interval_note(
       result, std::move(squared_errors),
-      !job_results.analyses.empty() && job_results.analyses[k].floor.unstable_in_mean_square());
+      !job_results.analyses.empty() && job_results.analyses[k].floor.unstable_in_mean_square(),
+      std::move(squared_weighted_errors));
 }
 
 /// The norm of weights whose Q-values are about as large as the rewards.
@@ -170,6 +188,10 @@ void copy_prediction(const Prediction& prediction, Sampled& sampled) {
 AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::size_t k) {
   const Agent& agent = plan.experiment.agents[k];
   AgentResult result = name_and_parameters(agent);
+  if (agent.common().batch != full_batch) {
+    result.samples_per_boundary =
+        static_cast<double>(agent.common().batch.value()) * agent.clock().mean_period();
+  }
   if (const FixedPointSet* fixed_points = plan.fixed_points_of(agent);
       fixed_points && fixed_points->ridge() != 0) {
     result.fixed_point = summarise_fixed_points(plan, job_results, *fixed_points);
@@ -214,8 +236,8 @@ Result summarise(const RunPlan& plan, JobResults& job_results) {
   }
   if (plan.command == Command::certify) result.advice = std::move(job_results.advice.advice);
   if (plan.trains())
-    result.ranking =
-        rank_agents(job_results.seed_statistics, result.agents, weight_scale(plan.problem));
+    result.ranking = rank_agents(job_results.seed_statistics, result.agents,
+                                 weight_scale(plan.problem), *result.problem);
   result.grid = grid_view(plan, result);
   result.findings = findings(result, model_facts(plan, job_results));
   return result;

@@ -20,7 +20,23 @@ struct AgentSlot {
   const FixedPointSet* goal;
   std::size_t group;
   std::size_t lane;
+  Count weighted_stride;
 };
+
+/// A seed takes its weighted error at every so many records. That is every record, unless the
+/// product with G's eigenvectors would cost more than a small part of the training between two.
+Count weighted_error_stride(const RunPlan& plan, const Agent& agent) {
+  // A record may always take this many multiplications, which is some tens of microseconds.
+  constexpr double free_work = 1e5;
+  const FixedPointSet* goal = plan.fixed_points_of(agent);
+  if (goal == nullptr) return 1;
+  const FeatureTable& features = plan.problem.projection->features();
+  const auto records = static_cast<double>(plan.timeline.records());
+  // An update takes several products with a row of Φ, and one product for each sample is allowed.
+  const double row = static_cast<double>(features.entries()) / std::max<Index>(1, features.rows());
+  const double allowed = free_work + row * plan.timeline.samples(agent) / records;
+  return static_cast<Count>(std::clamp(std::ceil(goal->weighting_cost() / allowed), 1.0, records));
+}
 
 class SeedJob final : public Job {
  public:
@@ -33,7 +49,8 @@ class SeedJob final : public Job {
       std::vector<const Agent*> agents;
       for (const std::size_t k : group) {
         const Agent& agent = plan.experiment.agents[k];
-        slots_.push_back({plan.fixed_points_of(agent), groups_.size(), agents.size()});
+        slots_.push_back({plan.fixed_points_of(agent), groups_.size(), agents.size(),
+                          weighted_error_stride(plan, agent)});
         agents.push_back(&agent);
       }
       groups_.emplace_back(agents, setup, stream(Purpose::periods, seed, index),
@@ -181,7 +198,7 @@ class SeedJob final : public Job {
                         .boundaries = static_cast<double>(lanes.counter().boundaries),
                         .norm = view_of(theta_).norm(),
                         .episode_return = episode_return};
-      if (slots_[k].goal) point.squared_error = slots_[k].goal->squared_error(theta_);
+      if (slots_[k].goal) measure_errors(slots_[k], point);
       if (plan_.evaluator) evaluator(point);
       SeedRun& run = runs_[k];
       run.records.push_back(point);
@@ -190,6 +207,16 @@ class SeedJob final : public Job {
     }
     ++record_;
     return std::ssize(theta_);
+  }
+
+  void measure_errors(const AgentSlot& slot, Measurement& point) const {
+    if (record_ == 0 || timeline_.among(slot.weighted_stride, record_)) {
+      const FixedPointSet::SquaredErrors errors = slot.goal->squared_errors(theta_);
+      point.squared_error = errors.plain;
+      point.squared_weighted_error = errors.weighted;
+    } else {
+      point.squared_error = slot.goal->squared_error(theta_);
+    }
   }
 
   void evaluator(Measurement& point) const {

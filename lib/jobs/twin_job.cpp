@@ -44,16 +44,18 @@ class TwinJob final : public Job {
  private:
   /// The distance from `z` to the nearest fixed point. The last answer is cached, because a twin
   /// that has converged no longer moves, and the distance to a continuum of fixed points is costly.
-  double error_at(const Vector& z) {
+  FixedPointSet::SquaredErrors errors_at(const Vector& z) {
     if (!last_error_ || last_error_->first != z)
-      last_error_.emplace(z, fixed_points_.twin_error(z));
+      last_error_.emplace(z, fixed_points_.twin_squared_errors(z));
     return last_error_->second;
   }
 
   void take_record(bool scores_policy) {
     const Vector z = twin_.reported();
     const Vector theta = projection_.weights(z);
-    Record point{.twin_error = error_at(z), .twin_norm = theta.norm()};
+    Record point{.twin_error = std::sqrt(errors_at(z).plain),
+                 .twin_norm = theta.norm(),
+                 .twin_weighted_error = std::sqrt(errors_at(z).weighted)};
     if (scores_policy)
       point.twin_policy_value = plan_.evaluator->performance(span_of(theta), 0).value;
     outcome_.curve.push_back(point);
@@ -67,7 +69,8 @@ class TwinJob final : public Job {
     reference = {.status = twin_.status(fixed_points_.found()),
                  .boundaries = twin_.boundaries(),
                  .theta = to_std(projection_.weights(z)),
-                 .error = error_at(z)};
+                 .error = std::sqrt(errors_at(z).plain)};
+    reference.weighted_error = std::sqrt(errors_at(z).weighted);
     if (twin_.diverged()) return;
     reference.residual = residual_in_q(projection_, z, fixed_points_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == plan_.timeline.records()
@@ -82,7 +85,8 @@ class TwinJob final : public Job {
   Count length_;
   TwinRun twin_;
   TwinOutcome outcome_;
-  std::optional<std::pair<Vector, double>> last_error_;  ///< The last position, and its error.
+  /// The last position, and its errors.
+  std::optional<std::pair<Vector, FixedPointSet::SquaredErrors>> last_error_;
 };
 
 }  // namespace
@@ -92,11 +96,15 @@ void archive_fields(Archive& archive, Record& r) {
           r.mse_high, r.twin_error, r.bound, r.bias, r.cross, r.variance, r.norm_mean, r.norm_std,
           r.twin_norm, r.q_error, r.policy_value, r.policy_value_std, r.twin_policy_value,
           r.policy_return, r.episode_return);
+  archive.since<2>(r.weighted_error, r.weighted_error_low, r.weighted_error_high,
+                   r.twin_weighted_error, r.predicted_mse, r.predicted_bias, r.predicted_variance,
+                   r.predicted_weighted_error);
 }
 
 void TwinOutcome::archive(Archive& archive) {
   Reference& r = reference;
   archive(r.status, r.boundaries, r.theta, r.error, r.residual, r.policy_value, curve, path);
+  archive.since<2>(r.weighted_error);
 }
 
 std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent) {

@@ -32,18 +32,39 @@ double FixedPointSet::squared_error(const Vector& z) const {
   return (z - *found_.nearest(z)).squaredNorm();
 }
 
-double FixedPointSet::twin_error(const Vector& z) const {
-  const auto point = found_.nearest_or_fitted(z);
-  return point ? (z - *point).norm() : unknown;
+/// Weights can be compared directly only if G has full rank. Otherwise they are projected first,
+/// since a trajectory's early steps, through states that it never sees again, can leave the range.
+bool FixedPointSet::compares_weights_directly() const {
+  return projection_.rank() == projection_.gram().size() && found_.continua.empty();
 }
 
 double FixedPointSet::squared_error(std::span<const double> theta) const {
-  // Weights can be compared directly only if G has full rank. Otherwise they are projected first,
-  // since a trajectory's early steps, through states that it never sees again, can leave the range.
-  if (projection_.rank() == std::ssize(theta) && found_.continua.empty()) {
-    return nearest(weights_, theta);
-  }
+  if (compares_weights_directly()) return nearest(weights_, theta);
   return squared_error(projection_.gram().coordinates(theta));
+}
+
+FixedPointSet::SquaredErrors FixedPointSet::measure(const Vector& z,
+                                                    const std::optional<Vector>& point) const {
+  if (!point) return {};
+  const Vector error = z - *point;
+  return {error.squaredNorm(), error.cwiseAbs2().dot(projection_.gram().eigenvalues())};
+}
+
+FixedPointSet::SquaredErrors FixedPointSet::squared_errors(std::span<const double> theta) const {
+  if (found_.points.empty()) return {};
+  const Vector z = projection_.gram().coordinates(theta);
+  SquaredErrors errors = measure(z, found_.nearest(z));
+  // The plain error must not depend, even in its rounding, on whether the weighted one is taken.
+  if (compares_weights_directly()) errors.plain = nearest(weights_, theta);
+  return errors;
+}
+
+double FixedPointSet::weighting_cost() const {
+  return compares_weights_directly() ? projection_.gram().transform_cost() : 0;
+}
+
+FixedPointSet::SquaredErrors FixedPointSet::twin_squared_errors(const Vector& z) const {
+  return measure(z, found_.nearest_or_fitted(z));
 }
 
 }  // namespace qtarget::detail

@@ -25,12 +25,23 @@ class FixedPointSet {
   /// there is none.
   double squared_error(const Vector& z) const;
   double squared_error(std::span<const double> theta) const;
-  /// The distance itself, not squared. It also searches the continuum that tabular features can
-  /// have with γ = 1. That takes a policy iteration, which is affordable for a twin but not for
-  /// every record of every seed.
-  double twin_error(const Vector& z) const;
+
+  /// Two measures of the difference e from that nearest fixed point.
+  struct SquaredErrors {
+    double plain = unknown;     ///< eᵀe.
+    double weighted = unknown;  ///< eᵀGe, whose root is in units of Q.
+  };
+  SquaredErrors squared_errors(std::span<const double> theta) const;
+  /// The multiplications that `squared_errors` takes beyond those of `squared_error`.
+  double weighting_cost() const;
+  /// This also searches the continuum that tabular features can have with γ = 1. That takes a
+  /// policy iteration, which is affordable for a twin but not for every record of every seed.
+  SquaredErrors twin_squared_errors(const Vector& z) const;
 
  private:
+  bool compares_weights_directly() const;
+  SquaredErrors measure(const Vector& z, const std::optional<Vector>& point) const;
+
   const Projection& projection_;
   double ridge_;
   FixedPoints found_;

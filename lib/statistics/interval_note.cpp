@@ -36,7 +36,8 @@ double dominance_p_value(double share, std::size_t largest, std::size_t seeds) {
                                        policies::policy<policies::promote_double<false>>());
 }
 
-Note few_seeds_dominate(std::vector<double> squared_errors) {
+Note few_seeds_dominate(std::vector<double> squared_errors, std::string_view measure) {
+  if (squared_errors.empty()) return std::nullopt;
   // The largest 1, 2, 4 and 8 errors are tested. With very many seeds a small share can be
   // significant and yet do the interval no harm, so they must also carry a large part of the sum.
   constexpr std::size_t most_dominant = 8;
@@ -47,8 +48,8 @@ Note few_seeds_dominate(std::vector<double> squared_errors) {
   for (std::size_t k = 1; k <= std::clamp<std::size_t>(seeds / 2, 1, most_dominant); k *= 2) {
     const double share = squared_errors[k - 1] / squared_errors.back();
     if (!(share > least_share) || dominance_p_value(share, k, seeds) > dominance_level) continue;
-    return fmt::format("{} of the {} seeds {} {:.0f}% of the squared error", k, seeds,
-                       k == 1 ? "carries" : "carry", std::floor(100 * share));
+    return fmt::format("{} of the {} seeds {} {:.0f}% of the squared {}", k, seeds,
+                       k == 1 ? "carries" : "carry", std::floor(100 * share), measure);
   }
   return std::nullopt;
 }
@@ -95,7 +96,7 @@ Note earlier_records_show_more(const AgentResult& agent) {
 }  // namespace
 
 Note interval_note(const AgentResult& agent, std::vector<double> squared_errors,
-                   bool unstable_in_mean_square) {
+                   bool unstable_in_mean_square, std::vector<double> squared_weighted_errors) {
   const Sampled& sampled = *agent.sampled;
   if (std::isnan(sampled.mse_high)) return std::nullopt;
   if (sampled.diverged > 0) {
@@ -105,7 +106,9 @@ Note interval_note(const AgentResult& agent, std::vector<double> squared_errors,
   if (unstable_in_mean_square) return "the model says that the agent is not stable in mean square";
   const double rounding = rounding_of_weights * agent.curve.back().norm_mean;
   if (std::sqrt(std::fmax(sampled.mse, sampled.predicted_mse)) <= rounding) return std::nullopt;
-  if (Note note = few_seeds_dominate(std::move(squared_errors))) return note;
+  if (Note note = few_seeds_dominate(std::move(squared_errors), "error")) return note;
+  if (Note note = few_seeds_dominate(std::move(squared_weighted_errors), "weighted error"))
+    return note;
   if (Note note = model_predicts_more(agent)) return note;
   return earlier_records_show_more(agent);
 }

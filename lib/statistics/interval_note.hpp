@@ -13,9 +13,11 @@
 namespace qtarget::detail {
 
 /// The reason for distrust, or nothing. `agent.sampled` is complete, its prediction included.
-/// `squared_errors` are the final ones of the seeds that did not diverge.
+/// `squared_errors` are the final ones of the seeds that did not diverge. So are
+/// `squared_weighted_errors`, which are given where the outputs lead with that measure.
 std::optional<std::string> interval_note(const AgentResult& agent,
                                          std::vector<double> squared_errors,
-                                         bool unstable_in_mean_square);
+                                         bool unstable_in_mean_square,
+                                         std::vector<double> squared_weighted_errors = {});
 
 }  // namespace qtarget::detail

@@ -40,6 +40,11 @@ Estimate Moments::positive_estimate() const {
   return {mean_, centre / factor, centre * factor};
 }
 
+Estimate Moments::root_estimate() const {
+  const Estimate square = positive_estimate();
+  return {std::sqrt(square.value), std::sqrt(square.low), std::sqrt(square.high)};
+}
+
 double update_mean(std::span<double> mean, std::span<const double> x, Count count) {
   const double share = 1 / static_cast<double>(count);
   double scatter = 0;

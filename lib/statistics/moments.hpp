@@ -34,6 +34,8 @@ class Moments {
   /// For values that cannot be negative. The interval is taken in the logarithm, so it follows
   /// the skew of a squared error and stays above 0.
   Estimate positive_estimate() const;
+  /// For squares: the root of their mean, and of the ends of its interval.
+  Estimate root_estimate() const;
 
   void archive(Archive& archive) { archive(count_, mean_, scatter_); }
 

@@ -11,8 +11,10 @@
 namespace qtarget::detail {
 
 /// `seed_statistics` and `agents` are in the same order. Agents that run away come last, and
-/// `weight_scale` is passed to `runs_away` to decide which do.
+/// `weight_scale` is passed to `runs_away` to decide which do. Where `problem` is badly
+/// conditioned, the weighted error is preferred to the mse.
 Ranking rank_agents(std::span<const SeedStatistics> seed_statistics,
-                    std::span<const AgentResult> agents, double weight_scale = 1);
+                    std::span<const AgentResult> agents, double weight_scale = 1,
+                    const ProblemSummary& problem = {});
 
 }  // namespace qtarget::detail

@@ -14,7 +14,7 @@ Count rounded(double count) { return std::isfinite(count) ? std::llround(count) 
 
 /// The seeds at one record.
 struct RecordSums {
-  Moments samples, boundaries, error, squared_error, norm;
+  Moments samples, boundaries, error, squared_error, squared_weighted_error, norm;
   Moments q_error, policy_value, policy_return, policy_steps, episode_return;
 
   void add(const Measurement& seed) {
@@ -22,6 +22,7 @@ struct RecordSums {
     boundaries.add(seed.boundaries);
     error.add(std::sqrt(seed.squared_error));
     squared_error.add(seed.squared_error);
+    squared_weighted_error.add(seed.squared_weighted_error);
     norm.add(seed.norm);
     q_error.add(seed.q_error);
     policy_value.add(seed.policy_value);
@@ -33,9 +34,16 @@ struct RecordSums {
   void archive(Archive& archive) {
     archive(samples, boundaries, error, squared_error, norm, q_error, policy_value, policy_return,
             policy_steps, episode_return);
+    archive.since<2>(squared_weighted_error);
   }
 
   Count seeds() const { return samples.count(); }
+
+  /// It is unknown unless every seed has it. What a checkpoint of format 1 recorded does not.
+  Estimate weighted_error() const {
+    return squared_weighted_error.count() == seeds() ? squared_weighted_error.root_estimate()
+                                                     : Estimate{};
+  }
 
   void write(Record& row) const {
     const Estimate mse = squared_error.positive_estimate();
@@ -44,6 +52,10 @@ struct RecordSums {
     row.mse = mse.value;
     row.mse_low = mse.low;
     row.mse_high = mse.high;
+    const Estimate weighted = weighted_error();
+    row.weighted_error = weighted.value;
+    row.weighted_error_low = weighted.low;
+    row.weighted_error_high = weighted.high;
     row.norm_mean = norm.mean();
     row.norm_std = norm.deviation();
     row.q_error = q_error.mean();
@@ -60,6 +72,7 @@ struct RecordSums {
     sampled.mse = mse.value;
     sampled.mse_low = mse.low;
     sampled.mse_high = mse.high;
+    sampled.weighted_error = weighted_error();
     sampled.q_error = q_error.positive_estimate();
     sampled.policy_value = policy_value.estimate();
     sampled.policy_return = policy_return.estimate();

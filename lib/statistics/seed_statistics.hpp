@@ -24,10 +24,12 @@ struct Measurement {
   double policy_return = unknown;
   double policy_steps = unknown;
   double episode_return = unknown;
+  double squared_weighted_error = unknown;  ///< To the same fixed point.
 
   void archive(Archive& archive) {
     archive(samples, boundaries, squared_error, norm, q_error, policy_value, policy_return,
             policy_steps, episode_return);
+    archive.since<2>(squared_weighted_error);
   }
 };
 

@@ -130,9 +130,9 @@ TEST_CASE("a twin's error allows for the raised values of a loop that ties with 
                               aggregated_features(1, 2, 1), {0.5, 0.5});
   const FixedPointSet goal(projection, 0, find_fixed_points(projection, 0));
   CHECK(goal.found().continuum);
-  CHECK(goal.twin_error(Eigen::Vector2d(5, 2)) == 0);
-  CHECK(goal.twin_error(Eigen::Vector2d(5, 3)) == near(1));
-  CHECK(goal.twin_error(Eigen::Vector2d(-1, 2)) == near(3));
+  CHECK(goal.twin_squared_errors(Eigen::Vector2d(5, 2)).plain == 0);
+  CHECK(goal.twin_squared_errors(Eigen::Vector2d(5, 3)).plain == near(1));
+  CHECK(goal.twin_squared_errors(Eigen::Vector2d(-1, 2)).plain == near(9));
 }
 
 TEST_CASE("no point of a polyhedron is nearer than its projection") {
