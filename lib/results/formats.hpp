@@ -15,6 +15,9 @@ std::string summary_json(const Evaluation& evaluation);
 std::string summary_json(const CheckReport& report);
 std::string summary_json(const Exported& exported);
 
+/// What the report shows of derived.hpp and notes.hpp, so that the page need not work it out again.
+std::string derived_json(const Result& result);
+
 std::string table(const Evaluation& evaluation);
 std::string table(const CheckReport& report);
 std::string table(const Exported& exported);

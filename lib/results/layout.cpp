@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
+#include <sstream>
 
 namespace qtarget::detail {
 namespace {
@@ -85,13 +87,38 @@ std::string row_line(const std::vector<Column>& columns, const std::vector<std::
   return finish_line(line);
 }
 
+/// Columns with the same heading share an entry. Each line of a meaning starts a line of the key.
 std::string column_key(const std::vector<Column>& columns) {
+  constexpr std::size_t heading_width = 10;
   std::string key;
+  std::set<std::string> explained;
   for (const Column& column : columns) {
-    if (column.meaning.empty()) continue;
-    key += wrapped("  " + padded(column.heading, 10, false) + " ", column.meaning);
+    if (column.meaning.empty() || !explained.insert(column.heading).second) continue;
+    std::string heading = column.heading;
+    std::istringstream lines(column.meaning);
+    for (std::string line; std::getline(lines, line); heading.clear()) {
+      key += wrapped("  " + padded(heading, heading_width, false) + " ", line);
+    }
   }
   return key.empty() ? "" : "\n" + key;
+}
+
+void remove_empty(std::vector<Column>& columns) {
+  std::erase_if(columns, [](const Column& column) {
+    return std::all_of(column.cells.begin(), column.cells.end(),
+                       [](const std::string& cell) { return cell.empty(); });
+  });
+}
+
+/// The table without its key. The columns that do not fit are removed from `columns`.
+std::string table_lines(std::vector<Column>& columns) {
+  const auto widths = fit_to_page(columns);
+  std::string text = group_line(columns, widths);
+  text += row_line(columns, widths, [](const Column& column) { return column.heading; });
+  for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
+    text += row_line(columns, widths, [&](const Column& column) { return column.cells[row]; });
+  }
+  return text;
 }
 
 }  // namespace
@@ -140,19 +167,48 @@ std::string format_count(long long count) {
   return digits;
 }
 
-std::string format_table(std::vector<Column> columns) {
-  std::erase_if(columns, [](const Column& column) {
-    return std::all_of(column.cells.begin(), column.cells.end(),
-                       [](const std::string& cell) { return cell.empty(); });
-  });
-  if (columns.empty()) return "";
-  const auto widths = fit_to_page(columns);
-  std::string text = group_line(columns, widths);
-  text += row_line(columns, widths, [](const Column& column) { return column.heading; });
-  for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
-    text += row_line(columns, widths, [&](const Column& column) { return column.cells[row]; });
+std::string format_samples(double samples) {
+  if (!std::isfinite(samples)) return "";
+  // From here on, a count would be too wide for a column.
+  constexpr double largest_count = 1e9;
+  if (samples >= largest_count) return fmt::format("{:.1e}", samples);
+  const double unit = std::pow(10, std::max(0.0, std::floor(std::log10(samples)) - 2));
+  return format_count(std::llround(std::round(samples / unit) * unit));
+}
+
+std::string listed(std::vector<std::string> names) {
+  if (names.size() > 3) {
+    names[2] = fmt::format("{} others", names.size() - 2);
+    names.resize(3);
   }
+  std::string text;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    text += (k == 0 ? "" : k + 1 == names.size() ? " and " : ", ") + names[k];
+  }
+  return text;
+}
+
+std::string named_among(std::vector<std::string> names, std::size_t agents) {
+  return names.size() == agents && agents > 1 ? "every agent" : listed(std::move(names));
+}
+
+std::string format_table(std::vector<Column> columns) {
+  remove_empty(columns);
+  if (columns.empty()) return "";
+  const std::string text = table_lines(columns);
   return text + column_key(columns);
+}
+
+std::string format_tables(std::vector<std::vector<Column>> tables) {
+  std::string text;
+  std::vector<Column> shown;
+  for (std::vector<Column>& columns : tables) {
+    remove_empty(columns);
+    if (columns.size() < 2) continue;
+    text += (text.empty() ? "" : "\n") + table_lines(columns);
+    shown.insert(shown.end(), columns.begin(), columns.end());
+  }
+  return text + column_key(shown);
 }
 
 }  // namespace qtarget::detail

@@ -22,6 +22,15 @@ std::string format_number(double value);
 /// A count with commas between its thousands, as in "1,000,000".
 std::string format_count(long long count);
 
+/// A number of samples to three digits, as in "64,300" or "1.2e+12", or nothing if it is not known.
+std::string format_samples(double samples);
+
+/// "a", "a and b", "a, b and c", or "a, b and 7 others".
+std::string listed(std::vector<std::string> names);
+
+/// The same, or "every agent" if the names are those of all of several agents.
+std::string named_among(std::vector<std::string> names, std::size_t agents);
+
 struct Column {
   std::string group;  ///< Neighbours in one group share a rule above their headings.
   std::string heading;
@@ -35,5 +44,8 @@ struct Column {
 /// rows, and a name that is too long for the page even without the droppable columns gets a line of
 /// its own.
 std::string format_table(std::vector<Column> columns);
+
+/// Several such tables above one key. A table that has nothing but names is left out.
+std::string format_tables(std::vector<std::vector<Column>> tables);
 
 }  // namespace qtarget::detail

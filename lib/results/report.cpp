@@ -7,6 +7,7 @@
 #include <map>
 
 #include "results/fields.hpp"
+#include "results/formats.hpp"
 #include "results/report_assets.hpp"
 
 namespace qtarget {
@@ -68,8 +69,8 @@ std::string data_json(const Result& result) {
   for (const AgentResult& agent : result.agents) {
     curves += (curves.empty() ? "" : ",\n") + curve_json(agent.curve);
   }
-  return escaped_for_script(
-      fmt::format("{{\"summary\":{},\"curves\":[{}]}}", result.summary_json(), curves));
+  return escaped_for_script(fmt::format("{{\"summary\":{},\"curves\":[{}],\"derived\":{}}}",
+                                        result.summary_json(), curves, derived_json(result)));
 }
 
 }  // namespace

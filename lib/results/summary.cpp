@@ -6,8 +6,10 @@
 
 #include "core/suggest.hpp"
 #include "qtarget/error.hpp"
+#include "results/derived.hpp"
 #include "results/fields.hpp"
 #include "results/formats.hpp"
+#include "results/notes.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -139,6 +141,29 @@ std::string summary_json(const CheckReport& report) {
 
 std::string summary_json(const Exported& exported) {
   return document(exported, {{"command", "export"}});
+}
+
+std::string derived_json(const Result& result) {
+  Json agents = Json::array(), notes = Json::array();
+  for (const AgentResult& agent : result.agents) {
+    Json entry = Json::object();
+    if (agent.certificate) {
+      entry["stability"] = label_of(stability_of(*agent.certificate));
+      entry["stabilityMeaning"] = meaning_of(stability_of(*agent.certificate));
+    }
+    entry["localPerDigit"] = local_samples_per_digit(agent);
+    if (agent.reference) entry["twinPerDigit"] = samples_per_digit(agent, agent.reference->rate);
+    if (agent.sampled) entry["seedsPerDigit"] = samples_per_digit(agent, agent.sampled->rate);
+    agents.push_back(std::move(entry));
+  }
+  for (const auto& [mark, text] : table_notes(result.agents)) {
+    notes.push_back(mark.empty() ? text : mark + " " + text);
+  }
+  Json json = Json::object();
+  json["weighted"] = leads_with_weighted_error(result);
+  json["agents"] = std::move(agents);
+  json["notes"] = std::move(notes);
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 Result parse_summary(const std::string& text, const std::string& name) {

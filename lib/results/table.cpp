@@ -1,15 +1,18 @@
-// The terminal output of train, solve, compare and certify: a heading, a table with a row for each
+// The terminal output of train, solve, compare and certify: a heading, tables with a row for each
 // agent, and the findings. layout.hpp does the alignment.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <set>
 
 #include "core/suggest.hpp"
 #include "qtarget/result.hpp"
+#include "results/derived.hpp"
 #include "results/fields.hpp"
 #include "results/layout.hpp"
+#include "results/notes.hpp"
 
 namespace qtarget {
 namespace {
@@ -95,6 +98,11 @@ std::string heading(const Result& result) {
     line("fixed point", fixed_point_line(*result.fixed_point, result.problem->optimal_value));
   }
   if (result.problem) line("no twins", result.problem->no_twins);
+  if (leads_with_weighted_error(result)) {
+    line("errors",
+         fmt::format("G has the condition number {:.2g}, so the weighted error comes first",
+                     result.problem->condition_number));
+  }
   line("runs", runs_line(result.agents));
   line("curves", scored_records_line(result.agents));
   if (const auto& family = result.certificate) {
@@ -108,21 +116,35 @@ std::string heading(const Result& result) {
   return text;
 }
 
+using Columns = std::vector<Column>;
+
+/// A table that so far has only the agents' names.
+Columns agent_names(const Agents& agents) {
+  Columns columns{{"", "agent", false}};
+  for (const AgentResult& agent : agents) columns[0].cells.push_back(agent.name);
+  return columns;
+}
+
 /// Adds columns about one part of each agent's result, such as its twin.
 template <class Part>
 struct ColumnGroup {
-  std::vector<Column>& columns;
+  Columns& columns;
   const Agents& agents;
   std::optional<Part> AgentResult::*part;
   std::string title;
 
+  /// `cell` is called for the agents that have the part.
+  Column& add_by_agent(std::string heading, std::string meaning,
+                       const std::function<std::string(const AgentResult&)>& cell) const {
+    Column column{.group = title, .heading = std::move(heading), .meaning = std::move(meaning)};
+    for (const AgentResult& agent : agents) column.cells.push_back(agent.*part ? cell(agent) : "");
+    return columns.emplace_back(std::move(column));
+  }
+
   Column& add(std::string heading, std::string meaning,
               const std::function<std::string(const Part&)>& cell) const {
-    Column column{.group = title, .heading = std::move(heading), .meaning = std::move(meaning)};
-    for (const AgentResult& agent : agents) {
-      column.cells.push_back(agent.*part ? cell(*(agent.*part)) : "");
-    }
-    return columns.emplace_back(std::move(column));
+    return add_by_agent(std::move(heading), std::move(meaning),
+                        [&](const AgentResult& agent) { return cell(*(agent.*part)); });
   }
 
   bool any(const std::function<bool(const Part&)>& holds = [](const Part&) { return true; }) const {
@@ -133,47 +155,103 @@ struct ColumnGroup {
 };
 
 constexpr const char* policy_meaning = "the greedy policy's value from the start states";
+constexpr const char* weighted_meaning =
+    "√((θ̄ − θ*)ᵀG(θ̄ − θ*)): the error in units of Q, with each pair weighted by how often it is "
+    "sampled; over seeds, its root mean square";
+constexpr const char* rms_meaning = "√mse: the root mean square of ‖θ̄ − θ*‖ over the seeds";
+constexpr const char* off_twin_meaning = "the distance from the seeds' mean θ̄ to the twin's";
+constexpr const char* per_digit_meaning =
+    "the samples in which the twin's error falls tenfold near θ*";
 
-void add_verdicts(const ColumnGroup<Certificate>& twin) {
-  Column& column =
-      twin.add("certified",
-               twin.any([](const Certificate& c) { return c.verdict != Verdict::stable; })
-                   ? "stable: the twin converges from every start; unstable: some "
-                     "sequence of policies would make it diverge; undecided: neither was shown"
-                   : "stable: the twin converges from every start",
-               [](const Certificate& c) { return std::string(word_for(c.verdict)); });
-  column.numeric = false;
-  column.droppable = true;
+/// The figure after the mark of its note, if there is a figure and it has a note.
+std::string marked(const char* mark, bool has_note, double value) {
+  return (has_note && !std::isnan(value) ? mark : "") + format_number(value);
 }
 
-void add_twins(const ColumnGroup<Reference>& twin, bool in_full) {
+/// Explains the words that the column of stability holds, each on a line.
+std::string stability_meanings(const Agents& agents) {
+  std::set<Stability> shown;
+  for (const AgentResult& agent : agents) {
+    if (agent.certificate) shown.insert(stability_of(*agent.certificate));
+  }
+  std::string text;
+  for (const Stability each : shown)
+    text += fmt::format("{}: {}\n", label_of(each), meaning_of(each));
+  return text;
+}
+
+void add_stability(const ColumnGroup<Certificate>& twin) {
+  twin.add("stability", stability_meanings(twin.agents),
+           [](const Certificate& c) { return std::string(label_of(stability_of(c))); })
+      .numeric = false;
+  twin.add_by_agent("per digit", per_digit_meaning, [](const AgentResult& agent) {
+    return format_samples(local_samples_per_digit(agent));
+  });
+}
+
+void add_twins(const ColumnGroup<Reference>& twin, bool in_full, bool weighted) {
   using R = const Reference&;
-  const auto rate = [](R r) { return std::isnan(r.rate) ? "" : fmt::format("{:.6f}", r.rate); };
   twin.add("status", "", [](R r) { return std::string(word_for(r.status)); }).numeric = false;
   if (in_full) twin.add("boundaries", "", [](R r) { return format_count(r.boundaries); });
+  if (weighted) {
+    twin.add("weighted", weighted_meaning, [](R r) { return format_number(r.weighted_error); });
+  }
   twin.add("error", "the twin's ‖θ̄ − θ*‖ at the end", [](R r) { return format_number(r.error); });
   if (!in_full) return;
   twin.add("residual", "in units of Q", [](R r) { return format_number(r.residual); });
-  twin.add("rate", "the measured factor on the error at each boundary", rate).droppable = true;
+  const auto speed = [](const AgentResult& agent) {
+    return format_samples(samples_per_digit(agent, agent.reference->rate));
+  };
+  twin.add_by_agent("measured", "the samples for a tenfold fall of the error, at this run's rate",
+                    speed)
+      .droppable = true;
   twin.add("policy", policy_meaning, [](R r) { return format_number(r.policy_value); }).droppable =
       true;
 }
 
-std::string rms_interval(const Sampled& s) {
-  if (std::isnan(s.mse_low) || std::isnan(s.mse_high)) return "";
-  return format_number(std::sqrt(std::max(0.0, s.mse_low))) + " to " +
-         format_number(std::sqrt(s.mse_high));
+std::string interval_text(double low, double high) {
+  if (std::isnan(low) || std::isnan(high)) return "";
+  return format_number(low) + " to " + format_number(high);
 }
 
-void add_sampled(const ColumnGroup<Sampled>& runs, bool in_full) {
+/// The error that the outputs lead with, as the model predicts it.
+std::string predicted_error(const AgentResult& agent, bool weighted) {
+  if (!agent.prediction) return "";
+  return marked(prediction_mark, has_doubtful_prediction(agent),
+                weighted ? agent.prediction->weighted_error : std::sqrt(agent.prediction->mse));
+}
+
+/// The leading error with its interval and its prediction, and then the other figures on the error.
+void add_sampled_errors(const ColumnGroup<Sampled>& runs, bool weighted) {
   using S = const Sampled&;
-  runs.add("rms error", "√mse: the root mean square of ‖θ̄ − θ*‖ over the seeds",
-           [](S s) { return (s.interval_note ? "*" : "") + format_number(std::sqrt(s.mse)); });
-  if (in_full) runs.add("95% interval", "", rms_interval).droppable = true;
-  runs.add("floor", "the rms error that noise alone is predicted to leave",
+  const auto rms = [](S s) {
+    return marked(interval_mark, s.interval_note.has_value(), std::sqrt(s.mse));
+  };
+  if (weighted) {
+    runs.add("weighted", weighted_meaning, [](S s) {
+      return marked(interval_mark, s.interval_note.has_value(), s.weighted_error.value);
+    });
+  } else {
+    runs.add("rms error", rms_meaning, rms);
+  }
+  const auto interval = [&](S s) {
+    return weighted ? interval_text(s.weighted_error.low, s.weighted_error.high)
+                    : interval_text(std::sqrt(std::max(s.mse_low, 0.0)), std::sqrt(s.mse_high));
+  };
+  runs.add("95% interval", "", interval).droppable = true;
+  runs.add_by_agent("predicted",
+                    fmt::format("the {} error at the end of the run, from the model alone",
+                                weighted ? "weighted" : "rms"),
+                    [&](const AgentResult& agent) { return predicted_error(agent, weighted); });
+  if (weighted) runs.add("rms error", rms_meaning, rms);
+  runs.add("floor", "the rms error that noise would leave for ever under the greedy policy of θ*",
            [](S s) { return format_number(std::sqrt(s.predicted_mse)); });
-  runs.add("off twin", "the distance from the seeds' mean θ̄ to the twin's",
+  runs.add("off twin", off_twin_meaning,
            [](S s) { return format_number(std::sqrt(s.split.bias.value)); });
+}
+
+void add_sampled_scores(const ColumnGroup<Sampled>& runs, bool in_full) {
+  using S = const Sampled&;
   if (!runs.any([](S s) { return !std::isnan(s.mse); })) {
     runs.add("Q error", "the root mean square of Q − Q* over the pairs",
              [](S s) { return format_number(s.q_error.value); });
@@ -192,59 +270,85 @@ void add_sampled(const ColumnGroup<Sampled>& runs, bool in_full) {
   }
 }
 
-/// Explains why there is no `floor` column, if no agent has a predicted floor.
-std::string missing_floor_note(const Agents& agents) {
-  const auto lacks = [](const AgentResult& agent) {
-    return agent.reference && agent.sampled && std::isnan(agent.sampled->predicted_mse);
-  };
-  if (agents.empty() || !std::all_of(agents.begin(), agents.end(), lacks)) return "";
-  const std::string& note = agents.front().sampled->prediction_note;
-  return note.empty()
-             ? ""
-             : wrapped("  ", "No floor is predicted for " + agents.front().name + ": " + note);
+/// What a sampled run would give, for a command that samples nothing.
+void add_predictions(const ColumnGroup<Prediction>& runs, bool weighted) {
+  using P = const Prediction&;
+  if (weighted) {
+    runs.add_by_agent("weighted", weighted_meaning,
+                      [](const AgentResult& agent) { return predicted_error(agent, true); });
+  }
+  runs.add_by_agent(
+      "rms error",
+      "the root mean square of ‖θ̄ − θ*‖ at the end of a sampled run, from the model alone",
+      [](const AgentResult& agent) { return predicted_error(agent, false); });
+  runs.add("off twin", "the distance from the mean θ̄ of such runs to the twin's",
+           [](P p) { return format_number(std::sqrt(p.bias)); });
+  runs.add("spread", "the root mean square distance of θ̄ from that mean",
+           [](P p) { return format_number(std::sqrt(p.variance)); })
+      .droppable = true;
 }
 
-std::string interval_notes(const Agents& agents) {
-  std::string text;
-  for (const AgentResult& agent : agents) {
-    if (!agent.sampled || !agent.sampled->interval_note) continue;
-    text += wrapped("  * ", fmt::format("{}: the interval is not to be trusted, since {}",
-                                        agent.name, *agent.sampled->interval_note));
+/// With seeds, the first table is about the twins and the second about the seeds. Without, the
+/// first is about the twins' runs and the second holds what follows from the model.
+std::string runs_tables(const Result& result) {
+  const Agents& agents = result.agents;
+  const bool weighted = leads_with_weighted_error(result);
+  Columns first = agent_names(agents), second = first;
+  const ColumnGroup<Reference> twins{first, agents, &AgentResult::reference, "twin"};
+  const ColumnGroup<Sampled> runs{second, agents, &AgentResult::sampled, "sampled"};
+  add_stability({runs.any() ? first : second, agents, &AgentResult::certificate, "twin"});
+  add_twins(twins, !runs.any(), weighted);
+  if (runs.any()) {
+    add_sampled_errors(runs, weighted);
+    add_sampled_scores(runs, !twins.any());
+  } else {
+    add_predictions({second, agents, &AgentResult::prediction, "predicted"}, weighted);
+  }
+  std::string text = format_tables({std::move(first), std::move(second)});
+  for (const auto& [mark, note] : table_notes(agents)) {
+    text += wrapped(mark.empty() ? "  " : "  " + mark + " ", note);
   }
   return text;
 }
 
-std::string runs_table(const Agents& agents) {
-  std::vector<Column> columns{{"", "agent", false}};
-  for (const AgentResult& agent : agents) columns[0].cells.push_back(agent.name);
-  const ColumnGroup<Reference> twins{columns, agents, &AgentResult::reference, "twin"};
-  const ColumnGroup<Sampled> runs{columns, agents, &AgentResult::sampled, "sampled"};
-  add_verdicts({columns, agents, &AgentResult::certificate, "twin"});
-  add_twins(twins, !runs.any());
-  add_sampled(runs, !twins.any());
-  return format_table(std::move(columns)) + missing_floor_note(agents) + interval_notes(agents);
+/// The method of a certificate and its notes, as sentences.
+std::string method_and_notes(const Certificate& certificate) {
+  std::string text;
+  for (const std::string& part : {certificate.method, certificate.note, certificate.local_note}) {
+    if (part.empty() || text.find(part) != std::string::npos) continue;
+    text += (text.empty() ? "" : text.ends_with('.') ? " " : ". ") + part;
+  }
+  return text;
 }
 
 std::string certificates_table(const Agents& agents) {
-  std::vector<Column> columns{
+  Columns columns{
       {"", "agent", false},
       {"JSR", "lower"},
       {"JSR", "upper", true, "below 1, the twin converges from every start"},
-      {"", "verdict", false},
-      {"", "local rate", true, "the spectral radius under the greedy policy of θ*"}};
+      {"JSR", "verdict", false},
+      {"near θ*", "local rate", true, "the spectral radius under the greedy policy of θ*"},
+      {"near θ*", "verdict", false},
+      {"near θ*", "per digit", true, per_digit_meaning, {}, true}};
   std::string notes;
-  const auto row = [&](const std::string& name, const std::optional<Certificate>& found) {
+  const auto row = [&](const std::string& name, const std::optional<Certificate>& found,
+                       double per_digit) {
     if (!found) return;
-    const std::string cells[] = {
-        name, format_bound(found->lower, false), format_bound(found->upper, true),
-        std::string(word_for(found->verdict)), format_bound(found->local_rate, false)};
+    const bool analysed =
+        !std::isnan(found->local_rate) || found->local_verdict != Verdict::undecided;
+    const std::string cells[] = {name,
+                                 format_bound(found->lower, false),
+                                 format_bound(found->upper, true),
+                                 std::string(word_for(found->verdict)),
+                                 format_bound(found->local_rate, false),
+                                 std::string(analysed ? word_for(found->local_verdict) : ""),
+                                 format_samples(per_digit)};
     for (std::size_t c = 0; c < columns.size(); ++c) columns[c].cells.push_back(cells[c]);
-    const std::string both = found->method.empty() || found->note.empty() ? "" : ". ";
-    notes += wrapped("  ", name + ": " + found->method + both + found->note);
+    notes += wrapped("  ", name + ": " + method_and_notes(*found));
   };
   for (const AgentResult& agent : agents) {
-    row(agent.name, agent.certificate);
-    row(agent.name + ", pathwise", agent.pathwise);
+    row(agent.name, agent.certificate, local_samples_per_digit(agent));
+    row(agent.name + ", pathwise", agent.pathwise, unknown);
   }
   return notes.empty() ? "" : format_table(std::move(columns)) + "\nMethods\n" + notes;
 }
@@ -265,7 +369,7 @@ std::string findings_of(const Result& result) {
 
 std::string Result::table() const {
   std::vector<std::string> parts{
-      heading(*this), command == "certify" ? certificates_table(agents) : runs_table(agents),
+      heading(*this), command == "certify" ? certificates_table(agents) : runs_tables(*this),
       findings_of(*this)};
   std::erase(parts, "");
   return joined(parts, "\n");

@@ -55,9 +55,9 @@ bool locally_unstable(const AgentResult& agent) {
   return agent.certificate && agent.certificate->local_rate > 1 + radius_margin;
 }
 
-bool ends_further_away(const AgentResult& agent) {
+bool ends_further_away(const AgentResult& agent, double Record::*error) {
   const Record* first = first_record(agent);
-  return first != nullptr && agent.sampled && agent.sampled->mse > first->mse;
+  return first != nullptr && agent.sampled && agent.curve.back().*error > first->*error;
 }
 
 bool runs_away(const AgentResult& agent, double weight_scale) {

@@ -16,8 +16,8 @@ bool twin_error_grows(const AgentResult& agent);
 /// Whether the twin is unstable under the greedy policy of its fixed point.
 bool locally_unstable(const AgentResult& agent);
 
-/// Whether the seeds' root mean square error ends above its first value.
-bool ends_further_away(const AgentResult& agent);
+/// Whether the seeds' error, in this column of the curve, ends above its first value.
+bool ends_further_away(const AgentResult& agent, double Record::*error);
 
 /// Whether a seed diverged, or the seeds' weights grow in a way that noise does not explain.
 /// `weight_scale` is the norm of weights whose Q-values are about as large as the rewards.

@@ -89,11 +89,31 @@ def test_a_notebook_gets_the_report_and_names_stay_text(garnet, tmp_path):
     result.plot().figure.canvas.draw()
 
 
+def test_the_plot_leads_with_the_weighted_error_where_g_is_badly_conditioned():
+    result = qtarget.compare(
+        {
+            "environment": {"type": "table", "transitions": [[0, 0, 1, 1, 1], [1, 0, 0, 1, 2]]},
+            "gamma": 0.5,
+            "features": {"type": "matrix", "rows": [[0, 0, 1, 0], [1, 0, 0, 0.001]]},
+            "agents": [{"type": "dlql", "alpha": 0.1}],
+            "run": {"samples": 200, "seeds": 2},
+        }
+    )
+    drawn = result.plot().lines[0].get_ydata()
+    np.testing.assert_array_equal(drawn, result.curves["dlql"]["weighted_error"])
+
+
 def test_the_plot_draws_each_agent_beside_its_twin(garnet):
     result = qtarget.compare(garnet)
     drawn = [line.get_ydata() for line in result.plot().lines]
-    expected = [y for c in result.curves.values() for y in (np.sqrt(c["mse"]), c["twin_error"])]
-    np.testing.assert_array_equal(drawn, expected)
+    expected = [
+        y[~np.isnan(y)]
+        for c in result.curves.values()
+        for y in (np.sqrt(c["mse"]), c["twin_error"], np.sqrt(c["predicted_mse"]))
+        if np.isfinite(y).any()
+    ]
+    for line, values in zip(drawn, expected, strict=True):
+        np.testing.assert_array_equal(line, values)
     with pytest.raises(ValueError, match="choose from error"):
         result.plot("episode_return")
     bounds = qtarget.certify({"matrices": [[[0.5]]]}).plot().lines[0].get_xdata()

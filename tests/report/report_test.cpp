@@ -99,6 +99,22 @@ run: {samples: 4000, seeds: 4, records: 20}
   CHECK_THAT(result.curves_csv(), contains("'=1+1") && !contains("\n=1+1") && !contains("\"=1+1"));
 }
 
+TEST_CASE("where G is badly conditioned, the weighted error is the first figure") {
+  Result result = compare(config(R"(
+environment: {type: table, transitions: [[0, 0, 1, 0.5, 1], [0, 0, 0, 0.5, 0], [1, 0, 0, 1, 2]]}
+gamma: 0.5
+features: {type: matrix, rows: [[0, 0, 1, 0], [1, 0, 0, 0.001]]}
+agents: [{type: dlql, alpha: [0.01, 0.1]}]
+run: {samples: 1000, seeds: 4, records: 20}
+)"));
+  for (AgentResult& agent : result.agents) agent.prediction = {.mse = 1, .note = "a doubt"};
+  const std::string text =
+      shows(result, {"weighted-error", "error", "ranking", "split", "sweep-alpha", "split-curves",
+                     "q-error", "certificates"});
+  CHECK_THAT(text, contains("comes first because G is badly conditioned"));
+  CHECK_THAT(text, contains("† For every agent, the prediction is in doubt: a doubt."));
+}
+
 TEST_CASE("a sweep of forty agents, some diverging, has a line and a heat map") {
   const Result result = train(config(garnet + R"(
 agents:

@@ -89,6 +89,10 @@ bool is_most(Figures a, double term) {
   return term > a.sampled->mse / 2 && !a.sampled->interval_note;
 }
 
+double twin_share(Figures a) {
+  return std::pow(a.reference->weighted_error / a.sampled->weighted_error.value, 2);
+}
+
 /// The words of each claim about some agents, and what must then hold of each of them.
 const std::vector<std::pair<std::string, std::function<bool(Figures)>>> claims_on_agents{
     {"and so does the twin",
@@ -113,6 +117,16 @@ const std::vector<std::pair<std::string, std::function<bool(Figures)>>> claims_o
     {"is the twin's own", [](Figures a) { return is_most(a, a.sampled->split.twin); }},
     {"is bias", [](Figures a) { return is_most(a, a.sampled->split.bias.value); }},
     {"is variance", [](Figures a) { return is_most(a, a.sampled->split.variance.value); }},
+    {"about as much weighted error",
+     [](Figures a) { return twin_share(a) > 0.5 && twin_share(a) < 2; }},
+    {"comes from sampling", [](Figures a) { return twin_share(a) < 0.5; }},
+    {"stable near its fixed point",
+     [](Figures a) {
+       const Certificate& c = *a.certificate;
+       return c.local_verdict == Verdict::stable && c.local_rate < 1 &&
+              c.verdict != Verdict::stable;
+     }},
+    {"too costly for this run", [](Figures a) { return !a.certificate->tried(); }},
     {"certified to converge",
      [](Figures a) { return a.certificate->upper < 1 && !twin_ends(a, Convergence::diverged); }}};
 
@@ -123,6 +137,43 @@ std::vector<std::size_t> agents_named(const std::string& sentence, const Result&
   }
   REQUIRE(!named.empty());
   return named;
+}
+
+/// A claim that gives the range of a figure over some agents, just after its words.
+struct RangeClaim {
+  std::string words, before_range;
+  std::function<double(Figures)> figure;
+  bool predicted = true;
+};
+
+const std::vector<RangeClaim> claims_of_ranges{
+    {"a sampled run's rms", "end is ", [](Figures a) { return std::sqrt(a.prediction->mse); }},
+    {"a sampled run's weighted", "end is ", [](Figures a) { return a.prediction->weighted_error; }},
+    {"measured rms error", "error is ",
+     [](Figures a) { return std::sqrt(a.sampled->mse / a.sampled->predicted_final_mse); }},
+    {"measured weighted error", "error is ",
+     [](Figures a) {
+       return a.sampled->weighted_error.value / a.sampled->predicted_weighted_error;
+     }},
+    {"predicts that bias", "makes up ",
+     [](Figures a) { return 100 * a.prediction->bias / a.prediction->mse; }},
+    {"twin's weighted error", "end is ", [](Figures a) { return a.reference->weighted_error; },
+     false},
+    {"the weighted error at", "end is ", [](Figures a) { return a.sampled->weighted_error.value; },
+     false}};
+
+void check_range(const std::string& sentence, const RangeClaim& claim, const Result& result) {
+  const std::string range = sentence.substr(sentence.find(claim.before_range));
+  const double low = number_after(range, claim.before_range);
+  const double high = has(range, " to ") ? number_after(range, " to ") : low;
+  // The numbers have three digits, two decimals or, as percentages, none.
+  const double decimals = has(range, "%") ? 0.5 : has(range, "times") ? 0.005 : 0;
+  for (const std::size_t k : agents_named(sentence, result)) {
+    const AgentResult& agent = result.agents[k];
+    CHECK(claim.figure(agent) >= 0.995 * low - decimals);
+    CHECK(claim.figure(agent) <= 1.005 * high + decimals);
+    if (claim.predicted) CHECK(agent.prediction->note.empty());
+  }
 }
 
 /// Follows each piece of advice in the sentence, and compares the floor that then comes out.
@@ -160,6 +211,15 @@ std::string check_finding(const std::string& sentence, const Experiment& experim
     if (!has(sentence, words)) continue;
     for (const std::size_t k : agents_named(sentence, result)) CHECK(holds(result.agents[k]));
     return words;
+  }
+  for (const RangeClaim& claim : claims_of_ranges) {
+    if (!has(sentence, claim.words)) continue;
+    check_range(sentence, claim, result);
+    return claim.words;
+  }
+  if (has(sentence, "badly conditioned")) {
+    CHECK(result.problem->condition_number > 1e3);
+    return "badly conditioned";
   }
   if (has(sentence, "On the model")) {
     const std::size_t k = agents_named(sentence, result).front();

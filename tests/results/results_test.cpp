@@ -43,6 +43,8 @@ Result random_result(std::uint64_t seed) {
     agent.reference = scrambled<Reference>(random);
     agent.sampled = scrambled<Sampled>(random);
     agent.sampled->seeds = 4;
+    agent.prediction = scrambled<Prediction>(random);
+    agent.samples_per_boundary = 10;
     agent.sampled->diverged = random.below(2);
     agent.sampled->theta_mean = {random.normal(), random.normal()};
     agent.certificate = {.lower = 0.5, .upper = 2, .witness = "{}"};
@@ -91,6 +93,11 @@ TEST_CASE("a stored result of format 1 loads") {
   CHECK(agent.certificate->verdict == Verdict::stable);
   CHECK(agent.curve.back().twin_error == near(1.125));
   CHECK(result.attachments.at(0).name == "config.yaml");
+  // It has none of the figures that were added later, and is shown without them.
+  CHECK(std::isnan(agent.sampled->weighted_error.value));
+  CHECK(std::isnan(agent.curve.back().predicted_mse));
+  CHECK(!agent.prediction);
+  CHECK_THAT(result.table(), contains("stable from every start") && !contains("per digit"));
 }
 
 TEST_CASE("what is not finite or not known is null in the summary and empty in the curves") {
@@ -178,6 +185,7 @@ TEST_CASE("the table fits 100 columns and holds no control character, whatever t
   Result result = random_result(GENERATE(range(0, 5)));
   result.agents[0].name = "two_line alpha=0.001 lambda=0.999 eta=0.5 beta=0.0001 inner_steps=10";
   result.command = GENERATE("compare", "train", "solve", "certify");
+  result.problem->ill_conditioned = GENERATE(false, true);
   for (AgentResult& agent : result.agents) {
     if (result.command == "train") agent.reference.reset();
     if (result.command == "solve") agent.sampled.reset();

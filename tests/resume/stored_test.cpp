@@ -106,6 +106,9 @@ TEST_CASE("a stored checkpoint of format 1 opens, and its work is kept") {
     CHECK(agent.curve[1].error_mean == near(wanted.curve[1].error_mean, 1e-9));
     CHECK(agent.curve[1].twin_error == near(wanted.curve[1].twin_error, 1e-9));
     CHECK(agent.certificate->verdict == wanted.certificate->verdict);
+    // The seeds that the checkpoint had finished did not measure it, and the twins run again.
+    CHECK(std::isnan(agent.curve[1].weighted_error));
+    CHECK(agent.reference->weighted_error == near(wanted.reference->weighted_error, 1e-9));
   }
 }
 

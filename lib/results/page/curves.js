@@ -126,7 +126,7 @@ function addCurves({ label, log, scored, mean, low, high, twin, extras = [], lev
   }
   const drawn = greatest(shown.map((agent) => mainCurve(agent).filter(known).length));
   const records = shown[0].curve.samples.length;
-  const thinned = scored && drawn < records;
+  const thinned = scored && drawn < records && !shown.every(diverges);
   addFigure({
     ...frame,
     caption: frame.caption + (thinned ? ` Scored at ${drawn} of the ${records} records.` : ""),
@@ -142,25 +142,73 @@ const hasRollouts = () => agents.some(({ curve }) => curve.policy_return);
 const offset = (means, deviations, sign) =>
   deviations?.map((d, k) => (known(d) ? means[k] + sign * d : null));
 
-function addErrorFigure() {
-  const floor = (agent) =>
-    agent.curve.mse && agent.curve.samples.map(() => root(agent.sampled.predicted_mse));
-  return addCurves({
-    id: "error",
-    title: "Distance from the fixed point",
+const PREDICTED_CAPTION =
+  "A dotted line is what the model alone predicts for a sampled run. It is an approximation.";
+
+/** The dotted line of an error figure, which `values` takes from an agent's curve. */
+const predictedLine = (values) => ({
+  name: "predicted",
+  dash: DOTTED,
+  of: (agent) => values(agent.curve),
+  width: 2,
+});
+
+function errorCaption(subject, ...more) {
+  const first = agents.some((agent) => agent.sampled)
+    ? `The root mean square of ${subject} over the seeds, with its 95% band. A twin shows where an agent would be without noise.`
+    : `For each twin, ${subject}.`;
+  return [first, ...more].filter(Boolean).join(" ");
+}
+
+/** Where G is badly conditioned this is the first figure. Otherwise it is left out. */
+function addWeightedErrorFigure() {
+  addCurves({
+    id: "weighted-error",
+    scored: true,
+    title: "Weighted distance from the fixed point",
     wide: true,
     height: 440,
     log: true,
+    label: MEASURES.weighted_error.label,
+    caption: errorCaption(
+      "√((θ − θ*)ᵀG(θ − θ*))",
+      agents.some(({ curve }) => curve.predicted_weighted_error) && PREDICTED_CAPTION,
+      "Each pair's error in Q is weighted by how often the pair is sampled.",
+      `This figure comes first because G is badly conditioned: its condition number is ${number(summary.problem.condition_number, 2)}.`,
+    ),
+    mean: (c) => c.weighted_error,
+    low: (c) => c.weighted_error_low,
+    high: (c) => c.weighted_error_high,
+    twin: (c) => c.twin_weighted_error,
+    extras: [predictedLine((c) => c.predicted_weighted_error)],
+  });
+}
+
+function addErrorFigure() {
+  // An agent's floor is drawn only if its whole curve is not predicted.
+  const floor = ({ curve, sampled }) =>
+    curve.mse && !curve.predicted_mse && known(sampled.predicted_mse)
+      ? curve.samples.map(() => root(sampled.predicted_mse))
+      : undefined;
+  return addCurves({
+    id: "error",
+    title: "Distance from the fixed point",
+    ...(!derived.weighted && { wide: true, height: 440 }),
+    log: true,
     label: "error ‖θ − θ*‖",
-    caption: agents.some((agent) => agent.sampled)
-      ? "The target weights' root mean square error over the seeds, with its 95% band. A twin shows where an agent would be without noise, and the floor is where the model says that noise will stop it. The bound is the twin's."
-      : "The error of each twin's target weights.",
+    caption: errorCaption(
+      "the target weights' error",
+      agents.some(({ curve }) => curve.predicted_mse) && PREDICTED_CAPTION,
+      agents.some(floor) && "A floor is where the model says that noise will stop an agent.",
+      agents.some(({ curve }) => curve.bound) && "The bound is the twin's.",
+    ),
     mean: (c) => c.mse?.map(root),
     low: (c) => c.mse_low?.map(root),
     high: (c) => c.mse_high?.map(root),
     twin: (c) => c.twin_error,
     extras: [
-      { name: "predicted floor", dash: DOTTED, of: floor, width: 1.6 },
+      predictedLine((c) => c.predicted_mse?.map(root)),
+      { name: "predicted floor", dash: SPARSE_DOTS, of: floor, width: 1.6 },
       {
         name: "certified bound",
         dash: DASH_DOT,

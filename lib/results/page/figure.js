@@ -3,6 +3,7 @@
 const SOLID = [];
 const DASHED = [7, 4];
 const DOTTED = [2, 3];
+const SPARSE_DOTS = [2, 8];
 const DASH_DOT = [10, 3, 2, 3];
 
 function styleCharts() {

@@ -43,6 +43,7 @@ function addText() {
 
 function addFigures() {
   styleCharts();
+  if (derived.weighted) addWeightedErrorFigure();
   const hasErrors = addErrorFigure();
   // Where policies are scored by rollouts, their returns come before the norm of the weights.
   if (!hasErrors && !hasRollouts()) addNormFigure();

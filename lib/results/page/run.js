@@ -1,13 +1,14 @@
 // Reads the result that is embedded in the page, and keeps track of which agents are drawn in
 // colour.
 
-const { summary, curves } = JSON.parse(document.getElementById("data").textContent);
+const { summary, curves, derived } = JSON.parse(document.getElementById("data").textContent);
 
 const places = new Map(
   (summary.ranking?.order ?? []).map((rank, k) => [rank.agent, { ...rank, place: k + 1 }]),
 );
 const agents = (summary.agents ?? []).map((agent, k) => ({
   ...agent,
+  ...derived.agents[k],
   curve: curves[k],
   rank: places.get(agent.name),
 }));
@@ -62,11 +63,26 @@ const mseOf = (agent) => ({
 
 const MEASURES = {
   mse: { label: "mean squared error", log: true },
+  weighted_error: { label: "weighted error, in units of Q", log: true },
   q_error: { label: "root mean square of Q − Q*", log: true },
   policy_value: { label: "value of the greedy policy", rising: true },
   policy_return: { label: "return of the greedy policy", rising: true },
   episode_return: { label: "return of training episodes", rising: true },
 };
+
+/** For each measure of the error, what the model predicts for the end of an agent's run. */
+MEASURES.mse.predicted = (agent) => agent.prediction?.mse;
+MEASURES.weighted_error.predicted = (agent) => agent.prediction?.weighted_error;
+
+/**
+ * What a figure of final scores sets beside them: the predicted score if any agent has one, and
+ * otherwise the floor of the mse.
+ */
+function predictionFor(measure) {
+  if (measure !== MEASURES.mse || agents.some((agent) => known(measure.predicted(agent))))
+    return { name: "predicted", of: (agent) => measure.predicted?.(agent) };
+  return { name: "predicted floor", of: (agent) => agent.sampled?.predicted_mse };
+}
 
 /** The first rows of a figure that has one for each agent, and a sentence on the rest. */
 function firstRows(rows, most = 48) {

@@ -35,9 +35,10 @@ function addRankingFigure() {
     ["behind", "#5c6570", scored.filter((p) => !fails(p) && !leads(p))],
     ["loses seeds or runs away", PALETTE[1], scored.filter(fails)],
   ].filter(([, , data]) => data.length > 0);
-  const floors = rows
-    .map(({ name, sampled }, y) => ({ x: sampled.predicted_mse, y, title: name }))
-    .filter(({ x }) => measure === MEASURES.mse && positive(x));
+  const prediction = predictionFor(measure);
+  const predicted = rows
+    .map((agent, y) => ({ x: prediction.of(agent), y, title: agent.name }))
+    .filter(({ x }) => positive(x));
   const ends = (data) =>
     data
       .filter(({ score }) => known(score.low))
@@ -47,14 +48,14 @@ function addRankingFigure() {
       ]);
   const axis = scoreAxis(
     measure,
-    [...scored, ...floors, ...ends(scored).flat()].map(({ x }) => x),
+    [...scored, ...predicted, ...ends(scored).flat()].map(({ x }) => x),
     0.07,
   );
   const offScale = points
     .filter(({ x }) => !known(x) || x > axis.max)
     .map((point) => ({ ...point, x: axis.max }));
   const keys = classes.map(([text, colour]) => markKey(text, colour));
-  if (floors.length > 0) keys.push(markKey("predicted floor", INK, "rectRot", "#fff"));
+  if (predicted.length > 0) keys.push(markKey(prediction.name, INK, "rectRot", "#fff"));
   if (offScale.length > 0) keys.push(markKey("diverged or off the scale", INK, "crossRot"));
 
   addFigure({
@@ -66,7 +67,7 @@ function addRankingFigure() {
       plot({
         byRow: true,
         datasets: [
-          marks("predicted floor", INK, floors, {
+          marks(prediction.name, INK, predicted, {
             pointStyle: "rectRot",
             pointRadius: 5,
             backgroundColor: "#0000",
@@ -107,7 +108,7 @@ function addFinalSplitFigure() {
   };
   addFigure({
     id: "split",
-    title: "Split of the final error",
+    title: derived.weighted ? "Split of the final mean squared error" : "Split of the final error",
     height: rowsHeight(rows.length),
     caption: `Mean squared error = twin's error + bias + cross term + variance. The cross term is negative where the bias points towards θ*.${rest}`,
     draw: () => ({

@@ -1,16 +1,21 @@
 // The final error against the parameters that agents of one type differ in.
 
 /**
- * The score that a sweep shows. It is the mse if that is known, or else the measure of the ranking,
- * or the twin's error in a run without seeds.
+ * The score that a sweep shows. It is the leading error if that is known, or else the measure of the
+ * ranking, or the twin's error in a run without seeds.
  */
 function finalScore() {
   if (agents.some((agent) => known(agent.sampled?.mse))) {
-    return { ...MEASURES.mse, of: mseOf, floorOf: (a) => a.sampled.predicted_mse };
+    const error = derived.weighted ? MEASURES.weighted_error : MEASURES.mse;
+    const of = derived.weighted ? (a) => a.sampled.weighted_error : mseOf;
+    return { ...error, of, prediction: predictionFor(error) };
   }
   const measure = MEASURES[summary.ranking?.measure];
   if (measure) return { ...measure, of: (a) => a.rank?.score ?? {} };
-  return { label: "twin's error", log: true, of: (a) => ({ value: a.reference?.error }) };
+  const [label, key] = derived.weighted
+    ? ["twin's weighted error", "weighted_error"]
+    : ["twin's error", "error"];
+  return { label, log: true, of: (a) => ({ value: a.reference?.[key] }) };
 }
 
 function sweepMeasures() {
@@ -92,16 +97,16 @@ function addSweepLines(id, name, families, valueOf) {
           points((a) => measure.of(a).high),
         ),
         line(
-          "predicted floor",
+          measure.prediction?.name ?? "",
           colour,
-          points((a) => measure.floorOf?.(a)),
+          points((a) => measure.prediction?.of(a)),
           { borderDash: DOTTED, borderWidth: 1.6 },
         ),
       );
       keys.push(lineKey(type, colour));
     });
-    if (families.flat().some((a) => positive(measure.floorOf?.(a))))
-      keys.push(lineKey("predicted floor", INK, DOTTED));
+    if (families.flat().some((a) => positive(measure.prediction?.of(a))))
+      keys.push(lineKey(measure.prediction.name, INK, DOTTED));
 
     const y = scoreAxis(
       measure,

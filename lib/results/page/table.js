@@ -37,17 +37,23 @@ function estimateCell(estimate) {
 
 const alarm = (text) => element("span", { className: "alarm" }, text);
 
-function mseCell(agent) {
-  const note = agent.sampled?.interval_note;
-  const cell = estimateCell(mseOf(agent));
-  return note ? element("span", { title: note }, alarm("*"), cell) : cell;
+function measuredCell({ sampled }, estimate) {
+  const note = sampled?.interval_note;
+  const cell = estimateCell(estimate);
+  return note && cell !== "" ? element("span", { title: note }, alarm("*"), cell) : cell;
+}
+
+function predictedCell({ prediction }, key) {
+  if (!known(prediction?.[key])) return "";
+  const text = number(prediction[key]);
+  return prediction.note ? element("span", { title: prediction.note }, `†${text}`) : text;
 }
 
 const hasUnreliableFloor = (sampled) => known(sampled?.predicted_mse) && sampled.prediction_note;
 
 function floorCell({ sampled }) {
   if (hasUnreliableFloor(sampled))
-    return element("span", { title: sampled.prediction_note }, `†${number(sampled.predicted_mse)}`);
+    return element("span", { title: sampled.prediction_note }, `‡${number(sampled.predicted_mse)}`);
   if (known(sampled?.predicted_mse)) return number(sampled.predicted_mse);
   const others = agents.some((agent) => known(agent.sampled?.predicted_mse));
   return others && sampled?.prediction_note
@@ -60,20 +66,43 @@ function valueCell({ sampled, reference }) {
   return sampled ? estimateCell(sampled.policy_value) : number(reference?.policy_value);
 }
 
-function twinCell({ reference }) {
+function twinCell({ reference }, key) {
   if (!reference) return "";
   if (reference.status === "diverged") return alarm("diverged");
-  return known(reference.error) ? number(reference.error) : reference.status;
+  return known(reference[key]) ? number(reference[key]) : reference.status;
 }
 
-function verdictCell({ certificate }) {
-  if (!certificate) return "";
-  const title = [certificate.method, certificate.note].filter(Boolean).join("; ");
-  return element(
-    "span",
-    { title, className: certificate.verdict === "unstable" ? "alarm" : "" },
-    certificate.verdict,
-  );
+function stabilityCell({ certificate: c, stability }) {
+  if (!c) return "";
+  const title = distinct([c.method, c.note, c.local_note].filter(Boolean)).join("; ");
+  const unstable = c.verdict !== "stable" && c.local_verdict === "unstable";
+  return element("span", { title, className: unstable ? "alarm" : "" }, stability);
+}
+
+/** A number of samples to three digits. Its tooltip gives the rate that it comes from. */
+function perDigitCell(samples, factor) {
+  if (!known(samples)) return "";
+  const text = samples < 1e12 ? compact(Math.round(Number(samples.toPrecision(3)))) : number(samples, 2);
+  return element("span", { title: `a factor of ${rate(factor)} at each boundary` }, text);
+}
+
+function weightedColumns() {
+  if (!derived.weighted) return [];
+  return [
+    ["weighted error", "measured", (a) => measuredCell(a, a.sampled?.weighted_error)],
+    ["weighted error", "predicted", (a) => predictedCell(a, "weighted_error")],
+    ["weighted error", "twin", (a) => twinCell(a, "weighted_error")],
+  ];
+}
+
+/** Rates per boundary are what `certify` bounds. The other commands give samples per digit alone. */
+function boundColumns() {
+  if (summary.command !== "certify") return [];
+  return [
+    ["rate per boundary", "local", (a) => rate(a.certificate?.local_rate)],
+    ["rate per boundary", "JSR ≥", (a) => rate(a.certificate?.lower)],
+    ["rate per boundary", "JSR ≤", (a) => rate(a.certificate?.upper)],
+  ];
 }
 
 /** The columns. Each is its group, its heading, and a function that gives an agent's cell. */
@@ -89,23 +118,20 @@ function tableColumns() {
       ({ sampled: s }) =>
         s?.diverged > 0 ? alarm(`${count(s.diverged)} of ${count(s.seeds)}`) : "",
     ],
-    ["mean squared error", "measured", mseCell],
-    ["mean squared error", "predicted", floorCell],
+    ...weightedColumns(),
+    ["mean squared error", "measured", (a) => measuredCell(a, mseOf(a))],
+    ["mean squared error", "predicted", (a) => predictedCell(a, "mse")],
+    ["mean squared error", "floor", floorCell],
     ["", "Q error", scored("q_error")],
-    ["", "twin's error", twinCell],
+    ["", "twin's error", (a) => (derived.weighted ? "" : twinCell(a, "error"))],
     ["greedy policy", "value", valueCell],
     ["greedy policy", "return", (a) => estimateCell(a.sampled?.policy_return)],
     ["", "episode return", scored("episode_return")],
-    ["rate per boundary", "seeds", (a) => rate(a.sampled?.rate)],
-    ["rate per boundary", "twin", (a) => rate(a.reference?.rate)],
-    ["rate per boundary", "local", (a) => rate(a.certificate?.local_rate)],
-    [
-      "rate per boundary",
-      "JSR ≥",
-      (a) => (summary.command === "certify" ? rate(a.certificate?.lower) : ""),
-    ],
-    ["rate per boundary", "JSR ≤", (a) => rate(a.certificate?.upper)],
-    ["", "verdict", (a) => (a.sampled ? "" : verdictCell(a))],
+    ...boundColumns(),
+    ["", "twin's stability", stabilityCell],
+    ["samples per digit", "seeds", (a) => perDigitCell(a.seedsPerDigit, a.sampled?.rate)],
+    ["samples per digit", "twin", (a) => perDigitCell(a.twinPerDigit, a.reference?.rate)],
+    ["samples per digit", "near θ*", (a) => perDigitCell(a.localPerDigit, a.certificate?.local_rate)],
     ["samples to tolerance", "seeds", (a) => count(a.sampled?.samples_to_tolerance)],
     ["samples to tolerance", "twin", (a) => count(a.reference?.samples_to_tolerance)],
   ];
@@ -124,14 +150,18 @@ function tableKey() {
   const sentences = [];
   if (agents.some((agent) => agent.sampled?.seeds > 1))
     sentences.push("± is half the 95% interval, over the seeds that did not diverge.");
-  for (const { name, sampled } of ranked.filter((agent) => agent.sampled?.interval_note))
-    sentences.push(`* ${name}: the interval is not to be trusted, since ${sampled.interval_note}.`);
+  sentences.push(...derived.notes);
+  for (const [label, [agent]] of groupBy(agents, ({ stability }) => stability)) {
+    if (label) sentences.push(`“${label}”: ${agent.stabilityMeaning}.`);
+  }
+  if (agents.some((a) => [a.seedsPerDigit, a.twinPerDigit, a.localPerDigit].some(known)))
+    sentences.push("A digit is a tenfold fall of ‖θ − θ*‖.");
   if (ranked.some(({ rank }) => rank?.tied_with.length > 0 && !rank.runs_away))
     sentences.push(
       "Places in brackets span the ties: gaps under 2%, or that these seeds do not establish.",
     );
   if (agents.some((agent) => hasUnreliableFloor(agent.sampled)))
-    sentences.push("† Near-ties void this prediction.");
+    sentences.push("‡ This floor is in doubt, and its tooltip says why.");
   if (agents.some((agent) => agent.curve.samples))
     sentences.push(`Tick up to ${PALETTE.length} agents to draw them in colour.`);
   return element("p", { className: "key" }, sentences.join(" "));

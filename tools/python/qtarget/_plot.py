@@ -12,7 +12,14 @@ from matplotlib.ticker import EngFormatter
 from numpy.typing import NDArray
 
 Figure = Literal[
-    "error", "episode_return", "policy_value", "policy_return", "q_error", "norm", "stability"
+    "error",
+    "weighted_error",
+    "episode_return",
+    "policy_value",
+    "policy_return",
+    "q_error",
+    "norm",
+    "stability",
 ]
 Reals = NDArray[np.float64]
 Curve = Mapping[str, Reals]
@@ -29,10 +36,12 @@ class _Quantity:
     twin: str | None = None
     band: Callable[[Curve], tuple[Reals, Reals]] | None = None
     log: bool = False
+    predicted: Callable[[Curve], Reals] | None = None
 
     def lines(self, curve: Curve) -> dict[str, Reals]:
-        """The mean and the twin's line, leaving out either if it has no finite value."""
+        """The mean, the twin and the prediction, leaving out any that has no finite value."""
         lines = {"mean": self.mean(curve)} | ({"twin": curve[self.twin]} if self.twin else {})
+        lines |= {"predicted": self.predicted(curve)} if self.predicted else {}
         return {kind: values for kind, values in lines.items() if np.isfinite(values).any()}
 
 
@@ -43,6 +52,15 @@ _QUANTITIES = {
         "twin_error",
         lambda c: (np.sqrt(np.maximum(c["mse_low"], 0)), np.sqrt(c["mse_high"])),
         log=True,
+        predicted=lambda c: np.sqrt(c["predicted_mse"]),
+    ),
+    "weighted_error": _Quantity(
+        "weighted error, in units of $Q$",
+        lambda c: c["weighted_error"],
+        "twin_weighted_error",
+        lambda c: (c["weighted_error_low"], c["weighted_error_high"]),
+        log=True,
+        predicted=lambda c: c["predicted_weighted_error"],
     ),
     "episode_return": _Quantity("return of training episodes", lambda c: c["episode_return"]),
     "policy_value": _Quantity(
@@ -64,6 +82,8 @@ def draw(
     known += ["stability"] if bounds else []
     if not known:
         raise ValueError("this result has nothing to plot, as it has no agents")
+    if "weighted_error" in known and summary["problem"]["ill_conditioned"]:
+        known.sort(key=lambda name: name != "weighted_error")
     chosen = figure or known[0]
     if chosen not in known:
         raise ValueError(f"this result has no figure {figure!r}; choose from {', '.join(known)}")
@@ -84,21 +104,27 @@ def _draw_curves(ax: Axes, quantity: _Quantity, curves: Mapping[str, Curve]) -> 
     lines = {name: quantity.lines(curve) for name, curve in curves.items()}
     shown = [name for name in curves if lines[name]]
     sampled = any("mean" in lines[name] for name in shown)
+    styles = {"mean": "-", "twin": "--" if sampled else "-", "predicted": ":"}
     few = len(shown) <= len(_PALETTE)
     shades = plt.get_cmap("viridis")(np.linspace(0, 0.9, len(shown)))
     keys = []
     for name, colour in zip(shown, _PALETTE if few else shades, strict=False):
         samples = curves[name]["samples"]
         for kind, values in lines[name].items():
-            style = "--" if kind == "twin" and sampled else "-"
-            ax.plot(samples, values, style, color=colour, linewidth=1.5 if few else 0.8)
+            # A costly figure is taken at only some records, and the line joins those.
+            taken = ~np.isnan(values)
+            width = 1.5 if few else 0.8
+            ax.plot(samples[taken], values[taken], styles[kind], color=colour, linewidth=width)
         if quantity.band and few:
-            ax.fill_between(samples, *quantity.band(curves[name]), color=colour, alpha=0.15, lw=0)
+            low, high = quantity.band(curves[name])
+            taken = ~np.isnan(high)
+            ax.fill_between(samples[taken], low[taken], high[taken], color=colour, alpha=0.15, lw=0)
         keys.append(Line2D([], [], color=colour, label=_literal(name)))
     if not few:
         keys = [keys[round(k)] for k in np.linspace(0, len(keys) - 1, len(_PALETTE))]
-    if sampled and any("twin" in lines[name] for name in shown):
-        keys.append(Line2D([], [], color="#1d232b", linestyle="--", label="twin"))
+    for kind, style in styles.items():
+        if style != "-" and any(kind in lines[name] for name in shown):
+            keys.append(Line2D([], [], color="#1d232b", linestyle=style, label=kind))
     title = None if few else f"{len(_PALETTE)} of {len(shown)} agents"
     ax.legend(handles=keys, title=title, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))

@@ -55,8 +55,9 @@ class Result:
     def plot(self, figure: Figure | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw one figure with matplotlib, by default the first of these that the result has.
 
-        The figures are "error", "episode_return", "policy_value", "policy_return", "q_error",
-        "norm" and "stability".
+        The figures are "error", "weighted_error", "episode_return", "policy_value",
+        "policy_return", "q_error", "norm" and "stability". Where G is badly conditioned,
+        "weighted_error" comes first.
         """
         from qtarget._plot import draw
 

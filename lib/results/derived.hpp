@@ -1,0 +1,32 @@
+// What the table, the findings and the report derive from a result, kept here so that they agree.
+#pragma once
+
+#include <string_view>
+
+#include "qtarget/result.hpp"
+
+namespace qtarget::detail {
+
+/// The final weighted error of an agent's seeds, or of its twin if it was not sampled.
+double final_weighted_error(const AgentResult& agent);
+
+/// Whether G is badly conditioned, and the weighted error is known wherever the plain one is.
+bool leads_with_weighted_error(const Result& result);
+
+/// The strongest statement that a certificate supports.
+enum class Stability { everywhere, near_fixed_point, locally_unstable, no_guarantee, not_tried };
+
+Stability stability_of(const Certificate& certificate);
+/// The words for it in a table, such as "stable near θ*", and their explanation for a key.
+std::string_view label_of(Stability stability);
+std::string_view meaning_of(Stability stability);
+
+/// The samples in which an error falls tenfold, if it is multiplied by `rate` at each of the
+/// agent's boundaries. It is at least one boundary's worth. It is NaN unless the rate is below 1,
+/// and for an agent that takes no samples.
+double samples_per_digit(const AgentResult& agent, double rate);
+
+/// The same for the twin near θ*, where it is known to be stable there and its steps are constant.
+double local_samples_per_digit(const AgentResult& agent);
+
+}  // namespace qtarget::detail
