@@ -244,7 +244,8 @@ void add_sampled_errors(const ColumnGroup<Sampled>& runs, bool weighted) {
                                 weighted ? "weighted" : "rms"),
                     [&](const AgentResult& agent) { return predicted_error(agent, weighted); });
   if (weighted) runs.add("rms error", rms_meaning, rms);
-  runs.add("floor", "the rms error that noise would leave for ever under the greedy policy of θ*",
+  runs.add("floor",
+           "the rms error that noise would settle at, if the greedy policy stayed that of θ*",
            [](S s) { return format_number(std::sqrt(s.predicted_mse)); });
   runs.add("off twin", off_twin_meaning,
            [](S s) { return format_number(std::sqrt(s.split.bias.value)); });
@@ -334,6 +335,8 @@ std::string certificates_table(const Agents& agents) {
   const auto row = [&](const std::string& name, const std::optional<Certificate>& found,
                        double per_digit) {
     if (!found) return;
+    // A twin that converges from every start does so from near θ* too.
+    const Verdict local = found->verdict == Verdict::stable ? found->verdict : found->local_verdict;
     const bool analysed =
         !std::isnan(found->local_rate) || found->local_verdict != Verdict::undecided;
     const std::string cells[] = {name,
@@ -341,7 +344,7 @@ std::string certificates_table(const Agents& agents) {
                                  format_bound(found->upper, true),
                                  std::string(word_for(found->verdict)),
                                  format_bound(found->local_rate, false),
-                                 std::string(analysed ? word_for(found->local_verdict) : ""),
+                                 std::string(analysed ? word_for(local) : ""),
                                  format_samples(per_digit)};
     for (std::size_t c = 0; c < columns.size(); ++c) columns[c].cells.push_back(cells[c]);
     notes += wrapped("  ", name + ": " + method_and_notes(*found));
