@@ -8,6 +8,7 @@
 #include "experiment/grid_view.hpp"
 #include "experiment/model_facts.hpp"
 #include "io/problem_tables.hpp"
+#include "jobs/prediction_job.hpp"
 #include "results/findings.hpp"
 #include "statistics/interval_note.hpp"
 #include "statistics/ranking.hpp"
@@ -211,6 +212,9 @@ AgentResult summarise_agent(const RunPlan& plan, JobResults& job_results, std::s
     add_bound_column(plan, agent, result);
   }
   if (plan.runs_twins()) measure_twin(plan.experiment.run.tolerance, result);
+  if (plan.runs_twins()) {
+    report_prediction(job_results.analyses[k].curve, job_results.analyses[k].floor, result);
+  }
   if (plan.trains()) summarise_seeds(plan, job_results, k, result);
   if (result.prediction && result.sampled) copy_prediction(*result.prediction, *result.sampled);
   return result;

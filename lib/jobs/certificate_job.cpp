@@ -30,6 +30,7 @@ void AgentAnalysis::archive(Archive& archive) {
   archive_certificate(archive, certificates.certificate);
   if (pathwise && archive.restoring()) certificates.pathwise.emplace();
   if (pathwise) archive_certificate(archive, *certificates.pathwise);
+  archive.since<2>(curve);
 }
 
 void AdviceResult::archive(Archive& archive) {
@@ -47,6 +48,7 @@ std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
     AgentAnalysis analysis{certify_agent(*plan.problem.projection, agent,
                                          plan.fixed_points_of(agent)->first(), {seconds, poll})};
     if (plan.trains()) analysis.floor = predict_floor(plan, agent, poll);
+    if (plan.runs_twins()) analysis.curve = predict_run(plan, agent, poll);
     return archived(analysis);
   });
 }

@@ -8,14 +8,16 @@
 #include "execution/job.hpp"
 #include "jobs/run_plan.hpp"
 #include "prediction/noise_floor.hpp"
+#include "prediction/predicted_curve.hpp"
 #include "stability/certify.hpp"
 
 namespace qtarget::detail {
 
-/// What the model says of an agent without running it: its stability and its noise floor.
+/// What the model says of an agent without running it: its stability and its sampled error.
 struct AgentAnalysis {
   AgentCertificates certificates{};
   NoiseFloor floor{};
+  PredictedCurve curve{.note = "the run was resumed from a release that predicted no curves"};
 
   void archive(Archive& archive);
 };

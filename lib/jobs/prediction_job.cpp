@@ -1,8 +1,50 @@
 #include "jobs/prediction_job.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "check/agent_form.hpp"
+#include "sampling/plan.hpp"
 
 namespace qtarget::detail {
+namespace {
+
+/// A prediction aims at the operations of training this many seeds. It does not depend on the
+/// number of seeds or of agents in the run, so that adding either leaves it as it is.
+constexpr double seeds_of_work = 4;
+/// To that it adds a third of a second, or less if training this many seeds takes less.
+constexpr double base_prediction_work = 3e8, seeds_of_base_work = 200;
+constexpr double most_prediction_work = 3e9;
+
+/// The prediction's steps were too long if they miss the twin's squared error by more than this
+/// share of the predicted mse.
+constexpr double most_step_error = 0.25;
+
+SampleOrder sample_order(const RunPlan& plan, const Agent& agent) {
+  if (plan.problem.independent || agent.common().batch == full_batch) return {};
+  const Sampling& sampling = plan.experiment.run.sampling;
+  const auto* replay = std::get_if<Replay>(&sampling);
+  return {.along_trajectory = true,
+          .time_limit = behaviour_of(sampling)->time_limit,
+          .replay_capacity = replay ? std::optional(replay->capacity) : std::nullopt};
+}
+
+/// Why the twin or the floor speaks against a prediction, or an empty string.
+std::string contradiction(const PredictedCurve& curve, const NoiseFloor& floor,
+                          const AgentResult& result) {
+  if (floor.unstable_in_mean_square()) return floor.note;
+  const Reference& twin = result.reference.value();
+  if (twin.status == Convergence::diverged) return "the twin diverges";
+  const bool ran_to_end = static_cast<double>(twin.boundaries) == result.curve.back().boundaries;
+  const double missed = std::abs(curve.twin_squared_error - twin.error * twin.error);
+  if ((ran_to_end || twin.status == Convergence::converged) &&
+      missed > most_step_error * curve.points.back().mse) {
+    return "the prediction takes steps that are too long to follow the twin to its final error";
+  }
+  return "";
+}
+
+}  // namespace
 
 NoiseFloor predict_floor(const RunPlan& plan, const Agent& agent, const Poll& poll) {
   const Projection& projection = *plan.problem.projection;
@@ -24,6 +66,45 @@ NoiseFloor predict_floor(const RunPlan& plan, const Agent& agent, const Poll& po
   if (fixed_points->only().empty()) return {.note = "there is no single fixed point to settle at"};
   return noise_floor(projection, *fixed_points->first(), *form.rule, agent.clock(),
                      common.batch.value(), poll);
+}
+
+PredictedCurve predict_run(const RunPlan& plan, const Agent& agent, const Poll& poll) {
+  const Projection& projection = *plan.problem.projection;
+  if (auto limit = prediction_limit(projection); !limit.empty()) return {.note = std::move(limit)};
+  const FixedPointSet& fixed_points = *plan.fixed_points_of(agent);
+  if (!fixed_points.first()) return {.note = "there is no fixed point to measure it from"};
+  const AgentForm form =
+      check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
+  if (!form.fault.empty()) return {.note = "its twin does not describe it: " + form.fault};
+  if (!form.rule) return {.note = "this agent inverts a sampled G"};
+  if (agent.common().tail > 0) return {.note = "tail averages are not covered"};
+
+  const double training = plan.training_cost(agent);
+  const double base = std::min(base_prediction_work, seeds_of_base_work * training);
+  PredictedRun run{.fixed_boundaries = !plan.timeline.counts_samples(),
+                   .order = sample_order(plan, agent),
+                   .work = std::min(most_prediction_work, base + seeds_of_work * training)};
+  for (Count record = 0; record < plan.timeline.records(); ++record) {
+    run.records.push_back(plan.timeline.boundaries(agent, record));
+  }
+  return predict_curve(projection, fixed_points, agent, run, poll);
+}
+
+void report_prediction(const PredictedCurve& curve, const NoiseFloor& floor, AgentResult& result) {
+  for (std::size_t k = 0; k < curve.points.size(); ++k) {
+    Record& record = result.curve[k];
+    record.predicted_mse = curve.points[k].mse;
+    record.predicted_bias = curve.points[k].bias;
+    record.predicted_variance = curve.points[k].variance;
+    record.predicted_weighted_error = curve.points[k].weighted_error;
+  }
+  result.prediction = {.note = curve.note};
+  if (curve.points.size() < result.curve.size()) return;
+  const PredictedPoint& last = curve.points.back();
+  result.prediction = {last.mse, last.bias, last.variance, last.weighted_error, curve.note};
+  if (auto reason = contradiction(curve, floor, result); !reason.empty()) {
+    result.prediction->note = std::move(reason);
+  }
 }
 
 }  // namespace qtarget::detail

@@ -1,0 +1,67 @@
+// A problem in the form that the predicted curve needs: its features in the coordinates of G, and a
+// list of its sampled transitions. A large model, such as a long log, is thinned to a few thousand
+// transitions. Those give the noise and the bias of the max, and the whole model gives the backup.
+#pragma once
+
+#include <vector>
+
+#include "prediction/column_matrix.hpp"
+#include "prediction/gaussian_max.hpp"
+#include "reference/projection.hpp"
+
+namespace qtarget::detail {
+
+class MomentModel {
+ public:
+  /// Keeps about `most_states` states at most. The projection must outlive it.
+  MomentModel(const Projection& projection, double most_states);
+
+  struct Transition {
+    Index pair;
+    Index next;   ///< `states()` where it terminates.
+    double mass;  ///< The chance that a sample is this transition.
+    double reward;
+  };
+
+  const Projection& projection() const { return projection_; }
+  const Vector& gram() const { return projection_.gram().eigenvalues(); }
+  Index rank() const { return projection_.rank(); }
+  Index actions() const { return projection_.model().actions(); }
+  /// The states that it keeps. They have the model's own numbers unless it is thinned.
+  Index states() const { return static_cast<Index>(states_.size()); }
+  Index pairs() const { return states() * actions(); }
+  bool thinned() const { return thinned_; }
+
+  const std::vector<Transition>& transitions() const { return transitions_; }
+  const Vector& distribution() const { return distribution_; }
+  const ColumnMatrix& features() const { return features_; }  ///< (ΦU)ᵀ, rank × pairs.
+  const ColumnMatrix& inflow() const { return inflow_; }      ///< Uᵀ·γΦᵀDP, rank × states.
+
+  /// The Q-values of its pairs at z.
+  Vector q_values(const Vector& z) const { return features_.transposed_times(z) + held_q_; }
+  /// The backup at z.
+  Vector backup(const Vector& z) const;
+  /// The mean of the backup over weights with the mean z, whose Q-values have this covariance.
+  Vector mean_backup(const Vector& z, const Matrix& q_covariance) const;
+  /// The operations in one call of each.
+  double backups_cost() const;
+
+ private:
+  void keep_all();
+  void thin(double transitions);
+  void read_features();
+  void build_inflow();
+  void match_gram();
+
+  const Projection& projection_;
+  bool thinned_;
+  std::vector<Index> states_;
+  std::vector<Transition> transitions_;
+  Vector distribution_;
+  ColumnMatrix features_;
+  ColumnMatrix inflow_;
+  Vector held_q_;
+  Vector rewards_;  ///< UᵀΦᵀDR.
+};
+
+}  // namespace qtarget::detail

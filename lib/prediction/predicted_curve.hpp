@@ -1,0 +1,58 @@
+// Predicts an agent's sampled error along a whole run, from the model alone.
+//
+// The weights are taken to be Gaussian. Their mean follows the twin's recursion with E[max Q] in
+// place of max E[Q], which is the bias of the max, and their covariance follows a Lyapunov
+// equation. The run is cut into stretches that grow geometrically. In each, the mean goes half way,
+// the covariance goes all the way, and the mean goes the rest (Strang splitting).
+// docs/prediction.md gives the assumptions and the measured error.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "prediction/weight_covariance.hpp"
+#include "reference/fixed_point_set.hpp"
+
+namespace qtarget::detail {
+
+/// The members of Prediction at one point of a run.
+struct PredictedPoint {
+  double mse = unknown;
+  double bias = unknown;
+  double variance = unknown;
+  double weighted_error = unknown;
+
+  void archive(auto& archive) { archive(mse, bias, variance, weighted_error); }
+};
+
+struct PredictedCurve {
+  /// One for each record, or fewer if the prediction ends early.
+  std::vector<PredictedPoint> points{};
+  std::string note{};  ///< Why it ends early, or is not to be trusted.
+  /// The final squared error of the twin, if it is run with the same long steps as the mean. Its
+  /// distance from the true twin's shows whether those steps were short enough.
+  double twin_squared_error = unknown;
+
+  void archive(auto& archive) { archive(points, note, twin_squared_error); }
+};
+
+struct PredictedRun {
+  std::vector<Count> records{};   ///< The number of boundaries at each record, ascending.
+  bool fixed_boundaries = false;  ///< Whether the run's length counts boundaries, and not samples.
+  SampleOrder order{};
+  /// The operations to aim for. A large problem takes more, since it needs some least number of
+  /// steps, and a small one takes fewer.
+  double work = 0;
+};
+
+/// Why no curve is predicted on a problem, whatever the agent, or else an empty string.
+std::string prediction_limit(const Projection& projection);
+
+/// The problem must be within the limit and have a fixed point. The agent must have a linear
+/// sampled rule, with all its parameters set. `poll` may throw Cancelled.
+PredictedCurve predict_curve(const Projection& projection, const FixedPointSet& fixed_points,
+                             const Agent& agent, const PredictedRun& run,
+                             const std::function<void()>& poll = {});
+
+}  // namespace qtarget::detail
