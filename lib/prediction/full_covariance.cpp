@@ -63,7 +63,8 @@ class FullCovariance final : public WeightCovariance {
     const SoftSlope slope(model_.features().times(policy), outflow_);
     const Matrix coupling = slope(covariance_);
     integrate(stretch, slope, coupling, period_noise(stretch, td, slope, coupling), poll);
-    update_q_covariance();
+    with_q_ = model_.features().left_times(covariance_);
+    q_covariance_ = model_.q_covariance(with_q_);
     return td.spread_share;
   }
 
@@ -158,17 +159,6 @@ class FullCovariance final : public WeightCovariance {
           covariance_(i, j) += share * (source / (rate[i] + rate[j]) - covariance_(i, j));
           covariance_(j, i) = covariance_(i, j);
         }
-      }
-    }
-  }
-
-  void update_q_covariance() {
-    with_q_ = model_.features().left_times(covariance_);
-    for (Index pair = 0; pair < model_.pairs(); ++pair) {
-      const Index action = pair % model_.actions(), first = pair - action;
-      for (Index other = 0; other <= action; ++other) {
-        q_covariance_(other, pair) = q_covariance_(action, first + other) =
-            model_.features().dot(first + other, with_q_.col(pair).data());
       }
     }
   }

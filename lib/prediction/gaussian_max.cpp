@@ -11,6 +11,10 @@ namespace {
 /// left out.
 constexpr double hopeless_gap = 5;
 
+/// A gap's variance is rounding if it is below this share of the variances of its two ends. The two
+/// actions then have the same features, and a switch between them changes nothing.
+constexpr double negligible_gap_variance = 1e-12;
+
 void max_of_state(Index state, Index actions, const Vector& q, const Matrix& covariance,
                   MaxMoments& moments) {
   const Index first = state * actions;
@@ -25,6 +29,7 @@ void max_of_state(Index state, Index actions, const Vector& q, const Matrix& cov
     const double shared = covariance.rows() == 1 ? 0 : chance.dot(covariance.col(first + action));
     const double gap = mean - q[first + action], gap_variance = variance + own - 2 * shared;
     if (!(hopeless_gap * hopeless_gap * gap_variance > gap * gap)) continue;
+    if (gap_variance <= negligible_gap_variance * (variance + own)) continue;
 
     const double deviation = std::sqrt(gap_variance), z = gap / deviation;
     const double overtakes = std::erfc(z / std::numbers::sqrt2) / 2;

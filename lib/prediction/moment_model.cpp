@@ -128,6 +128,18 @@ void MomentModel::match_gram() {
   inflow_ = ColumnMatrix(inflow_.left_times(correction));
 }
 
+Matrix MomentModel::q_covariance(const Matrix& with_q) const {
+  Matrix covariance(actions(), pairs());
+  for (Index pair = 0; pair < pairs(); ++pair) {
+    const Index action = pair % actions(), first = pair - action;
+    for (Index other = 0; other <= action; ++other) {
+      covariance(other, pair) = covariance(action, first + other) =
+          features_.dot(first + other, with_q.col(pair).data());
+    }
+  }
+  return covariance;
+}
+
 Vector MomentModel::backup(const Vector& z) const {
   if (thinned_) return projection_.backup(z);
   return rewards_ + inflow_.times(state_maxima(actions(), q_values(z)));

@@ -39,6 +39,9 @@ class MomentModel {
 
   /// The Q-values of its pairs at z.
   Vector q_values(const Vector& z) const { return features_.transposed_times(z) + held_q_; }
+  /// The covariances of the Q-values of each state, as `gaussian_max` reads them. Column k of
+  /// `with_q` is the covariance of the weights with the Q-value of pair k.
+  Matrix q_covariance(const Matrix& with_q) const;
   /// The backup at z.
   Vector backup(const Vector& z) const;
   /// The mean of the backup over weights with the mean z, whose Q-values have this covariance.

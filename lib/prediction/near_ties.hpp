@@ -1,7 +1,6 @@
 // Checks the assumption behind a predicted noise floor, that the greedy policy stays that of θ*.
 //
-// It takes θ̄ to be Gaussian. For each state it finds the chance that another action overtakes the
-// greedy one, and what that adds to the mean of the max, by Clark's formula (1961).
+// It takes θ̄ to be Gaussian about θ*, and finds the bias of the max as the predicted curve does.
 #pragma once
 
 #include <optional>

@@ -6,6 +6,7 @@
 #include "qtarget/agents/periodic.hpp"
 #include "qtarget/agents/polyak.hpp"
 #include "qtarget/agents/two_line.hpp"
+#include "qtarget/envs/garnet.hpp"
 #include "qtarget/experiment.hpp"
 #include "support/catch.hpp"
 
@@ -92,4 +93,70 @@ TEST_CASE("where near-ties are warned of, the max does bias the seeds beyond the
 TEST_CASE("a tabular twin's measured rate is 1 - alpha d (1 - gamma)") {
   const Result result = compare(Ring(1), Dlql{.alpha = 0.3}, {.gamma = 0.8, .samples = 1500});
   CHECK(result.agents[0].reference->rate == near(1 - 0.3 / 6 * 0.2, 1e-6));
+}
+
+TEST_CASE("the predicted curve follows the seeds under each kind of sampling") {
+  const Sampling sampling = GENERATE(Sampling(Iid{}), Sampling(Dataset{.size = 2000}),
+                                     Sampling(Trajectory{}), Sampling(Replay{.capacity = 300}));
+  const Features features = GENERATE(Features(), Features(RandomFeatures{.size = 4}));
+  const RunOptions run{.gamma = 0.8,
+                       .features = features,
+                       .sampling = sampling,
+                       .samples = 8000,
+                       .seeds = 200,
+                       .records = 5};
+  const Garnet garnet({.states = 8, .actions = 2, .branching = 3, .seed = 4});
+  for (const AgentResult& agent : compare(garnet, batched_agents(0.1, 2), run).agents) {
+    INFO(agent.name << ", sampling " << sampling.index());
+    for (const Record& record : agent.curve) {
+      CHECK(record.predicted_mse == Approx(record.mse).epsilon(0.3));
+    }
+    CHECK(agent.sampled->predicted_final_mse == agent.curve.back().predicted_mse);
+    CHECK(agent.sampled->final_prediction_note.empty());
+  }
+}
+
+TEST_CASE("the prediction includes the bias of the max, with a constant or a decaying step") {
+  const AgentOptions common = GENERATE(AgentOptions{}, AgentOptions{.decay = 5000});
+  const Result result = compare(Ring(0), Agent(Dlql{.alpha = 0.05}, common),
+                                {.gamma = 0.9, .samples = 30'000, .seeds = 400, .records = 2});
+  const Sampled& sampled = *result.agents[0].sampled;
+  CHECK(sampled.predicted_bias == Approx(sampled.split.bias.value).epsilon(0.3));
+  CHECK(sampled.predicted_variance == Approx(sampled.split.variance.value).epsilon(0.2));
+  CHECK(sampled.predicted_final_mse == Approx(sampled.mse).epsilon(0.2));
+}
+
+TEST_CASE("the variances alone predict the error of a large table") {
+  const Result result = compare(Garnet({.states = 200}), batched_agents(0.3, 1),
+                                {.gamma = 0.8, .samples = 200'000, .seeds = 8, .records = 2});
+  for (const AgentResult& agent : result.agents) {
+    INFO(agent.name);
+    CHECK(agent.prediction->mse == Approx(agent.sampled->mse).epsilon(0.2));
+  }
+}
+
+TEST_CASE("solve predicts what compare does, whatever the seeds and the other agents") {
+  const std::vector<Agent> agents = batched_agents(0.2, 1);
+  const Result solved = solve(Ring(1), agents[3], {.gamma = 0.6, .samples = 500});
+  const Result compared = compare(Ring(1), agents, {.gamma = 0.6, .samples = 500, .seeds = 3});
+  CHECK(solved.agents[0].prediction->mse == compared.agents[3].sampled->predicted_final_mse);
+}
+
+TEST_CASE("with a full batch, the predicted error is the twin's") {
+  const Agent agent(Polyak{.alpha = 0.3, .tau = 0.1}, {.batch = full_batch, .decay = 200});
+  const Result result = solve(Ring(1), agent, {.gamma = 0.6, .boundaries = 300, .records = 7});
+  for (const Record& record : result.agents[0].curve) {
+    CHECK(record.predicted_variance == 0);
+    CHECK(std::sqrt(record.predicted_mse) == Approx(record.twin_error).epsilon(0.01));
+  }
+}
+
+TEST_CASE("a step that is unstable in mean square, and a tail average, get a note") {
+  const auto predicted = [](const Agent& agent) {
+    return solve(Ring(1), agent, {.gamma = 0.6, .samples = 3000}).agents[0].prediction.value();
+  };
+  CHECK_FALSE(predicted(Dlql{.alpha = 2.2}).note.empty());
+  const Prediction averaged = predicted({Dlql{.alpha = 0.1}, {.tail = 0.5}});
+  CHECK(std::isnan(averaged.mse));
+  CHECK_THAT(averaged.note, contains("tail"));
 }
