@@ -66,7 +66,6 @@ class CurvePredictor {
         schedule_(agent.common(), agent.clock()),
         stage_(schedule_.first()),
         variances_(Vector::Zero(projection.rank())) {
-    for (const Vector& point : fixed_points.found().points) points_.push_back(&point);
     const bool online = rule_at(1).auxiliary == Auxiliary::online;
     mean_ = twin_ = {projection.start(), online ? projection.start() : variances_};
   }
@@ -220,13 +219,10 @@ class CurvePredictor {
       const double share = place_of(curve_.points.size(), begin, end);
       const Vector mean = (1 - share) * first_mean + share * mean_.target;
       const Vector twin = (1 - share) * first_twin + share * twin_.target;
-      double weighted = infinity;
-      for (const Vector* point : points_) {
-        weighted = std::min(weighted, (mean - *point).cwiseAbs2().dot(model_.gram()));
-      }
-      curve_.points.push_back({.mse = fixed_points_.squared_error(mean),
+      const auto errors = fixed_points_.squared_errors(span_of(model_.projection().weights(mean)));
+      curve_.points.push_back({.mse = errors.plain,
                                .bias = (mean - twin).squaredNorm(),
-                               .weighted_error = weighted});
+                               .weighted_error = errors.weighted});
     }
   }
 
@@ -261,7 +257,6 @@ class CurvePredictor {
   }
 
   const FixedPointSet& fixed_points_;
-  std::vector<const Vector*> points_;
   const Agent& agent_;
   const PredictedRun& run_;
   const std::function<void()>& poll_;

@@ -111,7 +111,7 @@ def measure(binary: Path, config: Config) -> list[Case]:
             config["sampling"]["type"],
             config["features"]["type"] == "tabular",
             ratio_of(sampled["predicted_final_mse"], sampled["mse"]),
-            ratio_of(sampled["predicted_weighted_error"], sampled["weighted_error"]),
+            ratio_of(sampled["predicted_weighted_error"], (sampled["weighted_error"] or {}).get("value")),
             sampled["final_prediction_note"] or "",
         )
         for sampled in (agent["sampled"] for agent in json.loads(done.stdout)["agents"])
