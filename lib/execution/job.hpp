@@ -62,7 +62,7 @@ class JobSet {
   /// A job's share of the whole work, for the progress bar. The shares sum to 1.
   virtual double share(Count job) const = 0;
   virtual std::unique_ptr<Job> open(Count job) const = 0;
-  /// Whether the results of unordered jobs that were stored in this format must be found again.
+  /// Whether unordered jobs that were stored in this format, finished or not, must start again.
   /// Accumulating such a job a second time must replace its first result.
   virtual bool outdates(std::uint32_t /*format*/) const { return false; }
   /// The jobs, in order and this one among them, that one thread finishes sooner together than one

@@ -56,7 +56,7 @@ void JobQueue::replay(JobState state) {
   const std::lock_guard lock(mutex_);
   open_through(state.job);
   if (!unclaimed_.contains(state.job)) return;
-  if (state.finished && state.job < jobs_.unordered_jobs() && jobs_.outdates(state.format)) return;
+  if (state.job < jobs_.unordered_jobs() && jobs_.outdates(state.format)) return;
   if (state.finished) unclaimed_.erase(state.job);
   record(std::move(state));
 }
@@ -125,7 +125,7 @@ void JobQueue::archive(Archive& archive) {
 
 void JobQueue::reopen_unordered_jobs() {
   for (Count job = 0; job < std::min(next_, jobs_.unordered_jobs()); ++job) {
-    if (!open_.try_emplace(job, JobState{job}).second) continue;
+    if (!open_.insert_or_assign(job, JobState{job}).second) continue;
     unclaimed_.insert(job);
     accumulated_share_ = std::max(0.0, accumulated_share_ - jobs_.share(job));
   }

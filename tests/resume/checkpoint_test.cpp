@@ -161,7 +161,10 @@ TEST_CASE("an outdated result is found again, whether it was accumulated or is i
   CHECK(run.queue.done() == 0);
   run.queue.replay({0, 1, true, "0", 1});
   CHECK(run.listing.accumulated.empty());
-  CHECK(run.queue.try_take().at(0).job == 0);
+  run.queue.replay({0, 0.5, false, "progress", 1});
+  const JobState state = run.queue.try_take().at(0);
+  CHECK(state.job == 0);
+  CHECK(state.bytes.empty());
 }
 
 TEST_CASE("results do not pile up behind a slow job") {
