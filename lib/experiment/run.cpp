@@ -11,6 +11,7 @@
 #include "experiment/caller.hpp"
 #include "experiment/run_folder.hpp"
 #include "experiment/summarise.hpp"
+#include "problem/saved_factors.hpp"
 
 namespace qtarget {
 namespace detail {
@@ -36,7 +37,10 @@ class Run {
       : control_(control),
         remote_workers_(remote_workers),
         caller_(control),
-        plan_(command, experiment, [this] { caller_.poll(); }) {}
+        factors_(control.out, control.resume),
+        plan_(
+            command, experiment, [this] { caller_.poll(); },
+            [this](const Matrix& block) { return factors_.factor(block); }) {}
 
   Result carry_out() {
     if (auto finished = open_folder()) return std::move(*finished);
@@ -52,7 +56,8 @@ class Run {
   /// Returns the folder's result, where this very run has finished there already.
   std::optional<Result> open_folder() {
     if (control_.out.empty()) return std::nullopt;
-    return std::move(folder_.emplace(plan_, control_).finished());
+    if (folder_.emplace(plan_, control_).finished()) factors_.remove();
+    return std::move(folder_->finished());
   }
 
   /// Finds θ* and Q*, and builds the tables for sampling. Memory is checked before, so that a run
@@ -60,6 +65,7 @@ class Run {
   void solve_model() {
     require_room(plan_, threads_);
     caller_.warn(plan_.warnings);
+    factors_.save();
     Stopwatch since_saved;
     const Poll poll = [&] {
       if (folder_ && since_saved.lap(worth_saving_seconds())) folder_->save_solved_model();
@@ -140,6 +146,7 @@ class Run {
       counts.ranks += 1;
       counts.threads += threads_;
       folder_->finish(result, counts);
+      factors_.remove();
     }
     caller_.report_finished();
   }
@@ -152,6 +159,7 @@ class Run {
   Count threads_ = available_threads(control_.threads);
   double save_seconds_ = save_interval();
   Caller caller_;
+  SavedFactors factors_;
   RunPlan plan_;
   std::optional<RunFolder> folder_;
   std::optional<JobList> jobs_;

@@ -14,6 +14,8 @@ namespace qtarget::detail {
 namespace {
 
 constexpr double multiplications_per_second = 1e9;
+/// A pass over dense features runs in vector instructions, and is about this many times as fast.
+constexpr double dense_pass_speedup = 3;
 constexpr double brief_job_cost = 3e7;
 
 /// As few as interleaving allows, but enough to give every worker an equal share.
@@ -53,9 +55,11 @@ void JobList::list_model_jobs() {
     model_jobs_.push_back({ModelJob::Kind::twin, k, twin_cost(plan_, agents[k])});
     twins_cost += model_jobs_.back().cost;
   }
+  if (is_dense(plan_.problem.projection->features().layout())) twins_cost /= dense_pass_speedup;
   if (const double seconds = twins_cost / multiplications_per_second; seconds >= 10) {
     warnings.push_back(fmt::format(
-        "the twins may take about {:g} {} of one core; `run.twin_boundaries` bounds them, and "
+        "the twins may take about {:g} {} of one core; a larger `run.twin_tolerance` shortens "
+        "them, `run.twin_boundaries` bounds them, and "
         "`train` leaves them out",
         two_digits(seconds < 120 ? seconds : seconds / 60), seconds < 120 ? "s" : "min"));
   }

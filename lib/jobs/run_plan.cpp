@@ -62,10 +62,11 @@ std::string_view name_of(Command command) {
   return names[static_cast<std::size_t>(command)];
 }
 
-RunPlan::RunPlan(Command asked, const Experiment& given, const Poll& poll)
+RunPlan::RunPlan(Command asked, const Experiment& given, const Poll& poll,
+                 const Gram::Factoriser& factor)
     : command(asked),
       experiment(with_default_length(given)),
-      problem(experiment, poll),
+      problem(experiment, poll, factor),
       timeline(experiment.run),
       setup{problem.layout,
             problem.environment->spaces().actions,

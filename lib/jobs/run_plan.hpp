@@ -38,7 +38,8 @@ struct ScoringStrides {
 /// so every thread may read it.
 struct RunPlan {
   /// Throws InputError, with a config's key, for all that can be refused before the work begins.
-  RunPlan(Command asked, const Experiment& given, const Poll& poll);
+  RunPlan(Command asked, const Experiment& given, const Poll& poll,
+          const Gram::Factoriser& factor = {});
   RunPlan(const RunPlan&) = delete;
 
   /// Does the costly part of planning: it finds the fixed points and Q*, and builds the tables for

@@ -10,6 +10,12 @@ namespace {
 /// About how many multiplications a twin does between two polls: a hundredth of a second.
 constexpr double twin_work_per_poll = 1e7;
 
+TwinAccuracy twin_accuracy(const RunPlan& plan) {
+  TwinAccuracy accuracy;
+  accuracy.tolerance = plan.experiment.run.twin_tolerance.value_or(accuracy.tolerance);
+  return accuracy;
+}
+
 /// Runs an agent's twin from record to record. Its progress can be saved at any poll.
 class TwinJob final : public Job {
  public:
@@ -19,7 +25,7 @@ class TwinJob final : public Job {
         projection_(*plan.problem.projection),
         fixed_points_(*plan.fixed_points_of(agent)),
         length_(plan.twin_length(agent)),
-        twin_(projection_, agent, length_, plan.problem.value_scale) {}
+        twin_(projection_, agent, length_, plan.problem.value_scale, twin_accuracy(plan)) {}
 
   std::string run(const Poll& poll) override {
     const Timeline& timeline = plan_.timeline;
@@ -71,6 +77,7 @@ class TwinJob final : public Job {
                  .theta = to_std(projection_.weights(z)),
                  .error = std::sqrt(errors_at(z).plain)};
     reference.weighted_error = std::sqrt(errors_at(z).weighted);
+    reference.method = twin_.extrapolated() ? "extrapolated" : "literal";
     if (twin_.diverged()) return;
     reference.residual = residual_in_q(projection_, z, fixed_points_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == plan_.timeline.records()
@@ -104,7 +111,7 @@ void archive_fields(Archive& archive, Record& r) {
 void TwinOutcome::archive(Archive& archive) {
   Reference& r = reference;
   archive(r.status, r.boundaries, r.theta, r.error, r.residual, r.policy_value, curve, path);
-  archive.since<2>(r.weighted_error);
+  archive.since<2>(r.weighted_error, r.method);
 }
 
 std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent) {
@@ -113,7 +120,8 @@ std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent) {
 
 double twin_cost(const RunPlan& plan, const Agent& agent) {
   const Problem& problem = plan.problem;
-  return TwinRun(*problem.projection, agent, plan.twin_length(agent), problem.value_scale)
+  return TwinRun(*problem.projection, agent, plan.twin_length(agent), problem.value_scale,
+                 twin_accuracy(plan))
       .expected_cost();
 }
 

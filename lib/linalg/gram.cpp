@@ -134,7 +134,8 @@ void GramSum::archive(Archive& archive) {
   for (const std::uint64_t key : keys) archive(below_[key]);
 }
 
-Gram::Gram(const GramSum& sum) : size_(static_cast<Index>(sum.diagonal_.size())) {
+Gram::Gram(const GramSum& sum, const Factoriser& factor)
+    : size_(static_cast<Index>(sum.diagonal_.size())) {
   std::vector<double> diagonal(size_);
   sum.for_each([&](Index i, Index j, double value) { diagonal[i] += i == j ? value : 0; });
   if (!std::isfinite(largest_magnitude(diagonal))) {
@@ -159,7 +160,7 @@ Gram::Gram(const GramSum& sum) : size_(static_cast<Index>(sum.diagonal_.size()))
   std::vector<double> eigenvalues(isolated_);
   for (Index k = 0; k < isolated_; ++k) eigenvalues[k] = diagonal[support_[k]];
   for (std::size_t k = 0; k < blocks_.size(); ++k) {
-    auto [values, vectors] = eigen_on_range(blocks_[k]);
+    auto [values, vectors] = factor ? factor(blocks_[k]) : eigen_on_range(blocks_[k]);
     blocks_[k] = std::move(vectors);
     eigenvalues.insert(eigenvalues.end(), values.data(), values.data() + values.size());
     support_.insert(support_.end(), parts.blocks[k].begin(), parts.blocks[k].end());

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -50,8 +51,11 @@ class Gram {
   /// The most features that one block may couple.
   static constexpr Index largest_block = 4096;
 
-  /// Throws InputError for `features` where a block is larger than that.
-  explicit Gram(const GramSum& sum);
+  /// Stands in for `eigen_on_range` on each block, so that a caller can reuse earlier results.
+  using Factoriser = std::function<SymmetricEigen(const Matrix& block)>;
+
+  /// Throws InputError for `features` where a block is larger than `largest_block`.
+  explicit Gram(const GramSum& sum, const Factoriser& factor = {});
 
   Index size() const { return size_; }
   Index rank() const { return static_cast<Index>(eigenvalues_.size()); }

@@ -135,7 +135,8 @@ std::optional<std::string> form_warning(const Problem& problem, const Agent& age
 
 }  // namespace
 
-Problem::Problem(const Experiment& experiment, const std::function<void()>& poll)
+Problem::Problem(const Experiment& experiment, const std::function<void()>& poll,
+                 const Gram::Factoriser& factor)
     : gamma(experiment.run.gamma),
       environment(experiment.environment),
       dataset_alone(environment == nullptr),
@@ -165,7 +166,7 @@ Problem::Problem(const Experiment& experiment, const std::function<void()>& poll
   no_twins = plan_->no_twins;
 
   measure_scales();
-  if (sampled.model) build_projection();
+  if (sampled.model) build_projection(factor);
 }
 
 void Problem::build_features(const Features& options) {
@@ -199,11 +200,11 @@ void Problem::measure_scales() {
   value_scale = scale > 0 ? scale : 1;
 }
 
-void Problem::build_projection() {
+void Problem::build_projection(const Gram::Factoriser& factor) {
   const Population& sampled = population();
   try {
     projection = std::make_shared<Projection>(sampled.model, gamma, sampled.features,
-                                              sampled.distribution, theta0);
+                                              sampled.distribution, theta0, factor);
   } catch (const InputError& too_large) {
     if (too_large.key() != "features") throw;
     no_twins = too_large.cause();

@@ -23,7 +23,8 @@ struct Population;
 class Problem {
  public:
   /// `poll` may throw Cancelled.
-  explicit Problem(const Experiment& experiment, const std::function<void()>& poll = {});
+  explicit Problem(const Experiment& experiment, const std::function<void()>& poll = {},
+                   const Gram::Factoriser& factor = {});
 
   double gamma = 0;
   /// If the experiment has only a dataset, this is made from its file, and cannot be stepped.
@@ -68,7 +69,7 @@ class Problem {
  private:
   void build_features(const Features& options);
   void measure_scales();
-  void build_projection();
+  void build_projection(const Gram::Factoriser& factor);
 
   std::shared_ptr<const SamplingPlan> plan_;
   std::optional<Count> samples_;

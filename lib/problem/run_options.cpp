@@ -28,6 +28,10 @@ void RunOptions::declare(Parameters& parameters) {
       .add("policy_records", policy_records, "records at which the greedy policy and Q are scored",
            Range::between(1, 1e6))
       .automatic("as many as take a quarter of the work of training");
+  parameters
+      .add("twin_tolerance", twin_tolerance,
+           "the relative accuracy of a long twin; 0 runs every boundary", Range::between(0, 1e-3))
+      .automatic("1e-6");
 }
 
 }  // namespace qtarget

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "reference/value_size.hpp"
-
 namespace qtarget::detail {
 namespace {
 
@@ -30,7 +28,7 @@ bool has_diverged(std::span<const double> theta, double value_scale, double feat
 DivergenceTest::DivergenceTest(const Projection& projection, double value_scale)
     : projection_(projection),
       value_scale_(value_scale),
-      feature_norm_(largest_feature_norm(projection.features())) {
+      feature_norm_(projection.largest_feature_norm()) {
   // The square keeps the radius's sign, so that no z is safe where the radius is negative.
   const double radius = limit() / feature_norm_ - projection.held().norm();
   safe_squares_ = std::min(radius * std::abs(radius), std::numeric_limits<double>::max());

@@ -7,6 +7,7 @@
 
 #include "mdp/prefetch.hpp"
 #include "qtarget/random.hpp"
+#include "reference/value_size.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -78,6 +79,36 @@ Matrix sparse_slope(const Projection& projection, const Policy& policy) {
   return slope;
 }
 
+/// The same for dense features ψ(s) that are placed by action. Each sampled pair adds one outer
+/// product, φ·E[φ′]ᵀ, which touches only the rows of its own action.
+Matrix slope_by_pairs(const Projection& projection, const Policy& policy) {
+  const SupportRows phi(projection);
+  const FeatureTable& features = projection.features();
+  const Model& model = projection.model();
+  Matrix slope = Matrix::Zero(features.size(), phi.size());
+  Matrix next = Matrix::Zero(phi.size(), 1);
+  for (Index pair = 0; pair < model.pairs(); ++pair) {
+    const double weight = projection.gamma() * projection.distribution()[pair];
+    if (weight == 0) continue;
+    for (auto k = model.first(pair); k < model.first(pair + 1); ++k) {
+      if (model.terminates(k)) continue;
+      const Index state = model.next(k);
+      phi.add(state * model.actions() + policy[state], weight * model.probability(k), next, 0);
+    }
+    const auto [offset, values] = features.segment(pair);
+    for (Index j = 0; j < phi.size(); ++j) {
+      const double entry = std::exchange(next(j, 0), 0);
+      if (entry != 0) slope.col(j).segment(offset, features.width()) += entry * view_of(values);
+    }
+  }
+  return slope(projection.gram().support(), Eigen::all);
+}
+
+/// Whether every row of Φ is a dense vector ψ(s) in the place of its action.
+bool is_dense_by_state(const FeatureTable& features) {
+  return features.layout() == Layout::state_dense && !features.has_irregular_states();
+}
+
 /// `q(pair)` gives φᵀθ. The choices are free of branches, which would be mispredicted.
 template <class Q>
 void choose_first_best(Index states, Index actions, Q q, Greedy& best) {
@@ -108,6 +139,32 @@ void find_greedy(const FeatureTable& features, std::span<const double> theta, Gr
   }
 }
 
+/// The same where `is_dense_by_state`. Matrix–vector products on a few states at a time are several
+/// times as fast as one dot product for each pair.
+void find_greedy_by_state(const FeatureTable& features, const Vector& theta, Greedy& best) {
+  constexpr Index chunk = 64;  // Their features stay in the cache from one action to the next.
+  const Index actions = features.actions(), width = features.width();
+  const Index states = features.rows() / actions - 1;
+  best.policy.resize(states);
+  best.values.resize(states + 1);
+  const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> psi(
+      features.values(), width, states, static_cast<Eigen::Index>(features.stride()));
+  Eigen::Matrix<double, chunk, 1> q;
+  for (Index first = 0; first < states; first += chunk) {
+    const Index count = std::min(chunk, states - first);
+    for (Index action = 0; action < actions; ++action) {
+      q.head(count).noalias() = psi.middleCols(first, count).transpose() *
+                                theta.segment(Eigen::Index{action} * width, width);
+      for (Index k = 0; k < count; ++k) {
+        const double value = action == 0 ? q[k] : best.values[first + k];
+        const Index choice = action == 0 ? 0 : best.policy[first + k];
+        best.policy[first + k] = choice + (action - choice) * static_cast<Index>(q[k] > value);
+        best.values[first + k] = std::max(value, q[k]);
+      }
+    }
+  }
+}
+
 /// φ(s, π(s))ᵀθ for each state, and a 0 for termination.
 void find_values(const FeatureTable& features, const Policy& policy, const Vector& theta,
                  std::vector<double>& values) {
@@ -132,12 +189,13 @@ struct Projection::Shared {
 
 Projection::Projection(std::shared_ptr<const Model> model, double gamma,
                        std::shared_ptr<const FeatureTable> features,
-                       std::vector<double> distribution, std::span<const double> theta0)
+                       std::vector<double> distribution, std::span<const double> theta0,
+                       const Gram::Factoriser& factor)
     : model_(std::move(model)),
       gamma_(gamma),
       features_(std::move(features)),
       distribution_(std::move(distribution)),
-      gram_(weighted_sum(*features_, distribution_)),
+      gram_(weighted_sum(*features_, distribution_), factor),
       start_(Vector::Zero(gram_.rank())),
       held_(Vector::Zero(gram_.size())),
       shared_(std::make_shared<Shared>()) {
@@ -152,6 +210,7 @@ Projection::Projection(std::shared_ptr<const Model> model, double gamma,
   }
   reads_held_ = rank() < gram_.size() && bootstraps_outside_range();
   least_value_ = find_least_value();
+  largest_feature_norm_ = detail::largest_feature_norm(*features_);
 }
 
 double Projection::find_least_value() const {
@@ -202,7 +261,11 @@ void Projection::backup(const Vector& z, Pass& pass, Vector& b) const {
   } else {
     pass.theta = held_;
     gram_.add_expanded(z, pass.theta, pass.scratch);
-    find_greedy(*features_, span_of(pass.theta), pass.greedy);
+    if (is_dense_by_state(*features_)) {
+      find_greedy_by_state(*features_, pass.theta, pass.greedy);
+    } else {
+      find_greedy(*features_, span_of(pass.theta), pass.greedy);
+    }
   }
   back_up_values(1, pass, b);
 }
@@ -250,8 +313,10 @@ Projection::Affine Projection::linearise(const Policy& policy) const {
   Pass pass;
   find_values(*features_, policy, held_, pass.greedy.values);
   back_up_values(1, pass, affine.offset);
-  if (!is_dense(features_->layout())) {
-    const Matrix half = gram_.rotate(sparse_slope(*this, policy));
+  if (const bool by_state = is_dense_by_state(*features_);
+      by_state || !is_dense(features_->layout())) {
+    const Matrix half =
+        gram_.rotate(by_state ? slope_by_pairs(*this, policy) : sparse_slope(*this, policy));
     affine.slope = gram_.rotate(half.transpose()).transpose();
     return affine;
   }

@@ -30,7 +30,7 @@ class Projection {
   /// An empty `theta0` is 0.
   Projection(std::shared_ptr<const Model> model, double gamma,
              std::shared_ptr<const FeatureTable> features, std::vector<double> distribution,
-             std::span<const double> theta0 = {});
+             std::span<const double> theta0 = {}, const Gram::Factoriser& factor = {});
 
   const Model& model() const { return *model_; }
   double gamma() const { return gamma_; }
@@ -91,6 +91,8 @@ class Projection {
   /// The smallest scale that the problem sets: that of a sampled pair's rewards, or of the Q-values
   /// at θ₀. It is 0 only if all of those are.
   double least_value() const { return least_value_; }
+  /// The largest ‖φ‖ of any pair.
+  double largest_feature_norm() const { return largest_feature_norm_; }
 
  private:
   struct Shared;
@@ -114,6 +116,7 @@ class Projection {
   std::vector<Index> reached_;
   bool reads_held_ = false;
   double least_value_ = 0;
+  double largest_feature_norm_ = 0;
   std::shared_ptr<Shared> shared_;
 };
 

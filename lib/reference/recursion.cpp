@@ -19,8 +19,8 @@ Recursion::Recursion(const Twin& twin, const Vector& eigenvalues)
   }
 }
 
-Recursion::Rates Recursion::rates() const {
-  Rates rates;
+double Recursion::slowest_rate() const {
+  double slowest = 1;
   for (Eigen::Index i = 0; i < regularized_gram_.size(); ++i) {
     double rate = std::abs(target_from_residual_[i] * regularized_gram_[i]);
     if (auxiliary_ != Auxiliary::none && displacement_from_displacement_[i] != 0) {
@@ -30,12 +30,16 @@ Recursion::Rates Recursion::rates() const {
       const double gain =
           target_from_residual_[i] + target_from_displacement_[i] * settled_displacement;
       rate = std::min(displacement_rate, std::abs(gain * regularized_gram_[i]));
-      rates.displacement = std::max(rates.displacement, displacement_rate);
     }
-    rates.slowest = std::min(rates.slowest, rate);
-    rates.fastest = std::max(rates.fastest, rate);
+    slowest = std::min(slowest, rate);
   }
-  return rates;
+  return slowest;
+}
+
+Eigen::Matrix2d Recursion::gains(Eigen::Index i) const {
+  if (auxiliary_ == Auxiliary::none) return Eigen::Matrix2d{{target_from_residual_[i], 0}, {0, 0}};
+  return Eigen::Matrix2d{{target_from_residual_[i], target_from_displacement_[i]},
+                         {displacement_from_residual_[i], displacement_from_displacement_[i]}};
 }
 
 Position Recursion::change(const Position& x, const Vector& backup) const {

@@ -27,15 +27,13 @@ class Recursion {
   /// The eigenvalues of ridge·I + G.
   const Vector& regularized_gram() const { return regularized_gram_; }
 
-  /// Rough shares of the error that one boundary removes if the backup is held fixed. They serve
-  /// only to estimate a run's cost. `slowest` and `fastest` are the extremes over the coordinates
-  /// of θ̄, and `displacement` is the largest for the auxiliary vector.
-  struct Rates {
-    double slowest = 1;
-    double fastest = 0;
-    double displacement = 0;
-  };
-  Rates rates() const;
+  /// Roughly the least share of its error that one boundary removes from a coordinate of θ̄, if the
+  /// backup is held fixed. It serves only to estimate a run's cost.
+  double slowest_rate() const;
+
+  /// The matrix that takes coordinate i's residual and displacement to the changes that one
+  /// boundary makes in its θ̄ and its displacement.
+  Eigen::Matrix2d gains(Eigen::Index i) const;
 
   /// The change that one boundary makes. It is linear in the two arguments together.
   Position change(const Position& x, const Vector& backup) const;

@@ -32,8 +32,8 @@ bool is_within(const Vector& x, double share, const Vector& sizes) {
 
 StagnationTest::StagnationTest(const Projection& projection)
     : projection_(projection),
-      least_size_(negligible_share * projection.least_value() /
-                  largest_feature_norm(projection.features())) {}
+      least_size_(negligible_share * projection.least_value() / projection.largest_feature_norm()) {
+}
 
 Vector StagnationTest::sizes_at(const Vector& z) const {
   const FeatureTable& features = projection_.features();

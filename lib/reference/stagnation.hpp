@@ -23,6 +23,8 @@ class StagnationTest {
   /// boundaries still to run.
   bool has_stagnated(const Recursion& recursion, const Position& x, const Vector& backup,
                      Count boundary, Count remaining);
+  /// The scale of the rounding in each coordinate of z.
+  Vector sizes_at(const Vector& z) const;
   void archive(Archive& archive) {
     archive(due_, last_test_, last_position_.target, last_position_.displacement);
   }
@@ -31,8 +33,6 @@ class StagnationTest {
   /// The fewest boundaries between two tests.
   static constexpr Count shortest_interval = 16;
 
-  /// The scale of the rounding in each coordinate of z.
-  Vector sizes_at(const Vector& z) const;
   bool residual_is_rounding(const Recursion& recursion, const Position& x, const Vector& backup,
                             const Vector& sizes) const;
 

@@ -6,9 +6,8 @@
 
 #include "reference/convergence.hpp"
 #include "reference/divergence.hpp"
-#include "reference/leap.hpp"
 #include "reference/stagnation.hpp"
-#include "reference/standing_backup.hpp"
+#include "reference/twin_integrator.hpp"
 
 namespace qtarget::detail {
 namespace {
@@ -16,11 +15,25 @@ namespace {
 /// What a boundary costs on the tiniest problem, as multiplications.
 constexpr double boundary_overhead = 30;
 
-/// A leap is tried only over at least this many boundaries.
-constexpr Count shortest_leap = 32;
+/// A stretch is at most the boundaries so far divided by this, so that the tests for stagnation and
+/// the restarts keep their spacing.
+constexpr Count stretches_per_run_length = 4;
 
-/// The most boundaries that pass before a leap is tried again, after leaps that did not pay.
-constexpr Count longest_leap_pause = 1024;
+/// Where stretches fail, the literal boundaries between two attempts double up to this many times
+/// the shortest stretch.
+constexpr Count longest_pause = 256;
+
+/// Long stretches could hide a fast mode that a change of policy has made unstable. So the
+/// integrator starts again from its shortest stretch whenever the run has grown by this factor.
+constexpr Count growth_between_restarts = 8;
+
+/// It also starts again once the twin is settling, before it can be called converged. That is when
+/// the whole run so far, at the present pace, would change no weight by more than this share.
+constexpr double settling_change = 1e-3;
+
+/// The stretches of a typical long run, to estimate its cost at a tolerance of 10⁻⁶. Their number
+/// grows about as the inverse cube root of the tolerance.
+constexpr double typical_stretches = 1000;
 
 /// An error falls below rounding within this many time constants, since e⁻⁴⁰ is about 4·10⁻¹⁸.
 constexpr double time_constants_to_stagnate = 40;
@@ -29,7 +42,8 @@ constexpr double time_constants_to_stagnate = 40;
 
 class TwinRun::Implementation {
  public:
-  Implementation(const Projection& projection, const Agent& agent, Count length, double value_scale)
+  Implementation(const Projection& projection, const Agent& agent, Count length, double value_scale,
+                 TwinAccuracy accuracy)
       : projection_(projection),
         agent_(agent),
         length_(length),
@@ -38,27 +52,29 @@ class TwinRun::Implementation {
         schedule_(agent.common(), agent.clock()),
         stage_(schedule_.first()),
         recursion_(agent.twin(stage_.factor), projection.gram().eigenvalues()),
-        standing_pays_(StandingBackup::pays(projection, length)),
-        leaps_pay_(!standing_pays_ && Leap::fits(projection)),
+        tolerance_(accuracy.tolerance),
         pass_cost_(projection.backup_cost() + 3.0 * projection.rank() + boundary_overhead),
-        expected_cost_(estimate_cost()),
+        attempt_cost_(TwinIntegrator::attempt_cost(projection)),
+        shortest_stretch_(static_cast<Count>(attempt_cost_ / pass_cost_) + 1),
         divergence_(projection, value_scale),
         stagnation_(projection),
         x_{projection.start(),
            Vector::Zero(recursion_.auxiliary() == Auxiliary::none ? 0 : projection.rank())},
-        backup_(projection.rank()) {}
+        backup_(projection.rank()) {
+    choose_method(accuracy.literal_work);
+  }
 
   bool advance(Count until, double work) {
     const Count from = boundaries_;
     while (boundaries_ < until && !diverged_) {
       if (stagnated_) {
         boundaries_ = until;
-      } else if (leap_) {
-        advance_along_leap(until);
+      } else if (stretch_ > 0) {
+        advance_along_stretch(until);
       } else if (boundaries_ > from && work <= 0) {
         return false;
       } else if (!apply_due_changes()) {
-        work -= leap_is_due() ? plan_leap() : step(std::min(until, next_stop()), work);
+        work -= stretch_is_due() ? attempt_stretch() : step(std::min(until, next_stop()), work);
       }
     }
     return true;
@@ -66,6 +82,8 @@ class TwinRun::Implementation {
 
   Count boundaries() const { return boundaries_; }
   bool diverged() const { return diverged_; }
+  bool extrapolated() const { return extrapolated_; }
+  Count passes() const { return literal_passes_ + (integrator_ ? integrator_->passes() : 0); }
   double expected_cost() const { return expected_cost_; }
 
   Vector reported() const {
@@ -73,7 +91,7 @@ class TwinRun::Implementation {
       return position().target;
     const Count ahead = boundaries_ - x_boundary_;
     Vector sum = tail_sum_ + static_cast<double>(ahead) * (x_.target - tail_origin_);
-    if (leap_) sum += leap_->drift_sum(ahead);
+    if (is_within_stretch()) sum += integrator_->motion(x_, ahead).drift_sum;
     return tail_origin_ + sum / static_cast<double>(boundaries_ - tail_start_);
   }
 
@@ -91,35 +109,58 @@ class TwinRun::Implementation {
   }
 
   void archive(Archive& archive) {
-    bool has_standing = standing_.has_value();
-    bool has_leap = leap_.has_value();
+    bool has_integrator = integrator_.has_value();
     archive(boundaries_, x_boundary_, diverged_, stagnated_, stage_, x_.target, x_.displacement,
-            tail_origin_, tail_sum_, next_leap_, leap_pause_, divergence_, stagnation_,
-            has_standing, has_leap);
+            tail_origin_, tail_sum_, divergence_, stagnation_, literal_passes_, stretch_,
+            stretch_diverges_, extrapolated_, next_attempt_, pause_, next_restart_, settling_,
+            has_integrator);
     if (archive.restoring()) {
-      enter_stage();
-      standing_.reset();
-      leap_.reset();
-      if (has_standing) standing_.emplace(projection_);
-      if (has_leap) plan_leap();
+      recursion_ = recursion_of_stage();
+      integrator_.reset();
+      if (has_integrator) integrator_.emplace(projection_, recursion_, tolerance_, length_);
     }
-    if (standing_) archive(*standing_);
+    if (integrator_) archive(*integrator_);
   }
 
  private:
-  Position position() const { return leap_ ? leap_->at(boundaries_ - x_boundary_) : x_; }
+  /// Estimates the cost, and sets the boundary from which stretches are tried.
+  void choose_method(double literal_work) {
+    auto boundaries = static_cast<double>(length_);
+    const double rate = recursion_.slowest_rate() * (1 - projection_.gamma());
+    if (!agent_.common().decay && rate > 0) {
+      boundaries = std::min(boundaries, time_constants_to_stagnate / rate);
+    }
+    expected_cost_ = boundaries * pass_cost_;
+    if (tolerance_ == 0 || projection_.rank() == 0) return;
+    if (expected_cost_ <= literal_work) {
+      next_attempt_ = static_cast<Count>(literal_work / pass_cost_);
+      return;
+    }
+    next_attempt_ = stretches_per_run_length * shortest_stretch_;
+    const double stretches = typical_stretches * std::cbrt(TwinAccuracy().tolerance / tolerance_);
+    expected_cost_ = std::min(expected_cost_, stretches * attempt_cost_);
+  }
 
-  void enter_stage() {
-    recursion_ = Recursion(agent_.twin(stage_.factor), projection_.gram().eigenvalues());
+  bool is_within_stretch() const { return stretch_ > 0 && boundaries_ > x_boundary_; }
+
+  Position position() const {
+    if (!is_within_stretch()) return x_;
+    const Position change = integrator_->motion(x_, boundaries_ - x_boundary_).change;
+    return {x_.target + change.target, x_.displacement + change.displacement};
+  }
+
+  Recursion recursion_of_stage() const {
+    return {agent_.twin(stage_.factor), projection_.gram().eigenvalues()};
   }
 
   /// Does what is due at this boundary: a new step size, the start of the tail, or a test for
   /// stagnation. Returns true if the twin has stagnated.
   bool apply_due_changes() {
-    if (standing_pays_ && !standing_) standing_.emplace(projection_);
     if (x_boundary_ == stage_.end_boundary) {
+      const double factor = stage_.factor;
       stage_ = schedule_.after(stage_);
-      enter_stage();
+      recursion_ = recursion_of_stage();
+      if (integrator_) integrator_->rescale_steps(stage_.factor / factor);
     }
     if (x_boundary_ == tail_start_) {
       tail_origin_ = x_.target;
@@ -127,6 +168,7 @@ class TwinRun::Implementation {
     }
     if (x_boundary_ >= stagnation_.due()) {
       find_backup();
+      if (integrator_) update_term_sizes();
       stagnated_ =
           stagnation_.has_stagnated(recursion_, x_, backup_, x_boundary_, length_ - x_boundary_);
     }
@@ -139,13 +181,12 @@ class TwinRun::Implementation {
   }
   Count next_stop() const {
     const Count stop = std::min(next_change(), stagnation_.due());
-    return leaps_pay_ && next_leap_ > x_boundary_ ? std::min(stop, next_leap_) : stop;
+    return next_attempt_ > x_boundary_ ? std::min(stop, next_attempt_) : stop;
   }
 
-  double find_backup() {
-    if (standing_) return standing_->backup(x_.target, backup_) + boundary_overhead;
+  void find_backup() {
     projection_.backup(x_.target, pass_, backup_);
-    return pass_cost_;
+    ++literal_passes_;
   }
 
   /// Runs the recursion boundary by boundary, without allocating. Returns the work done.
@@ -154,7 +195,8 @@ class TwinRun::Implementation {
     const bool in_tail = x_boundary_ >= tail_start_;
     double done = 0;
     do {
-      done += find_backup();
+      find_backup();
+      done += pass_cost_;
       double squares = 0;
       recursion_.for_each_change(x_, backup_,
                                  [&](Eigen::Index i, double target, double displacement) {
@@ -166,53 +208,79 @@ class TwinRun::Implementation {
       diverged_ = divergence_.passed(x_.target, squares);
     } while (++x_boundary_ < until && done < work && !diverged_);
     boundaries_ = x_boundary_;
+    next_restart_ = 0;
     return done;
   }
 
-  Count room_to_leap() const { return std::min(next_change(), length_) - x_boundary_; }
-  bool leap_is_due() const {
-    return leaps_pay_ && x_boundary_ >= next_leap_ && room_to_leap() >= shortest_leap;
+  Count room_to_stretch() const {
+    return std::min(std::min(next_change(), length_) - x_boundary_,
+                    std::max(x_boundary_ / stretches_per_run_length, shortest_stretch_));
+  }
+  bool stretch_is_due() const {
+    return x_boundary_ >= next_attempt_ && room_to_stretch() >= shortest_stretch_;
   }
 
-  double plan_leap() {
-    leap_.emplace(projection_, recursion_, x_, room_to_leap(), divergence_.limit());
-    return static_cast<double>(leap_->passes()) * pass_cost_;
+  /// Only a table has terms of its own for each coordinate.
+  void update_term_sizes() {
+    if (projection_.features().layout() != Layout::tabular) return;
+    integrator_->set_term_sizes(stagnation_.sizes_at(x_.target));
   }
 
-  void advance_along_leap(Count until) {
-    const Count length = leap_->length();
-    boundaries_ = std::min(until, x_boundary_ + length);
-    if (boundaries_ < x_boundary_ + length) return;
-    if (x_boundary_ >= tail_start_) {
-      tail_sum_ +=
-          static_cast<double>(length) * (x_.target - tail_origin_) + leap_->drift_sum(length);
+  /// Sets `stretch_` if the attempt is accepted. Returns the work done.
+  double attempt_stretch() {
+    if (!integrator_) {
+      integrator_.emplace(projection_, recursion_, tolerance_, length_);
+      update_term_sizes();
     }
-    x_ = leap_->at(length);
-    x_boundary_ = boundaries_;
-    diverged_ = divergence_.passed(x_.target, x_.target.squaredNorm());
-    // Where leaps cost more than the steps that they save, they are tried ever more rarely.
-    leap_pause_ =
-        length >= leap_->passes() ? 0 : std::min<Count>(2 * leap_pause_ + 1, longest_leap_pause);
-    next_leap_ = x_boundary_ + leap_pause_;
-    leap_.reset();
+    if (x_boundary_ >= next_restart_) {
+      integrator_->restart(x_, shortest_stretch_);
+      next_restart_ = growth_between_restarts * x_boundary_;
+    }
+    stretch_ = integrator_->attempt(x_, room_to_stretch());
+    if (integrator_->next_length() < shortest_stretch_) {
+      pause_ = std::clamp<Count>(2 * pause_, 2, longest_pause);
+      next_attempt_ = x_boundary_ + stretch_ + pause_ * shortest_stretch_;
+    } else if (stretch_ > pause_ * shortest_stretch_) {
+      pause_ = 0;
+    }
+    if (stretch_ > 0) {
+      extrapolated_ = true;
+      end_stretch_at_divergence();
+    }
+    return attempt_cost_;
   }
 
-  double estimate_cost() const {
-    const auto [slowest, fastest, displacement] = recursion_.rates();
-    auto boundaries = static_cast<double>(length_);
-    const double rate = slowest * (1 - projection_.gamma());
-    if (!agent_.common().decay && rate > 0)
-      boundaries = std::min(boundaries, time_constants_to_stagnate / rate);
-    if (standing_pays_)
-      return boundaries * (StandingBackup::typical_cost(projection_) + boundary_overhead);
-    // Each state changes its action about once, early on, and each change ends a leap.
-    const double changes = projection_.model().states() * std::min(1.0, boundaries * fastest);
-    // Rough counts of passes: at the start, for each change, and for each time constant of θ̄ and
-    // of the auxiliary vector.
-    constexpr double at_start = 500, per_change = 30, for_target = 20, for_auxiliary = 6;
-    const double leaping = at_start + per_change * changes +
-                           boundaries * (for_target * fastest + for_auxiliary * displacement);
-    return pass_cost_ * (leaps_pay_ ? std::min(boundaries, leaping) : boundaries);
+  /// If the twin has diverged by the end of the stretch, bisection finds the boundary where it
+  /// does.
+  void end_stretch_at_divergence() {
+    const auto has_diverged_after = [&](Count k) {
+      const Vector z = x_.target + integrator_->motion(x_, k).change.target;
+      return divergence_.passed(z, z.squaredNorm());
+    };
+    stretch_diverges_ = has_diverged_after(stretch_);
+    for (Count safe = 0; stretch_diverges_ && stretch_ - safe > 1;) {
+      const Count middle = safe + (stretch_ - safe) / 2;
+      (has_diverged_after(middle) ? stretch_ : safe) = middle;
+    }
+  }
+
+  void advance_along_stretch(Count until) {
+    boundaries_ = std::min(until, x_boundary_ + stretch_);
+    if (boundaries_ < x_boundary_ + stretch_) return;
+    const auto [change, drift_sum] = integrator_->motion(x_, stretch_);
+    if (x_boundary_ >= tail_start_) {
+      tail_sum_ += static_cast<double>(stretch_) * (x_.target - tail_origin_) + drift_sum;
+    }
+    x_.target += change.target;
+    x_.displacement += change.displacement;
+    x_boundary_ = boundaries_;
+    stretch_ = 0;
+    diverged_ = stretch_diverges_;
+    if (!settling_ && integrator_->pace() * static_cast<double>(x_boundary_) <= settling_change) {
+      settling_ = true;
+      next_restart_ = 0;
+    }
+    stagnated_ = integrator_->is_at_rest(x_);
   }
 
   const Projection& projection_;
@@ -222,17 +290,18 @@ class TwinRun::Implementation {
   Schedule schedule_;
   Schedule::Stage stage_;
   Recursion recursion_;
-  bool standing_pays_;
-  bool leaps_pay_;
+  double tolerance_;
   double pass_cost_;
-  double expected_cost_;
+  double attempt_cost_;
+  Count shortest_stretch_;  ///< A shorter one would cost more than its boundaries.
+  double expected_cost_ = 0;
   DivergenceTest divergence_;
   StagnationTest stagnation_;
 
   Position x_;
   /// The boundary that `x_` belongs to.
   Count x_boundary_ = 0;
-  /// The boundary that is reported. It is later than that within a leap, or after stagnation.
+  /// The boundary that is reported. It is later than that within a stretch, or after stagnation.
   Count boundaries_ = 0;
   bool diverged_ = false;
   bool stagnated_ = false;
@@ -243,19 +312,29 @@ class TwinRun::Implementation {
 
   Vector backup_;
   Projection::Pass pass_;
-  std::optional<StandingBackup> standing_;
-  std::optional<Leap> leap_;
-  Count next_leap_ = 0;
-  Count leap_pause_ = 0;
+  Count literal_passes_ = 0;
+
+  std::optional<TwinIntegrator> integrator_;
+  Count stretch_ = 0;  ///< The length of the accepted stretch that starts at `x_`, if there is one.
+  bool stretch_diverges_ = false;
+  bool extrapolated_ = false;
+  Count next_attempt_ = Schedule::never;  ///< The boundaries before this one are literal.
+  Count pause_ = 0;                       ///< The last such pause, in shortest stretches.
+  Count next_restart_ = 0;
+  bool settling_ = false;
 };
 
-TwinRun::TwinRun(const Projection& projection, const Agent& agent, Count length, double value_scale)
-    : implementation_(std::make_unique<Implementation>(projection, agent, length, value_scale)) {}
+TwinRun::TwinRun(const Projection& projection, const Agent& agent, Count length, double value_scale,
+                 TwinAccuracy accuracy)
+    : implementation_(
+          std::make_unique<Implementation>(projection, agent, length, value_scale, accuracy)) {}
 TwinRun::~TwinRun() = default;
 
 bool TwinRun::advance(Count until, double work) { return implementation_->advance(until, work); }
 Count TwinRun::boundaries() const { return implementation_->boundaries(); }
 bool TwinRun::diverged() const { return implementation_->diverged(); }
+bool TwinRun::extrapolated() const { return implementation_->extrapolated(); }
+Count TwinRun::passes() const { return implementation_->passes(); }
 Vector TwinRun::reported() const { return implementation_->reported(); }
 Vector TwinRun::auxiliary() const { return implementation_->auxiliary(); }
 Convergence TwinRun::status(const FixedPoints& known) const {

@@ -1,9 +1,9 @@
 // Runs an agent's twin: the deterministic recursion that the agent follows in expectation.
 //
-// A boundary is one backup and one step of the recursion (recursion.hpp). Leap and StandingBackup
-// are shortcuts that give the same path for less work. A run stops early if it diverges
-// (divergence.hpp) or stagnates (stagnation.hpp). Whether it is then called converged is decided by
-// `has_converged`, in convergence.cpp.
+// A boundary of the literal recursion is one backup and one step (recursion.hpp). Where that would
+// be costly, stretches of many boundaries are taken for one backup each (twin_integrator.hpp). A
+// run stops early if it diverges (divergence.hpp) or stagnates (stagnation.hpp). Whether it is then
+// called converged is decided by `has_converged`, in convergence.cpp.
 #pragma once
 
 #include <memory>
@@ -16,13 +16,22 @@
 
 namespace qtarget::detail {
 
+/// How closely a twin follows its literal recursion.
+struct TwinAccuracy {
+  /// The relative error that a stretch may add. With 0, every boundary is literal.
+  double tolerance = 1e-6;
+  /// A run that is expected to take no more multiplications than this is literal for that long.
+  double literal_work = 2e8;
+};
+
 /// A twin's run from θ₀, with the agent's step schedule and tail average. Its path does not depend
 /// on how the calls to `advance` divide it, nor on being archived and restored.
 class TwinRun {
  public:
   /// `length` is the number of boundaries in the whole run, which places the tail. `value_scale` is
   /// the size of the rewards and of the first Q-values, which sets the limit for divergence.
-  TwinRun(const Projection& projection, const Agent& agent, Count length, double value_scale);
+  TwinRun(const Projection& projection, const Agent& agent, Count length, double value_scale,
+          TwinAccuracy accuracy = {});
   ~TwinRun();
 
   /// Runs towards boundary `until` for about `work` multiplications, and for at least one boundary.
@@ -32,6 +41,10 @@ class TwinRun {
   /// The boundaries so far, including those skipped after stagnation.
   Count boundaries() const;
   bool diverged() const;
+  /// Whether any stretch was taken. If not, the path is that of the literal recursion.
+  bool extrapolated() const;
+  /// The passes over the model so far, for backups.
+  Count passes() const;
   Vector reported() const;   ///< θ̄, or its tail average, in the projection's coordinates.
   Vector auxiliary() const;  ///< θ or w, or empty.
   /// `diverged` if it has, else `converged` if `has_converged` accepts what it reports, and else

@@ -34,6 +34,7 @@ struct RunOptions {
   Count episodes = 10;
   std::optional<Count> episode_limit{};
   std::optional<Count> policy_records{};
+  std::optional<double> twin_tolerance{};
 
   void declare(Parameters& parameters);
 };
