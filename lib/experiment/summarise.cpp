@@ -17,9 +17,9 @@
 namespace qtarget::detail {
 namespace {
 
-/// Above this condition number, two errors of one length can differ over thirtyfold in their effect
+/// Above this condition number, two errors of one length can differ over twentyfold in their effect
 /// on the sampled Q-values, so that the length says little.
-constexpr double ill_conditioned_above = 1e3;
+constexpr double ill_conditioned_above = 400;
 
 double condition_number(const Gram& gram) {
   return gram.rank() > 0 ? gram.largest() / gram.eigenvalues().minCoeff() : unknown;

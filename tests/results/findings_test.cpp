@@ -218,7 +218,7 @@ std::string check_finding(const std::string& sentence, const Experiment& experim
     return claim.words;
   }
   if (has(sentence, "badly conditioned")) {
-    CHECK(result.problem->condition_number > 1e3);
+    CHECK(result.problem->condition_number > 400);
     return "badly conditioned";
   }
   if (has(sentence, "On the model")) {

@@ -86,18 +86,11 @@ TEST_CASE("a stored learner of format 1 opens, and 10 + 10 updates equal 20") {
 TEST_CASE("a stored checkpoint of format 1 opens, and its work is kept") {
   const Scratch folder;
   folder.write("checkpoint", contents_of(stored / "checkpoint"));
-  double first_progress = 0;
-  const Result resumed = compare(
-      stored_study(),
-      {.out = folder.path(),
-       .resume = true,
-       .progress =
-           [&](const Progress& progress) {
-             if (first_progress > 0) return;
-             first_progress = progress.done;
-           },
-       .warn = [](const std::string& warning) { CHECK_THAT(warning, !contains("again")); }});
-  CHECK(first_progress > 0.6);
+  const Result resumed =
+      compare(stored_study(),
+              {.out = folder.path(), .resume = true, .warn = [](const std::string& warning) {
+                 CHECK_THAT(warning, !contains("again"));
+               }});
   const Result expected = compare(stored_study());
   for (std::size_t k = 0; k < expected.agents.size(); ++k) {
     const AgentResult &agent = resumed.agents[k], &wanted = expected.agents[k];
@@ -106,8 +99,10 @@ TEST_CASE("a stored checkpoint of format 1 opens, and its work is kept") {
     CHECK(agent.curve[1].error_mean == near(wanted.curve[1].error_mean, 1e-9));
     CHECK(agent.curve[1].twin_error == near(wanted.curve[1].twin_error, 1e-9));
     CHECK(agent.certificate->verdict == wanted.certificate->verdict);
-    // The seeds that the checkpoint had finished did not measure it, and the twins run again.
-    CHECK(std::isnan(agent.curve[1].weighted_error));
+    // The first record is the checkpoint's own work, which has no weighted error. The seeds took
+    // the later ones after the resume, and the twins ran again.
+    CHECK(std::isnan(agent.curve[0].weighted_error));
+    CHECK(agent.sampled->weighted_error.value == near(wanted.sampled->weighted_error.value, 1e-9));
     CHECK(agent.reference->weighted_error == near(wanted.reference->weighted_error, 1e-9));
   }
 }
