@@ -104,7 +104,11 @@ def _draw_curves(ax: Axes, quantity: _Quantity, curves: Mapping[str, Curve]) -> 
     lines = {name: quantity.lines(curve) for name, curve in curves.items()}
     shown = [name for name in curves if lines[name]]
     sampled = any("mean" in lines[name] for name in shown)
-    styles = {"mean": "-", "twin": "--" if sampled else "-", "predicted": ":"}
+    styles: dict[str, Literal["-", "--", ":"]] = {
+        "mean": "-",
+        "twin": "--" if sampled else "-",
+        "predicted": ":",
+    }
     few = len(shown) <= len(_PALETTE)
     shades = plt.get_cmap("viridis")(np.linspace(0, 0.9, len(shown)))
     keys = []
