@@ -33,6 +33,15 @@ constexpr double finest_followed_share = 1e-6;
 /// A boundary that changes a coordinate by less than this share of it changes it only by rounding.
 constexpr double resting_change = 4 * DBL_EPSILON;
 
+/// In a large table, some state changes its action in nearly every stretch, which gives a few
+/// weights a far larger correction than the rest. So the tolerance applies to the root mean square,
+/// and one correction may pass it by up to this factor.
+constexpr double most_outlier_factor = 10;
+
+/// The factor is 1 up to this rank. It then grows as the square root of the rank, so that one
+/// correction remains a small part of the sum of squares.
+constexpr double largest_rank_without_outliers = 256;
+
 /// Rounds a length down to its three leading bits. Its response then needs few products, and is
 /// often that of the last stretch.
 Count rounded_length(double length) {
@@ -171,7 +180,7 @@ TwinIntegrator::Errors TwinIntegrator::estimate_errors(const Position& x, Count 
   fine_sizes_ =
       sizes.cwiseMax(term_sizes_).cwiseMax(std::max(finest_followed_share * least, DBL_MIN));
 
-  Errors coarse, fine;
+  Errors coarse, fine, squares;
   const bool has_displacement = x.displacement.size() > 0;
   for (Eigen::Index i = 0; i < sizes.size(); ++i) {
     const double gain =
@@ -185,10 +194,18 @@ TwinIntegrator::Errors TwinIntegrator::estimate_errors(const Position& x, Count 
       const double unit = 1 / size;
       errors = {std::max(errors.line, line * unit), std::max(errors.parabola, parabola * unit),
                 std::max(errors.movement, movement * unit)};
+      return unit;
     };
-    include(coarse, std::max(sizes[i], least));
+    const double per_size = include(coarse, std::max(sizes[i], least));
+    squares.line += (line * per_size) * (line * per_size);
+    squares.parabola += (parabola * per_size) * (parabola * per_size);
     include(fine, fine_sizes_[i]);
   }
+  const auto rank = static_cast<double>(sizes.size());
+  const double outlier =
+      std::clamp(std::sqrt(rank / largest_rank_without_outliers), 1.0, most_outlier_factor);
+  coarse.line = std::max(coarse.line / outlier, std::sqrt(squares.line / rank));
+  coarse.parabola = std::max(coarse.parabola / outlier, std::sqrt(squares.parabola / rank));
   const double rounding =
       DBL_EPSILON * std::min(static_cast<double>(length), most_allowed_roundings);
   const double allowed = std::max(tolerance_, rounding);

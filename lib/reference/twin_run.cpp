@@ -117,6 +117,7 @@ class TwinRun::Implementation {
     if (archive.restoring()) {
       recursion_ = recursion_of_stage();
       integrator_.reset();
+      whole_motion_.reset();
       if (has_integrator) integrator_.emplace(projection_, recursion_, tolerance_, length_);
     }
     if (integrator_) archive(*integrator_);
@@ -254,20 +255,23 @@ class TwinRun::Implementation {
   /// does.
   void end_stretch_at_divergence() {
     const auto has_diverged_after = [&](Count k) {
-      const Vector z = x_.target + integrator_->motion(x_, k).change.target;
+      whole_motion_ = integrator_->motion(x_, k);
+      const Vector z = x_.target + whole_motion_->change.target;
       return divergence_.passed(z, z.squaredNorm());
     };
     stretch_diverges_ = has_diverged_after(stretch_);
     for (Count safe = 0; stretch_diverges_ && stretch_ - safe > 1;) {
       const Count middle = safe + (stretch_ - safe) / 2;
       (has_diverged_after(middle) ? stretch_ : safe) = middle;
+      whole_motion_.reset();
     }
   }
 
   void advance_along_stretch(Count until) {
     boundaries_ = std::min(until, x_boundary_ + stretch_);
     if (boundaries_ < x_boundary_ + stretch_) return;
-    const auto [change, drift_sum] = integrator_->motion(x_, stretch_);
+    if (!whole_motion_) whole_motion_ = integrator_->motion(x_, stretch_);
+    const auto& [change, drift_sum] = *whole_motion_;
     if (x_boundary_ >= tail_start_) {
       tail_sum_ += static_cast<double>(stretch_) * (x_.target - tail_origin_) + drift_sum;
     }
@@ -316,6 +320,7 @@ class TwinRun::Implementation {
 
   std::optional<TwinIntegrator> integrator_;
   Count stretch_ = 0;  ///< The length of the accepted stretch that starts at `x_`, if there is one.
+  std::optional<TwinIntegrator::Motion> whole_motion_;  ///< Over that stretch, if it is known.
   bool stretch_diverges_ = false;
   bool extrapolated_ = false;
   Count next_attempt_ = Schedule::never;  ///< The boundaries before this one are literal.

@@ -181,6 +181,20 @@ TEST_CASE("stretches follow the literal recursion as closely as the tolerance as
   }
 }
 
+TEST_CASE("every weight of a large table stays accurate") {
+  const Projection projection = random_projection({.states = 400, .actions = 4, .features = 0}, 1);
+  const Agent agent = Polyak{2, 0.05};
+  constexpr Count length = 20'000;
+  TwinRun exact(projection, agent, length, 1, every_boundary);
+  TwinRun run(projection, agent, length, 1, stretches);
+  for (const Count stop : {length / 10, length}) {
+    exact.advance(stop, infinity);
+    run.advance(stop, infinity);
+    CHECK(relative_gap(run.reported(), exact.reported()) < 1e-5);
+  }
+  CHECK(run.passes() < length / 2);
+}
+
 TEST_CASE("stretches stay accurate among the ties of a symmetric grid") {
   const Projection projection(slippery_grid(5, GENERATE(0.0, -1.0)), 0.95,
                               aggregated_features(25, 4, 1), std::vector<double>(100, 0.01));
