@@ -17,7 +17,7 @@ constexpr std::array<StabilityWords, 5> stability_words{{
     {"stable from every start", "the twin is certified to converge"},
     {"stable near θ*", "the twin converges from starts that are near enough"},
     {"unstable near θ*", "a greedy policy of θ* makes small errors of the twin grow"},
-    {"no guarantee", "convergence could not be shown, though the twin may converge"},
+    {"no guarantee", "convergence was not shown, which proves nothing about a particular run"},
     {"not tried", "the analysis would cost too much for this run"},
 }};
 
