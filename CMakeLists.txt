@@ -34,6 +34,7 @@ find_package(yaml-cpp REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Threads REQUIRED)
+find_path(SPECTRA_INCLUDE_DIR Spectra/GenEigsSolver.h REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
 find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
@@ -44,7 +45,7 @@ set(linked_libraries fmt::fmt $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp:
 # The libraries that our own sources compile against. None of them shows in the public headers.
 add_library(qtarget_dependencies INTERFACE)
 target_include_directories(qtarget_dependencies SYSTEM INTERFACE
-  ${FAST_FLOAT_INCLUDE_DIR} ${UTF8PROC_INCLUDE_DIR})
+  ${SPECTRA_INCLUDE_DIR} ${FAST_FLOAT_INCLUDE_DIR} ${UTF8PROC_INCLUDE_DIR})
 target_link_libraries(qtarget_dependencies INTERFACE
   Eigen3::Eigen Boost::headers nlohmann_json::nlohmann_json ${linked_libraries})
 target_compile_definitions(qtarget_dependencies INTERFACE EIGEN_DONT_PARALLELIZE)

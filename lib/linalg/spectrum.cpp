@@ -2,7 +2,6 @@
 
 #include <Eigen/Eigenvalues>
 #include <algorithm>
-#include <optional>
 
 #include "qtarget/numbers.hpp"
 #include "qtarget/random.hpp"
@@ -16,18 +15,17 @@ namespace {
 constexpr double near_resolvent_offset = 1e-7;
 constexpr double far_resolvent_offset = 1e-2;
 
-/// An eigenvalue of the largest modulus, or nothing where the QR iteration does not converge. It
-/// iterates on a + shift·I.
-std::optional<std::complex<double>> dominant_by_schur(Matrix a, double shift) {
+/// The eigenvalues, or none where the QR iteration does not converge. It iterates on a + shift·I.
+std::vector<std::complex<double>> eigenvalues_by_schur(Matrix a, double shift) {
   a.diagonal().array() += shift;
   Eigen::RealSchur<Matrix> schur(a.rows());
   // RealSchur::compute would also compile the code for the Schur vectors, which are not needed.
   const Matrix hessenberg = Eigen::HessenbergDecomposition<Matrix>(a).matrixH();
   schur.computeFromHessenberg(hessenberg, Matrix(), false);
   const Matrix& t = schur.matrixT();
-  if (schur.info() != Eigen::Success || !t.allFinite()) return std::nullopt;
+  if (schur.info() != Eigen::Success || !t.allFinite()) return {};
 
-  std::complex<double> best = 0;
+  std::vector<std::complex<double>> values;
   for (Eigen::Index i = 0; i < t.rows(); ++i) {
     std::complex<double> value = t(i, i);
     if (i + 1 < t.rows() && t(i + 1, i) != 0) {
@@ -35,9 +33,9 @@ std::optional<std::complex<double>> dominant_by_schur(Matrix a, double shift) {
       value = {t(i, i) - half, std::sqrt(std::abs(half * half + t(i + 1, i) * t(i, i + 1)))};
       ++i;
     }
-    if (std::norm(value - shift) > std::norm(best)) best = value - shift;
+    values.push_back(value - shift);
   }
-  return best;
+  return values;
 }
 
 /// HaH for a random Householder reflection H. It has the eigenvalues of `a`, without its pattern of
@@ -53,20 +51,28 @@ Matrix reflected(const Matrix& a, Random& random) {
 
 }  // namespace
 
-std::complex<double> dominant_eigenvalue(const Matrix& a) {
-  if (!a.allFinite()) return unknown;
+std::vector<std::complex<double>> eigenvalues_of(const Matrix& a) {
+  if (!a.allFinite()) return {};
   const double scale = a.size() > 0 ? a.cwiseAbs().maxCoeff() : 0;
-  if (scale == 0) return 0;
-  auto value = dominant_by_schur(a / scale, 0);
+  if (scale == 0) return std::vector<std::complex<double>>(a.rows());
+  auto values = eigenvalues_by_schur(a / scale, 0);
   // The iteration can cycle where the entries and the spectrum are symmetric in a way that its
   // shifts preserve. A change of basis and of origin removes that symmetry.
   constexpr int most_retries = 8;
-  for (int retry = 0; !value && retry < most_retries; ++retry) {
+  for (int retry = 0; values.empty() && retry < most_retries; ++retry) {
     Random random(retry);
     const Matrix similar = reflected(a / scale, random);
-    value = dominant_by_schur(similar, random.uniform(0.25, 1));
+    values = eigenvalues_by_schur(similar, random.uniform(0.25, 1));
   }
-  return value ? *value * scale : unknown;
+  for (auto& value : values) value *= scale;
+  return values;
+}
+
+std::complex<double> dominant_eigenvalue(const Matrix& a) {
+  const auto values = eigenvalues_of(a);
+  if (values.empty()) return a.size() == 0 ? 0 : unknown;
+  return *std::max_element(values.begin(), values.end(),
+                           [](const auto& x, const auto& y) { return std::abs(x) < std::abs(y); });
 }
 
 double spectral_norm(const Matrix& a) {

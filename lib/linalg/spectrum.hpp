@@ -1,13 +1,18 @@
-// The dominant eigenvalue of a general matrix, by the QR iteration, with its gradient and the
-// spectral norm. These are floating-point estimates: they guide the searches for a certificate, and
-// no certified bound depends on their accuracy.
+// The eigenvalues of a general matrix, by the QR iteration, with the gradient of the dominant one
+// and the spectral norm. These are floating-point estimates: they give local rates and guide the
+// searches for a certificate, and no bound that has a witness depends on their accuracy.
 #pragma once
 
 #include <complex>
+#include <vector>
 
 #include "linalg/algebra.hpp"
 
 namespace qtarget::detail {
+
+/// The eigenvalues, with one of each conjugate pair. The list is empty if an entry is not finite or
+/// the iteration fails.
+std::vector<std::complex<double>> eigenvalues_of(const Matrix& a);
 
 /// An eigenvalue of the largest modulus. It is NaN if an entry is not finite or the iteration
 /// fails.
