@@ -1,5 +1,7 @@
 #include "jobs/certificate_job.hpp"
 
+#include <algorithm>
+
 #include "jobs/prediction_job.hpp"
 
 namespace qtarget::detail {
@@ -20,6 +22,22 @@ class FunctionJob final : public Job {
 void archive_certificate(Archive& archive, Certificate& c) {
   archive(c.lower, c.upper, c.verdict, c.method, c.note, c.local_rate, c.bound_factor, c.bound_rate,
           c.witness);
+  archive.since<2>(c.local_verdict, c.local_note);
+}
+
+/// The work of an agent's quick certificate: a share of what training it on every seed takes. It
+/// depends on no other agent, and is the same in `solve` as in `compare`.
+double quick_certificate_work(const RunPlan& plan, const Agent& agent) {
+  // In the units of `WorkBudget`. The multiplications of training are done several at a time.
+  constexpr double work_per_sample = 10;
+  constexpr double work_per_multiplication = 0.15;
+  constexpr double share_of_training = 0.2;
+  // This is what `certify` gives each of five agents by default.
+  constexpr double most_work = 1e9;
+  const double training = static_cast<double>(plan.experiment.run.seeds) *
+                          (work_per_sample * static_cast<double>(plan.timeline.samples(agent)) +
+                           work_per_multiplication * plan.training_cost(agent));
+  return std::clamp(share_of_training * training, WorkBudget::quick_work, most_work);
 }
 
 }  // namespace
@@ -45,8 +63,9 @@ void AdviceResult::archive(Archive& archive) {
 std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
                                   std::optional<double> seconds) {
   return std::make_unique<FunctionJob>([&plan, &agent, seconds](const Poll& poll) {
-    AgentAnalysis analysis{certify_agent(*plan.problem.projection, agent,
-                                         plan.fixed_points_of(agent)->first(), {seconds, poll})};
+    AgentAnalysis analysis{certify_agent(*plan.shared_modes, agent,
+                                         plan.fixed_points_of(agent)->first(),
+                                         {seconds, poll, quick_certificate_work(plan, agent)})};
     if (plan.trains()) analysis.floor = predict_floor(plan, agent, poll);
     if (plan.runs_twins()) analysis.curve = predict_run(plan, agent, poll);
     return archived(analysis);
@@ -55,7 +74,7 @@ std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
 
 std::unique_ptr<Job> advice_job(const RunPlan& plan, std::optional<double> seconds) {
   return std::make_unique<FunctionJob>([&plan, seconds](const Poll& poll) {
-    AdviceResult advice{advise(*plan.problem.projection, plan.experiment.agents,
+    AdviceResult advice{advise(*plan.shared_modes, plan.experiment.agents,
                                plan.fixed_point_sets.front().first(), {seconds, poll})};
     return archived(advice);
   });

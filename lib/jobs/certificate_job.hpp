@@ -21,8 +21,8 @@ struct AgentAnalysis {
 
   void archive(Archive& archive);
 };
-/// With `seconds`, the job spends that long on tightening the bounds. Without it, the job does a
-/// small fixed amount of work, so that its result is reproducible.
+/// With `seconds`, the job spends that long on tightening the bounds. Without it, the job does an
+/// amount of work that the size of the run sets, so that its result is reproducible.
 std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
                                   std::optional<double> seconds);
 

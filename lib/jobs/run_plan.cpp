@@ -8,6 +8,7 @@
 
 #include "config/resolved.hpp"
 #include "qtarget/detail/instruction_set.hpp"
+#include "stability/shared_modes.hpp"
 #include "training/lanes.hpp"
 
 namespace qtarget::detail {
@@ -118,6 +119,7 @@ void RunPlan::prepare(const Poll& poll, const SolvedModel& known) {
         known.optimal_q.empty() ? optimal_q_from_fixed_point() : known.optimal_q;
     if (command != Command::certify) evaluator.emplace(problem, experiment.run, poll, q);
   }
+  if (has_twins()) shared_modes = std::make_shared<const SharedModes>(*projection);
   if (evaluator) choose_strides();
   if (!trains()) return;
   sampler = problem.sampler();

@@ -19,6 +19,8 @@
 
 namespace qtarget::detail {
 
+class SharedModes;
+
 enum class Command { train, solve, compare, certify };
 std::string_view name_of(Command command);
 
@@ -73,6 +75,8 @@ struct RunPlan {
 
   /// θ* first, and then one set for each other ridge that an agent has. Empty where none is sought.
   std::deque<FixedPointSet> fixed_point_sets{};
+  /// What the agents' certificates have in common. Null where there are no twins.
+  std::shared_ptr<const SharedModes> shared_modes{};
   std::optional<PolicyEvaluator> evaluator{};
   std::unique_ptr<Sampler> sampler{};
   std::optional<WholeModel> whole_model{};

@@ -45,9 +45,9 @@ std::vector<double> joined(std::vector<double> first, const std::vector<double>&
 /// Shares the time among a known number of certificates.
 class Sweep {
  public:
-  Sweep(const Projection& projection, const std::optional<Vector>& fixed_point,
+  Sweep(const SharedModes& shared, const std::optional<Vector>& fixed_point,
         const SearchLimits& limits, std::size_t count)
-      : certifier_(projection, fixed_point, false),
+      : certifier_(shared, fixed_point, false),
         limits_(limits),
         total_(limits.seconds),
         count_(static_cast<double>(count)) {}
@@ -56,9 +56,12 @@ class Sweep {
   std::optional<Certificate> certify(const Twin& twin, const BoundAccuracy& accuracy) {
     auto budget = next_budget();
     if (!budget) return std::nullopt;
-    Certificate result = certifier_.of_twin(twin, accuracy, *budget);
-    total_.spend(budget->spent());
-    if (std::isnan(result.lower)) return std::nullopt;
+    WorkBudget local_budget = budget->part(1);
+    const LocalStability local = certifier_.near_fixed_point(twin, local_budget, false);
+    Certificate result = certifier_.of_twin(twin, local, accuracy, *budget);
+    total_.spend(local_budget.spent() + budget->spent());
+    if (std::isnan(result.upper)) return std::nullopt;
+    result.local_rate = local.rate;
     return result;
   }
 
@@ -114,8 +117,9 @@ void certify_intervals(Sweep& sweep, AlphaRow& row) {
 }
 
 /// Fills in the grid, and the findings on it.
-Advice sweep_grid(const Projection& projection, const std::vector<Agent>& agents,
+Advice sweep_grid(const SharedModes& shared, const std::vector<Agent>& agents,
                   const std::optional<Vector>& fixed_point, const SearchLimits& limits) {
+  const Projection& projection = shared.projection();
   // The most useful values come first, because the time may run out. These are shares of the limit
   // 2/λmax(G) on α.
   std::vector<double> usual;
@@ -130,8 +134,7 @@ Advice sweep_grid(const Projection& projection, const std::vector<Agent>& agents
       joined({0, 1, 0.9, 0.6, 0.2, 0.99, 0.8, 0.4, 0.95}, own_values(agents, "lambda"));
 
   Advice advice;
-  Sweep sweep(projection, fixed_point, limits,
-              (alphas.size() + main_alphas.size()) * lambdas.size());
+  Sweep sweep(shared, fixed_point, limits, (alphas.size() + main_alphas.size()) * lambdas.size());
   const auto pqvi = sweep.certify(lambda_target(main_alphas.front(), 1), grid_accuracy);
   for (std::size_t k = 0; k < alphas.size(); ++k) {
     AlphaRow row = sweep_row(sweep, alphas[k], lambdas, pqvi);
@@ -184,17 +187,18 @@ std::vector<Agent> two_line_agents(const std::vector<Agent>& agents) {
 
 }  // namespace
 
-Advice advise(const Projection& projection, const std::vector<Agent>& agents,
+Advice advise(const SharedModes& shared, const std::vector<Agent>& agents,
               const std::optional<Vector>& fixed_point, const SearchLimits& limits) {
+  const Projection& projection = shared.projection();
   if (projection.rank() == 0) return {};
   const auto two_lines = two_line_agents(agents);
   SearchLimits half = limits;
   if (half.seconds && !two_lines.empty()) *half.seconds /= 2;
-  Advice advice = sweep_grid(projection, agents, fixed_point, half);
+  Advice advice = sweep_grid(shared, agents, fixed_point, half);
   for (const Agent& agent : two_lines) {
     SearchLimits share = half;
     if (share.seconds) *share.seconds /= static_cast<double>(two_lines.size());
-    Sweep over_beta(projection, std::nullopt, share, beta_trials);
+    Sweep over_beta(shared, std::nullopt, share, beta_trials);
     advice.findings.push_back(beta_finding(projection, agent, search_beta(over_beta, agent)));
   }
   return advice;

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "core/limits.hpp"
-#include "linalg/spectrum.hpp"
 #include "qtarget/detail/rounding.hpp"
 #include "qtarget/detail/twin_formulas.hpp"
 #include "stability/coarse_bound.hpp"
@@ -22,9 +21,9 @@ constexpr double largest_witness = 5e6;
 /// where they are large.
 constexpr double dense_bytes_per_entry = 100;
 constexpr double always_affordable_bytes = 1e8;
-/// The relative gap to which a sparse search brackets the local rate. It is well within
-/// `full_width`, which the result must meet to be reported.
-constexpr double local_rate_width = 1e-9;
+/// The small-gain bound takes one verification and no search, so it may exceed a budget by this
+/// much.
+constexpr double small_gain_allowance = 2e8;
 /// The time that a note asks for, relative to the least that a search needs. An agent with
 /// geometric periods halves its time, and the figure is rounded to two digits.
 constexpr double advised_time_factor = 2.2;
@@ -52,6 +51,23 @@ Certificate without_features() {
           .note = "G is zero, so no weight ever changes."};
 }
 
+/// The radius of one mode is at most the joint spectral radius. It is computed and not proved, so
+/// it replaces a proved bound only if that changes the verdict or the printed digits.
+void raise_lower_bound(Certificate& certificate, double local_lower) {
+  const double proved = std::fmax(certificate.lower, 0);
+  const bool decides = local_lower > 1 && certificate.verdict == Verdict::undecided;
+  if (local_lower > certificate.upper || !(decides || local_lower > proved * (1 + full_width)))
+    return;
+  certificate.lower = local_lower;
+  if (decides) certificate.verdict = Verdict::unstable;
+  if (decides && certificate.method == "skipped") {
+    certificate.method = "products";
+    certificate.note.clear();
+  }
+  add_sentence(certificate.note,
+               "`lower` is the local rate less an allowance for rounding, and has no witness.");
+}
+
 }  // namespace
 
 double relaxation_radius(const Projection& projection, double alpha) {
@@ -60,13 +76,17 @@ double relaxation_radius(const Projection& projection, double alpha) {
   return std::max(1 - alpha * eigenvalues.minCoeff(), alpha * eigenvalues.maxCoeff() - 1);
 }
 
-Certifier::Certifier(const Projection& projection, const std::optional<Vector>& fixed_point,
-                     bool witnesses)
-    : projection_(projection), witnesses_(witnesses) {
-  if (!fixed_point) return;
-  const Vector theta = projection.weights(*fixed_point);
-  greedy_ = greedy(projection.features(), span_of(theta)).policy;
+void add_sentence(std::string& note, std::string_view sentence) {
+  if (!note.empty()) note += ' ';
+  note += sentence;
 }
+
+Certifier::Certifier(const SharedModes& shared, const std::optional<Vector>& fixed_point,
+                     bool witnesses)
+    : shared_(shared),
+      projection_(shared.projection()),
+      local_(fixed_point ? &shared.near(*fixed_point) : nullptr),
+      witnesses_(witnesses) {}
 
 double Certifier::dense_work(int width, double branches) const {
   const Model& model = projection_.model();
@@ -79,22 +99,15 @@ double Certifier::least_work() const {
   return projection_.gram().diagonal() ? sparse_work(projection_) : dense_work(1, 1);
 }
 
-bool Certifier::affords_dense(int width, double branches, double capacity) const {
+bool Certifier::affords_dense(double work, double capacity) const {
   const double bytes = dense_bytes_per_entry * projection_.model().pairs() * projection_.rank();
-  return dense_work(width, branches) <= capacity &&
-         (bytes < always_affordable_bytes || bytes < memory_limit());
+  return work <= capacity && (bytes < always_affordable_bytes || bytes < memory_limit());
 }
 
 /// A sparse search costs only a few backups, so only a quick certificate can be too small for it.
-bool Certifier::affords_sparse(const WorkBudget& budget) {
+bool Certifier::affords_sparse(const WorkBudget& budget) const {
   if (budget.is_quick() && sparse_work(projection_) > 2 * budget.capacity()) return false;
-  if (!jacobian_) jacobian_ = SparseJacobian::of(projection_);
-  return jacobian_.has_value();
-}
-
-const FamilyBuilder& Certifier::builder() {
-  if (!builder_) builder_.emplace(projection_);
-  return *builder_;
+  return shared_.jacobian() != nullptr;
 }
 
 ProvedBounds Certifier::search_bounds(const std::vector<Twin>& twins, std::size_t branches,
@@ -102,7 +115,7 @@ ProvedBounds Certifier::search_bounds(const std::vector<Twin>& twins, std::size_
                                       const BoundAccuracy& accuracy, WorkBudget& budget) {
   ProvedBounds proved;
   if (affords_sparse(budget)) {
-    SparseFamily family(*jacobian_, projection_, twins);
+    SparseFamily family(*shared_.jacobian(), projection_, twins);
     // For nonnegative modes the sparse method is exact and cheap, so it is asked for half as many
     // digits again.
     const BoundAccuracy strict{std::pow(accuracy.width, 1.5), accuracy.verdict_only};
@@ -111,7 +124,8 @@ ProvedBounds Certifier::search_bounds(const std::vector<Twin>& twins, std::size_
     proved.sparse.emplace(ProvedBounds::Sparse{std::move(family), std::move(bounds)});
     if (met || budget.exhausted()) return proved;
   }
-  if (affords_dense(width_of(twins.front()), static_cast<double>(branches), budget.capacity())) {
+  if (affords_dense(dense_work(width_of(twins.front()), static_cast<double>(branches)),
+                    budget.capacity())) {
     Family family = build();
     FamilyBounds bounds =
         family.overflows() ? FamilyBounds{} : bound_family(family, accuracy, budget);
@@ -122,22 +136,39 @@ ProvedBounds Certifier::search_bounds(const std::vector<Twin>& twins, std::size_
   return proved;
 }
 
-double Certifier::local_rate(const ProvedBounds& proved, const Twin& twin, WorkBudget& budget) {
-  if (!greedy_) return unknown;
-  const auto radius = [&](const Family& family) {
-    return std::abs(dominant_eigenvalue(family.mode(builder().choice_of(*greedy_))));
-  };
-  if (proved.dense) return radius(proved.dense->family);
-  if (!proved.sparse) return unknown;
-  if (affords_dense(width_of(twin), 0, budget.capacity())) {
-    budget.spend(dense_work(width_of(twin), 0) / 4);
-    return radius(builder().of({twin}));
-  }
-  if (!proved.sparse->family.nonnegative) return unknown;
-  const auto bounds =
-      bound_sparse(proved.sparse->family, {.width = local_rate_width}, budget, &*greedy_);
-  const double upper = bounds.norms.upper();
-  return BoundAccuracy{}.met(bounds.lower, upper) ? (bounds.lower + upper) / 2 : unknown;
+std::optional<ProvedBounds::Dense> Certifier::by_small_gain(const Twin& twin,
+                                                            WorkBudget& budget) const {
+  const double rank = projection_.rank();
+  const double pairs = projection_.model().pairs();
+  const double work = small_gain_work(width_of(twin) * rank, rank, pairs) +
+                      pairs * projection_.gram().transform_cost() / 2 +
+                      static_cast<double>(projection_.model().outcomes()) * rank;
+  if (projection_.reached().empty() ||
+      !affords_dense(work, budget.capacity() + small_gain_allowance))
+    return std::nullopt;
+  const auto norm =
+      small_gain_norm(shared_.backup_gain(), twin_blocks(twin, projection_.gram().eigenvalues(), 0),
+                      width_of(twin));
+  if (!norm) return std::nullopt;
+  ProvedBounds::Dense dense{builder().of({twin}), {}};
+  dense.bounds.norms.offer(verify_upper(dense.family, *norm), *norm);
+  budget.spend(work);
+  if (!(dense.bounds.norms.upper() < 1)) return std::nullopt;
+  return dense;
+}
+
+void Certifier::try_greedy_mode(ProvedBounds::Dense& dense) const {
+  const ModeSequence greedy_mode{builder().choice_of(local_->policy())};
+  const double lower = verify_lower(dense.family, greedy_mode);
+  if (lower <= dense.bounds.lower) return;
+  dense.bounds.lower = lower;
+  dense.bounds.cycle = greedy_mode;
+}
+
+LocalStability Certifier::near_fixed_point(const Twin& twin, WorkBudget& budget,
+                                           bool settle_ties) const {
+  if (local_ == nullptr) return {.note = "No fixed point was found."};
+  return local_->of(twin, budget, settle_ties);
 }
 
 Certificate Certifier::certificate_from(const ProvedBounds& proved, double work_needed) {
@@ -156,7 +187,7 @@ Certificate Certifier::certificate_from(const ProvedBounds& proved, double work_
     return result;
   }
   if (!witnesses_) return result;
-  double numbers = proved.sparse ? jacobian_->work() : 0;
+  double numbers = proved.sparse ? shared_.jacobian()->work() : 0;
   if (proved.dense) numbers += static_cast<double>(proved.dense->family.rows.size());
   if (numbers > largest_witness) {
     result.note = "The witness is too large to write.";
@@ -169,13 +200,27 @@ Certificate Certifier::certificate_from(const ProvedBounds& proved, double work_
   return result;
 }
 
-Certificate Certifier::of_twin(const Twin& twin, const BoundAccuracy& accuracy,
-                               WorkBudget& budget) {
+Certificate Certifier::of_twin(const Twin& twin, const LocalStability& local,
+                               const BoundAccuracy& accuracy, WorkBudget& budget) {
   if (projection_.rank() == 0) return without_features();
+  const double search_work = dense_work(width_of(twin), 1);
+  // A quick certificate starts a costly search only if nothing cheaper gives a verdict.
+  const bool costly =
+      budget.is_quick() && search_work > WorkBudget::quick_work && shared_.jacobian() == nullptr;
+  auto contraction = costly && local.lower <= 1 ? by_small_gain(twin, budget) : std::nullopt;
   const auto build = [&] { return builder().of({twin}); };
-  const ProvedBounds proved = search_bounds({twin}, 1, build, accuracy, budget);
-  Certificate result = certificate_from(proved, dense_work(width_of(twin), 1));
-  result.local_rate = local_rate(proved, twin, budget);
+  ProvedBounds proved = costly && (contraction || local.lower > 1)
+                            ? ProvedBounds{std::move(contraction)}
+                            : search_bounds({twin}, 1, build, accuracy, budget);
+  if (!costly && local.lower <= 1 && proved.certificate().verdict == Verdict::undecided) {
+    if (auto dense = by_small_gain(twin, budget)) proved.take_norm_of(std::move(*dense));
+  }
+  if (witnesses_ && proved.dense && !proved.dense->family.overflows() &&
+      proved.certificate().lower < local.lower) {
+    try_greedy_mode(*proved.dense);
+  }
+  Certificate result = certificate_from(proved, search_work);
+  raise_lower_bound(result, local.lower);
   return result;
 }
 

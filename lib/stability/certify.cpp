@@ -2,7 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <string_view>
+#include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "check/agent_form.hpp"
 #include "stability/certifier.hpp"
@@ -11,10 +13,10 @@
 namespace qtarget::detail {
 namespace {
 
-void add_note(Certificate& certificate, std::string_view sentence) {
-  if (!certificate.note.empty()) certificate.note += ' ';
-  certificate.note += sentence;
-}
+/// The work that the local rate may take beyond a search's. It usually needs a small part of that.
+constexpr double least_local_work = 4e9;
+/// A step this much smaller than the first stands for the late steps of `decay`.
+constexpr double late_step_factor = 1e-3;
 
 Certificate withheld(std::string note) { return {.method = "withheld", .note = std::move(note)}; }
 
@@ -27,16 +29,18 @@ Certificate withheld_for_decay() {
 /// Notes what the certificate does not cover, and drops a finite-time bound that would not hold.
 void qualify(Certificate& certificate, const Agent& agent, double ridge) {
   if (ridge > 0) {
-    add_note(certificate, "It is about this agent's own fixed point, and says nothing of θ*.");
+    add_sentence(certificate.note,
+                 "It is about this agent's own fixed point, and says nothing of θ*.");
   }
   if (agent.common().decay && certificate.verdict != Verdict::stable) {
     certificate = withheld_for_decay();
   } else if (agent.common().decay) {
-    add_note(certificate,
-             "The rates are those of the first step. Decay only slows this twin, so it still "
-             "converges, but there is no finite-time bound.");
+    add_sentence(certificate.note,
+                 "The rates are those of the first step. Decay only slows this twin, so it still "
+                 "converges, but there is no finite-time bound.");
   } else if (agent.common().tail > 0 && certificate.verdict == Verdict::stable) {
-    add_note(certificate, "A tail average lags behind θ̄, so there is no finite-time bound.");
+    add_sentence(certificate.note,
+                 "A tail average lags behind θ̄, so there is no finite-time bound.");
   } else {
     return;
   }
@@ -64,17 +68,41 @@ Certificate without_mean(const LinearRule& rule, double growth) {
                                           : fmt::format(of_others, growth)};
 }
 
+/// With `decay`, the late steps decide whether the twin converges from near its fixed point, and
+/// the first how near it must start. It is called stable only if it is so at both.
+LocalStability local_stability(const Certifier& certifier, const Agent& agent, WorkBudget& budget) {
+  LocalStability first = certifier.near_fixed_point(agent.twin(), budget);
+  if (!agent.common().decay || std::isnan(first.rate)) return first;
+  if (first.verdict == Verdict::stable &&
+      certifier.near_fixed_point(agent.twin(late_step_factor), budget).verdict == Verdict::stable) {
+    add_sentence(first.note, "The local rate is that of the first step.");
+    return first;
+  }
+  return {.note =
+              "With `decay`, the twin was not shown to be stable at both its first step and its "
+              "late ones."};
+}
+
+/// Convergence from every start includes the starts near the fixed point.
+void add_local(Certificate& certificate, LocalStability local) {
+  certificate.local_rate = certificate.upper < local.rate ? certificate.upper : local.rate;
+  certificate.local_verdict =
+      certificate.verdict == Verdict::stable ? Verdict::stable : local.verdict;
+  certificate.local_note = std::move(local.note);
+}
+
 }  // namespace
 
-AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
+AgentCertificates certify_agent(const SharedModes& shared, const Agent& agent,
                                 const std::optional<Vector>& fixed_point,
                                 const SearchLimits& limits) {
+  const Projection& projection = shared.projection();
   const AgentForm form =
       check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
   if (!form.fault.empty()) {
     return {withheld(fmt::format("The twin does not describe this agent: {}.", form.fault))};
   }
-  Certifier certifier(projection, fixed_point, limits.seconds.has_value());
+  Certifier certifier(shared, fixed_point, limits.seconds.has_value());
   const BoundAccuracy accuracy{.width = limits.seconds ? full_width : quick_width};
   const Twin twin = agent.twin();
   const auto lambda = agent.clock().lambda;
@@ -85,21 +113,28 @@ AgentCertificates certify_agent(const Projection& projection, const Agent& agent
   auto seconds = limits.seconds;
   if (seconds && pathwise) *seconds /= 2;
   AgentCertificates result;
-  WorkBudget budget(seconds, limits.poll);
   const double growth = geometric ? *lambda * update_radius(projection, *form.rule) : 0;
+  const bool has_mean = growth < largest_stable_radius;
+  const double search_work = seconds ? *seconds * WorkBudget::work_per_second : limits.quick_work;
+  WorkBudget local_budget({}, limits.poll, least_local_work + search_work);
+  LocalStability local =
+      has_mean ? local_stability(certifier, agent, local_budget) : LocalStability{};
+  WorkBudget budget(seconds, limits.poll, limits.quick_work);
   if (agent.common().decay && !decay_only_relaxes(agent, projection.gram().eigenvalues())) {
     result.certificate = withheld_for_decay();
-  } else if (growth < largest_stable_radius) {
-    result.certificate = certifier.of_twin(twin, accuracy, budget);
+  } else if (has_mean) {
+    result.certificate = certifier.of_twin(twin, local, accuracy, budget);
   } else {
     result.certificate = without_mean(*form.rule, growth);
   }
   qualify(result.certificate, agent, twin.ridge);
+  add_local(result.certificate, std::move(local));
 
   if (geometric && agent.common().decay) {
     result.pathwise = withheld_for_decay();
   } else if (pathwise) {
-    WorkBudget second_half(seconds, limits.poll);
+    WorkBudget second_half(seconds, limits.poll,
+                           std::max(limits.quick_work / 2, WorkBudget::quick_work));
     // The slack between the periods of W_α puts the last digit out of reach, so it is not asked
     // for.
     result.pathwise =

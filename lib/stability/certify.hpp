@@ -8,17 +8,19 @@
 
 #include "qtarget/agent.hpp"
 #include "qtarget/certificate.hpp"
-#include "reference/projection.hpp"
+#include "stability/shared_modes.hpp"
+#include "stability/work_budget.hpp"
 
 namespace qtarget::detail {
 
 /// How long a search may go on. It always ends with valid bounds.
 struct SearchLimits {
-  /// Without a time limit, the certificate is a quick one: the work is a small fixed amount, the
+  /// Without a time limit, the certificate is a quick one: it does about `quick_work`, the
   /// result is reproducible, no witness is kept, and a costly problem is skipped with a note.
   std::optional<double> seconds{};
   /// Polled a few times a second. It may throw Cancelled.
   std::function<void()> poll{};
+  double quick_work = WorkBudget::quick_work;
 };
 
 struct AgentCertificates {
@@ -27,15 +29,15 @@ struct AgentCertificates {
 };
 
 /// Certifies the twin of an agent whose parameters are all set. `fixed_point`, in the projection's
-/// coordinates, is that twin's own, and gives `local_rate`. A certificate whose assumptions the
-/// agent does not meet is withheld, and its note says why.
-AgentCertificates certify_agent(const Projection& projection, const Agent& agent,
+/// coordinates, is that twin's own, and gives the local rate and verdict. A certificate whose
+/// assumptions the agent does not meet is withheld, and its note says why.
+AgentCertificates certify_agent(const SharedModes& shared, const Agent& agent,
                                 const std::optional<Vector>& fixed_point,
                                 const SearchLimits& limits);
 
 /// Sweeps λ and α, the agents' own values included, and β for each two-line agent. `fixed_point`
 /// is θ*.
-Advice advise(const Projection& projection, const std::vector<Agent>& agents,
+Advice advise(const SharedModes& shared, const std::vector<Agent>& agents,
               const std::optional<Vector>& fixed_point, const SearchLimits& limits);
 
 }  // namespace qtarget::detail

@@ -91,6 +91,8 @@ class DenseSearch {
  private:
   double lower() const { return round_down(unit_ * cycles_.lower()); }
   bool met() const {
+    const bool decided = norms_.upper() < 1 || lower() > 1;
+    if (decided && budget_.is_quick() && budget_.spent() >= WorkBudget::quick_work) return true;
     return accuracy_.met(lower(), norms_.upper()) || norms_.upper() < negligible_rate * unit_;
   }
 

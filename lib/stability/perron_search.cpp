@@ -54,20 +54,18 @@ std::array<double, 2> apply_resolvent(const TwinBlock& r, double rate,
 
 class PerronSearch {
  public:
-  PerronSearch(const SparseFamily& family, const BoundAccuracy& accuracy, WorkBudget& budget,
-               const Policy* only)
+  PerronSearch(const SparseFamily& family, const BoundAccuracy& accuracy, WorkBudget& budget)
       : family_(family),
         jacobian_(family.jacobian),
         blocks_(family.branches.front()),
         accuracy_(accuracy),
         budget_(budget),
-        only_(only),
         x_(jacobian_.size(), {1, family.width - 1.0}) {
     for (const TwinBlock& r : blocks_) least_rate_ = std::max(least_rate_, absolute_radius(r));
   }
 
   SparseBounds run() {
-    if (only_ == nullptr) try_unread();
+    try_unread();
     try_vector(x_, 8);
     const Count patience = family_.nonnegative ? nonnegative_patience : signed_patience;
     double forcing = first_forcing;
@@ -89,9 +87,6 @@ class PerronSearch {
   bool met() const {
     return accuracy_.met(bounds_.lower, bounds_.norms.upper()) ||
            bounds_.norms.upper() < negligible_rate;
-  }
-  Policy policy_at(const SparseState& x) const {
-    return only_ != nullptr ? *only_ : jacobian_.greedy(x);
   }
 
   std::array<double, 2> next_entry(Index i, double backup) const {
@@ -123,7 +118,7 @@ class PerronSearch {
   /// Moves x most of the way to the next iterate, and returns that iterate. Without the damping, x
   /// would oscillate for ever in a periodic MDP.
   SparseState iterate(double forcing) {
-    auto backups = jacobian_.apply(policy_at(x_), x_);
+    auto backups = jacobian_.apply(jacobian_.greedy(x_), x_);
     budget_.spend(2 * jacobian_.work());
     double sum = 0;
     for (Index i = 0; i < jacobian_.size(); ++i) {
@@ -143,10 +138,10 @@ class PerronSearch {
   }
 
   void try_vector(const SparseState& x, Count passes) {
-    bounds_.norms.offer(verify_upper(family_, x, only_), x);
+    bounds_.norms.offer(verify_upper(family_, x), x);
     budget_.spend(2 * jacobian_.work());
     if (!family_.nonnegative) return;
-    offer({policy_at(x), x});
+    offer({jacobian_.greedy(x), x});
     for (const double share : {0.0, 1.0 / 64, 0.5}) {
       const double upper = bounds_.norms.upper();
       const double margin =
@@ -160,7 +155,7 @@ class PerronSearch {
   /// much.
   bool prune(SparseState x, double rate, Count passes) {
     for (Count pass = 0; pass < passes && (pass < 2 || !budget_.exhausted()); ++pass) {
-      Policy policy = policy_at(x);
+      Policy policy = jacobian_.greedy(x);
       const auto backups = jacobian_.apply(policy, x);
       budget_.spend(jacobian_.work());
       bool changed = false;
@@ -208,7 +203,6 @@ class PerronSearch {
   const std::vector<TwinBlock>& blocks_;
   BoundAccuracy accuracy_;
   WorkBudget& budget_;
-  const Policy* only_;
   SparseState x_;
   /// ρ(|E|), which the rate must exceed.
   double least_rate_ = 0;
@@ -220,8 +214,8 @@ class PerronSearch {
 }  // namespace
 
 SparseBounds bound_sparse(const SparseFamily& family, const BoundAccuracy& accuracy,
-                          WorkBudget& budget, const Policy* only) {
-  return PerronSearch(family, accuracy, budget, only).run();
+                          WorkBudget& budget) {
+  return PerronSearch(family, accuracy, budget).run();
 }
 
 }  // namespace qtarget::detail

@@ -16,8 +16,7 @@ struct SparseBounds {
   BestNorms<SparseState> norms{};
 };
 
-/// With `only`, the bounds are on the spectral radius of that one policy's mode.
 SparseBounds bound_sparse(const SparseFamily& family, const BoundAccuracy& accuracy,
-                          WorkBudget& budget, const Policy* only = nullptr);
+                          WorkBudget& budget);
 
 }  // namespace qtarget::detail

@@ -2,8 +2,20 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 namespace qtarget::detail {
+
+void ProvedBounds::take_norm_of(Dense other) {
+  if (!dense) {
+    dense = std::move(other);
+    return;
+  }
+  // A witness is for the modes divided by the unit, and σ scales with the modes.
+  auto& [bound, norm] = other.bounds.norms.tightest;
+  std::get<Multipliers>(norm.proof).sigma *= other.bounds.unit / dense->bounds.unit;
+  dense->bounds.norms.offer(bound, norm);
+}
 
 Certificate ProvedBounds::certificate() const {
   Certificate result{.lower = 0, .upper = infinity};

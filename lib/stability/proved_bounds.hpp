@@ -25,6 +25,8 @@ struct ProvedBounds {
   /// The coarse bound, where neither form could be afforded. It has no witness.
   std::optional<ExponentialBound> coarse{};
 
+  /// Adds the upper bound of another result for the same dense family, whose norm has multipliers.
+  void take_norm_of(Dense other);
   /// The best of the bounds, the verdict, the method and the finite-time bound.
   Certificate certificate() const;
 };

@@ -158,10 +158,9 @@ double verify_lower(const SparseFamily& family, const SparseLowerWitness& lower_
   return rate < infinity ? rate : 0;
 }
 
-ExponentialBound verify_upper(const SparseFamily& family, const SparseState& x,
-                              const Policy* only) {
+ExponentialBound verify_upper(const SparseFamily& family, const SparseState& x) {
   const SparseJacobian& jacobian = family.jacobian;
-  const auto backups = jacobian.apply(only != nullptr ? *only : jacobian.greedy(x), x);
+  const auto backups = jacobian.apply(jacobian.greedy(x), x);
   double rate = 0;
   double least = infinity;
   double squares = 0;

@@ -61,10 +61,8 @@ struct SparseLowerWitness {
 };
 
 /// These two compute a bound from the witness alone, and round outward. The witness of an upper
-/// bound is a positive x, which defines the norm max |yᵢ|/xᵢ. With `only`, the upper bound is for
-/// that one policy.
+/// bound is a positive x, which defines the norm max |yᵢ|/xᵢ.
 double verify_lower(const SparseFamily& family, const SparseLowerWitness& lower_witness);
-ExponentialBound verify_upper(const SparseFamily& family, const SparseState& x,
-                              const Policy* only = nullptr);
+ExponentialBound verify_upper(const SparseFamily& family, const SparseState& x);
 
 }  // namespace qtarget::detail

@@ -22,12 +22,12 @@ constexpr double prior_seconds = 1e-3;
 
 }  // namespace
 
-WorkBudget::WorkBudget(std::optional<double> seconds, std::function<void()> poll)
+WorkBudget::WorkBudget(std::optional<double> seconds, std::function<void()> poll, double work)
     : is_quick_(!seconds),
       seconds_(std::max(seconds.value_or(0), 0.0)),
       guaranteed_work_(
           seconds ? std::min(seconds_ * work_per_second * guaranteed_share, most_guaranteed_work)
-                  : quick_work),
+                  : work),
       poll_(std::move(poll)),
       out_of_time_(seconds_ == 0) {}
 
@@ -43,7 +43,9 @@ void WorkBudget::spend(double work) {
   }
 }
 
-double WorkBudget::capacity() const { return std::max(seconds_ * work_per_second, quick_work); }
+double WorkBudget::capacity() const {
+  return is_quick_ ? guaranteed_work_ : std::max(seconds_ * work_per_second, quick_work);
+}
 
 double WorkBudget::left() const {
   const double by_clock = out_of_time_ ? 0

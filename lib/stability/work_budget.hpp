@@ -12,14 +12,18 @@ namespace qtarget::detail {
 /// not from the clock, so the speed of the machine decides only where it stops.
 class WorkBudget {
  public:
-  /// The work of a quick certificate, which has no time limit and so is reproducible.
+  /// The least work of a quick certificate, which has no time limit and so is reproducible. It
+  /// spends more than this only while it has no verdict.
   static constexpr double quick_work = 2e7;
   static constexpr double work_per_second = 1e9;
 
   /// With `seconds`, the budget lasts that long, and also until a minimum of work is done, however
-  /// slow the machine is. Without, it lasts for `quick_work`. `poll` is called a few times a
+  /// slow the machine is. Without, it lasts for `work`. `poll` is called a few times a
   /// second.
-  explicit WorkBudget(std::optional<double> seconds = {}, std::function<void()> poll = {});
+  explicit WorkBudget(std::optional<double> seconds = {}, std::function<void()> poll = {},
+                      double work = quick_work);
+  /// A separate budget with no time limit, for that share of this one's capacity.
+  WorkBudget part(double share) const { return WorkBudget({}, poll_, share * capacity()); }
 
   void spend(double work);
   double spent() const { return spent_; }

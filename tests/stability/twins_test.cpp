@@ -19,7 +19,7 @@ namespace {
 double limit_of(const Projection& projection) { return 2 / projection.gram().largest(); }
 
 Certificate quick(const Projection& projection, const Agent& agent) {
-  return certify_agent(projection, agent, std::nullopt, {}).certificate;
+  return certify_agent(SharedModes(projection), agent, std::nullopt, {}).certificate;
 }
 
 std::vector<Agent> every_agent(double alpha) {
@@ -75,7 +75,8 @@ TEST_CASE("no product of periods and policies grows faster than the bound on W a
     const ProblemShape shape{.states = seed % 2 == 0 ? 3 : 20, .features = seed % 3 == 0 ? 0 : 2};
     const Projection projection = random_projection(shape, seed);
     const double alpha = (seed % 4 < 2 ? 0.1 : 0.6) * limit_of(projection);
-    const Certificate all = *certify_agent(projection, Geometric{.alpha = alpha}, {}, {}).pathwise;
+    const Certificate all =
+        *certify_agent(SharedModes(projection), Geometric{.alpha = alpha}, {}, {}).pathwise;
     CAPTURE(seed);
     for (const Count period : {1, 2, 3, 7, 23, 100, 1'000'000}) {
       CHECK(quick(projection, Periodic{.alpha = alpha, .period = period}).lower <= all.upper);
@@ -231,7 +232,7 @@ TEST_CASE("uniform tabular twins have the radius of their one-weight model") {
     CHECK(found.upper - found.lower < 1e-8);
   };
   const auto certify = [&](const Agent& agent) {
-    return certify_agent(projection, agent, Vector::Zero(6000), {.seconds = 1});
+    return certify_agent(SharedModes(projection), agent, Vector::Zero(6000), {.seconds = 1});
   };
   require_radius(certify(Pqvi{}).certificate, 0.9);
   const auto geometric = certify(Geometric{.alpha = 600, .lambda = 0.5});
@@ -290,7 +291,8 @@ TEST_CASE("a twin on the edge of stability is undecided") {
 TEST_CASE("geometric is never stable where its mean does not exist") {
   CHECK(quick(loop(0.5), Averaged{.alpha = 3, .lambda = 0.5}).verdict == Verdict::stable);
   CHECK(quick(loop(0.5), Geometric{.alpha = 2.9, .lambda = 0.5}).verdict == Verdict::stable);
-  const auto found = certify_agent(loop(0.5), Geometric{.alpha = 3, .lambda = 0.5}, {}, {});
+  const auto found =
+      certify_agent(SharedModes(loop(0.5)), Geometric{.alpha = 3, .lambda = 0.5}, {}, {});
   CHECK(found.certificate.verdict == Verdict::undecided);
   CHECK(std::isnan(found.certificate.upper));
   CHECK_THAT(found.certificate.note, contains("does not exist"));
@@ -329,7 +331,7 @@ TEST_CASE("a quick certificate is reproducible, and skips a costly problem with 
 TEST_CASE("a problem too large for its time still gets valid bounds") {
   const Projection large = random_projection({.states = 100, .features = 120}, 0);
   const Certificate found =
-      certify_agent(large, Regularized{.ridge = 1}, {}, {.seconds = 0.01}).certificate;
+      certify_agent(SharedModes(large), Regularized{.ridge = 1}, {}, {.seconds = 0.01}).certificate;
   CHECK(found.method == "coarse");
   CHECK(found.verdict == Verdict::stable);
 
@@ -345,7 +347,7 @@ TEST_CASE("a problem too large for its time still gets valid bounds") {
 TEST_CASE("advice finds the best rates and the largest beta of a scalar problem") {
   // The 2 × 2 mode has determinant 1 − η and trace 2 − η − βηα(1 − γ), so β < 12 is stable.
   const Agent agent = TwoLine{.alpha = 1, .lambda = 0, .eta = 0.5, .beta = 1};
-  const Advice advice = advise(loop(0.5), {agent}, Vector::Constant(1, 2), {});
+  const Advice advice = advise(SharedModes(loop(0.5)), {agent}, Vector::Constant(1, 2), {});
   REQUIRE(advice.grid.size() == 45);
   for (const auto& setting : advice.grid) {
     const double mode =

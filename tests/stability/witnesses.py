@@ -84,6 +84,18 @@ class Witnesses(unittest.TestCase):
         kinds = {proof["kind"] for witness in witnesses for proof in witness["dense"]["norms"]}
         self.assertEqual(kinds, {"multipliers"})
 
+    def test_witnesses_of_slow_twins_with_two_time_scales_hold(self):
+        agents = [
+            {"type": "polyak", "alpha": 0.02, "tau": 0.01},
+            {"type": "two_line", "alpha": 0.02, "lambda": 0.99, "eta": 1, "beta": 0.01},
+        ]
+        environment = {"type": "garnet", "states": 400, "actions": 2, "branching": 5}
+        config = {"environment": environment, "gamma": 0.8, "agents": agents}
+        features = {"type": "random", "size": 48}
+        witnesses = witnesses_of({**config, "features": features, "run": {"boundaries": 1}})
+        self.confirm(witnesses)
+        self.assertEqual([witness["upper"] < 1 for witness in witnesses], [True, True])
+
     def test_tabular_witnesses_hold(self):
         witnesses = garnet(5, {"type": "tabular"})
         self.confirm(witnesses)
