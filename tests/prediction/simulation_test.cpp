@@ -33,6 +33,10 @@ std::vector<Agent> batched_agents(double alpha, Count batch) {
       {TwoLine{.alpha = alpha, .lambda = 0.5, .eta = 0.5, .beta = 0.3, .inner_steps = 2}, common}};
 }
 
+Result solve_ring(const Agent& agent, const RunOptions& run) {
+  return solve({std::make_shared<Ring>(1), {agent}, run});
+}
+
 double gap_to_twin(const AgentResult& agent) {
   return std::sqrt(agent.sampled->split.bias.value + agent.sampled->split.variance.value);
 }
@@ -137,14 +141,14 @@ TEST_CASE("the variances alone predict the error of a large table") {
 
 TEST_CASE("solve predicts what compare does, whatever the seeds and the other agents") {
   const std::vector<Agent> agents = batched_agents(0.2, 1);
-  const Result solved = solve(Ring(1), agents[3], {.gamma = 0.6, .samples = 500});
+  const Result solved = solve_ring(agents[3], {.gamma = 0.6, .samples = 500});
   const Result compared = compare(Ring(1), agents, {.gamma = 0.6, .samples = 500, .seeds = 3});
   CHECK(solved.agents[0].prediction->mse == compared.agents[3].sampled->predicted_final_mse);
 }
 
 TEST_CASE("with a full batch, the predicted error is the twin's") {
   const Agent agent(Polyak{.alpha = 0.3, .tau = 0.1}, {.batch = full_batch, .decay = 200});
-  const Result result = solve(Ring(1), agent, {.gamma = 0.6, .boundaries = 300, .records = 7});
+  const Result result = solve_ring(agent, {.gamma = 0.6, .boundaries = 300, .records = 7});
   for (const Record& record : result.agents[0].curve) {
     CHECK(record.predicted_variance == 0);
     CHECK(std::sqrt(record.predicted_mse) == Approx(record.twin_error).epsilon(0.01));
@@ -153,7 +157,7 @@ TEST_CASE("with a full batch, the predicted error is the twin's") {
 
 TEST_CASE("a step that is unstable in mean square, and a tail average, get a note") {
   const auto predicted = [](const Agent& agent) {
-    return solve(Ring(1), agent, {.gamma = 0.6, .samples = 3000}).agents[0].prediction.value();
+    return solve_ring(agent, {.gamma = 0.6, .samples = 3000}).agents[0].prediction.value();
   };
   CHECK_FALSE(predicted(Dlql{.alpha = 2.2}).note.empty());
   const Prediction averaged = predicted({Dlql{.alpha = 0.1}, {.tail = 0.5}});
