@@ -8,6 +8,7 @@
 #include "qtarget/agents/two_line.hpp"
 #include "qtarget/envs/garnet.hpp"
 #include "qtarget/experiment.hpp"
+#include "qtarget/features.hpp"
 #include "support/catch.hpp"
 
 using namespace qtarget;
