@@ -16,8 +16,8 @@ constexpr double seeds_of_work = 4;
 constexpr double base_prediction_work = 3e8, seeds_of_base_work = 200;
 constexpr double most_prediction_work = 3e9;
 
-/// The prediction's steps were too long if they miss the twin's squared error by more than this
-/// share of the predicted mse.
+/// The prediction's steps were too long if they miss the twin's final error by more than this share
+/// of the twin's progress, and its square by more than this share of the predicted mse.
 constexpr double most_step_error = 0.25;
 
 SampleOrder sample_order(const RunPlan& plan, const Agent& agent) {
@@ -33,12 +33,11 @@ SampleOrder sample_order(const RunPlan& plan, const Agent& agent) {
 std::string contradiction(const PredictedCurve& curve, const NoiseFloor& floor,
                           const AgentResult& result) {
   if (floor.unstable_in_mean_square()) return floor.note;
-  const Reference& twin = result.reference.value();
-  if (twin.status == Convergence::diverged) return "the twin diverges";
-  const bool ran_to_end = static_cast<double>(twin.boundaries) == result.curve.back().boundaries;
-  const double missed = std::abs(curve.twin_squared_error - twin.error * twin.error);
-  if ((ran_to_end || twin.status == Convergence::converged) &&
-      missed > most_step_error * curve.points.back().mse) {
+  if (result.reference.value().status == Convergence::diverged) return "the twin diverges";
+  const double own = std::sqrt(curve.points.back().plain.twin);
+  const double error = result.curve.back().twin_error;
+  if (std::abs(own - error) > most_step_error * std::abs(result.curve.front().twin_error - error) &&
+      std::abs(own * own - error * error) > most_step_error * result.prediction->mse) {
     return "the prediction takes steps that are too long to follow the twin to its final error";
   }
   return "";
@@ -93,15 +92,16 @@ PredictedCurve predict_run(const RunPlan& plan, const Agent& agent, const Poll& 
 void report_prediction(const PredictedCurve& curve, const NoiseFloor& floor, AgentResult& result) {
   for (std::size_t k = 0; k < curve.points.size(); ++k) {
     Record& record = result.curve[k];
-    record.predicted_mse = curve.points[k].mse;
-    record.predicted_bias = curve.points[k].bias;
-    record.predicted_variance = curve.points[k].variance;
-    record.predicted_weighted_error = curve.points[k].weighted_error;
+    const PredictedPoint& point = curve.points[k];
+    record.predicted_mse = point.plain.total(record.twin_error);
+    record.predicted_bias = point.plain.bias;
+    record.predicted_variance = point.plain.variance;
+    record.predicted_weighted_error = std::sqrt(point.weighted.total(record.twin_weighted_error));
   }
-  result.prediction = {.note = curve.note};
+  const Record& last = result.curve.back();
+  result.prediction = {last.predicted_mse, last.predicted_bias, last.predicted_variance,
+                       last.predicted_weighted_error, curve.note};
   if (curve.points.size() < result.curve.size()) return;
-  const PredictedPoint& last = curve.points.back();
-  result.prediction = {last.mse, last.bias, last.variance, last.weighted_error, curve.note};
   if (auto reason = contradiction(curve, floor, result); !reason.empty()) {
     result.prediction->note = std::move(reason);
   }

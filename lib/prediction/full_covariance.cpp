@@ -9,6 +9,18 @@ namespace {
 /// The operations on each entry of Σ, outside matrix products, in a stretch and in a step.
 constexpr double stretch_entry_cost = 25, step_entry_cost = 4;
 
+/// An exponential step is too long beyond this many time constants of the fastest weight. It then
+/// moves Σ by only one application of B, so modes in which B nearly cancels G would lag.
+constexpr double longest_exponential_step = 1;
+/// The weight of the end of an implicit step. At 1/2 fast modes would ring, and at 1 the slow ones
+/// would be too heavily damped.
+constexpr double implicitness = 0.7;
+constexpr Count fewest_implicit_steps = 2;
+/// Implicit steps hardly move the variances of modes far faster than themselves. So they are
+/// followed by this many exponential steps, which are shorter by this factor.
+constexpr Count smoothing_steps = 2;
+constexpr double smoothing_length = 0.125;
+
 /// The slope B of the mean backup: the inflow, times the features of each state averaged with the
 /// chance that each action is best. It is multiplied out if that makes it cheaper to apply.
 class SoftSlope {
@@ -21,6 +33,9 @@ class SoftSlope {
       second_ = nullptr;
     }
   }
+
+  /// Bᵀ.
+  Matrix dense() const { return second_ ? second_->left_times(first_.dense()) : first_.dense(); }
 
   /// x·Bᵀ.
   Matrix operator()(const Matrix& x) const {
@@ -44,8 +59,8 @@ class FullCovariance final : public WeightCovariance {
         q_covariance_(Matrix::Zero(model.actions(), model.pairs())) {
     // In a table, the mean of δ is 0 at every pair once the weights have settled. The updates are
     // then uncorrelated.
-    const bool tabular = model.projection().features().layout() == Layout::tabular;
-    if (order.along_trajectory && !tabular && !model.thinned()) {
+
+    if (order.along_trajectory && !model.tabular() && !model.thinned()) {
       trajectory_.emplace(model, order.time_limit);
     }
     if (order.replay_capacity) buffered_ = covariance_;
@@ -61,8 +76,8 @@ class FullCovariance final : public WeightCovariance {
       return model_.features().dot(t.pair, with_v.col(t.next).data());
     });
     const SoftSlope slope(model_.features().times(policy), outflow_);
-    const Matrix coupling = slope(covariance_);
-    integrate(stretch, slope, coupling, period_noise(stretch, td, slope, coupling), poll);
+    coupling_ = slope(covariance_);
+    integrate(stretch, slope, period_noise(stretch, td, slope), poll);
     with_q_ = model_.features().left_times(covariance_);
     q_covariance_ = model_.q_covariance(with_q_);
     return td.spread_share;
@@ -120,12 +135,10 @@ class FullCovariance final : public WeightCovariance {
     return independent + (buffered_ + buffered_.transpose()) / 2;
   }
 
-  /// N, with the term KJΣJᵀK by which a whole boundary differs from continuous time. `coupling` is
-  /// ΣBᵀ.
-  Matrix period_noise(const Stretch& stretch, const TdMoments& td, const SoftSlope& slope,
-                      const Matrix& coupling) {
+  /// N, with the term KJΣJᵀK by which a whole boundary differs from continuous time.
+  Matrix period_noise(const Stretch& stretch, const TdMoments& td, const SoftSlope& slope) {
     const Vector residual = model_.features().times(td.mean);
-    const Matrix half = (coupling - covariance_ * model_.gram().asDiagonal()).transpose();
+    const Matrix half = (coupling_ - covariance_ * model_.gram().asDiagonal()).transpose();
     const Matrix spread = slope(half) - half * model_.gram().asDiagonal();
     Matrix noise =
         sample_noise(stretch, td, slope, residual, spread + residual * residual.transpose());
@@ -142,23 +155,73 @@ class FullCovariance final : public WeightCovariance {
     return noise;
   }
 
-  /// Only the lower triangle of `noise` is read.
-  void integrate(const Stretch& stretch, const SoftSlope& slope, Matrix coupling,
-                 const Matrix& noise, const std::function<void()>& poll) {
-    const double length = stretch.boundaries / static_cast<double>(stretch.steps);
+  /// Only the lower triangle of `noise` is read, here and in the steps.
+  void integrate(const Stretch& stretch, const SoftSlope& slope, const Matrix& noise,
+                 const std::function<void()>& poll) {
     const Vector& gain = stretch.response.gain();
+    Count exponential = stretch.steps, implicit = count_implicit_steps(stretch);
+    const double implicit_length =
+        stretch.boundaries / (static_cast<double>(implicit) + smoothing_steps * smoothing_length);
+    std::optional<Matrix> resolvent;
+    if (implicit > 0) resolvent = resolvent_of(slope, gain, implicitness * implicit_length);
+    double length = stretch.boundaries / static_cast<double>(exponential);
+    if (resolvent) {
+      exponential = smoothing_steps;
+      length = smoothing_length * implicit_length;
+    } else {
+      implicit = 0;
+    }
+    for (Count step = 0; step < implicit + exponential; ++step) {
+      if (poll) poll();
+      if (step > 0) coupling_ = slope(covariance_);
+      if (step < implicit) {
+        const Matrix change =
+            product(product(*resolvent, derivative(gain, noise)), resolvent->transpose());
+        covariance_ += implicit_length / 2 * (change + change.transpose());
+      } else {
+        exponential_step(gain, noise, length);
+      }
+    }
+  }
+
+  /// As many as cost what the stretch's exponential steps would, or 0 if those will do. The weights
+  /// of a table have similar rates, so there the lag does little harm and is worth no extra cost.
+  Count count_implicit_steps(const Stretch& stretch) const {
+    const auto steps = static_cast<double>(stretch.steps);
+    const double fastest = stretch.response.gain().cwiseProduct(model_.gram()).maxCoeff();
+    if (stretch.boundaries / steps * fastest <= longest_exponential_step) return 0;
+    const double rank = model_.rank();
+    const auto affordable =
+        static_cast<Count>(steps * step_cost() / (step_cost() + rank * rank * rank / 2));
+    if (model_.tabular() && affordable < fewest_implicit_steps) return 0;
+    return std::max(affordable, fewest_implicit_steps);
+  }
+
+  /// (I − length·KJ)⁻¹, unless that is singular.
+  std::optional<Matrix> resolvent_of(const SoftSlope& slope, const Vector& gain,
+                                     double length) const {
+    Matrix system = (-length * gain).asDiagonal() * slope.dense().transpose();
+    system.diagonal().array() += 1 + length * gain.array() * model_.gram().array();
+    return solve_linear(system, Matrix::Identity(model_.rank(), model_.rank()));
+  }
+
+  /// KJΣ + ΣJᵀK + N.
+  Matrix derivative(const Vector& gain, const Matrix& noise) const {
+    const Matrix half = (coupling_ - covariance_ * model_.gram().asDiagonal()) * gain.asDiagonal();
+    Matrix sum = noise.selfadjointView<Eigen::Lower>();
+    sum += half + half.transpose();
+    return sum;
+  }
+
+  void exponential_step(const Vector& gain, const Matrix& noise, double length) {
     const Vector rate = gain.cwiseProduct(model_.gram());
     const Vector lost = rate.unaryExpr([&](double r) { return -std::expm1(-length * r); });
-    for (Count step = 0; step < stretch.steps; ++step) {
-      if (poll) poll();
-      if (step > 0) coupling = slope(covariance_);
-      for (Index j = 0; j < model_.rank(); ++j) {
-        for (Index i = j; i < model_.rank(); ++i) {
-          const double source = noise(i, j) + gain[j] * coupling(i, j) + gain[i] * coupling(j, i);
-          const double share = lost[i] + lost[j] - lost[i] * lost[j];
-          covariance_(i, j) += share * (source / (rate[i] + rate[j]) - covariance_(i, j));
-          covariance_(j, i) = covariance_(i, j);
-        }
+    for (Index j = 0; j < model_.rank(); ++j) {
+      for (Index i = j; i < model_.rank(); ++i) {
+        const double source = noise(i, j) + gain[j] * coupling_(i, j) + gain[i] * coupling_(j, i);
+        const double share = lost[i] + lost[j] - lost[i] * lost[j];
+        covariance_(i, j) += share * (source / (rate[i] + rate[j]) - covariance_(i, j));
+        covariance_(j, i) = covariance_(i, j);
       }
     }
   }
@@ -169,7 +232,8 @@ class FullCovariance final : public WeightCovariance {
   ColumnMatrix outflow_;  ///< The transpose of the inflow.
   std::optional<TrajectoryNoise> trajectory_;
   Matrix covariance_;
-  Matrix with_q_;  ///< The covariance of the weights with each Q-value.
+  Matrix coupling_;  ///< ΣBᵀ, at the start of each step.
+  Matrix with_q_;    ///< The covariance of the weights with each Q-value.
   Matrix q_covariance_;
   Matrix buffered_;  ///< The noise of filling a replay buffer that reaches the weights.
 };

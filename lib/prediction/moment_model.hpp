@@ -30,6 +30,7 @@ class MomentModel {
   /// The states that it keeps. They have the model's own numbers unless it is thinned.
   Index states() const { return static_cast<Index>(states_.size()); }
   Index pairs() const { return states() * actions(); }
+  bool tabular() const { return projection_.features().layout() == Layout::tabular; }
   bool thinned() const { return thinned_; }
 
   const std::vector<Transition>& transitions() const { return transitions_; }

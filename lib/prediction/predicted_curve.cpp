@@ -27,7 +27,7 @@ constexpr double most_chain_entries = 5e6;
 /// the Gaussian assumption. More than the most gain nothing.
 constexpr double fewest_stretches = 16, most_stretches = 64;
 constexpr double fewest_covariance_steps = 3, most_covariance_steps = 32;
-constexpr double fewest_mean_steps = 3, most_mean_steps = 32;
+constexpr double fewest_mean_steps = 3, most_mean_steps = 64;
 /// A step need not be shorter than this share of the time constant of the fastest weight.
 constexpr double shortest_step = 0.1;
 
@@ -78,7 +78,7 @@ class CurvePredictor {
       if (!advance(begin, end)) return std::move(curve_);
       begin = end;
     }
-    curve_.twin_squared_error = fixed_points_.squared_error(twin_.target);
+
     curve_.note = doubt();
     return std::move(curve_);
   }
@@ -125,6 +125,11 @@ class CurvePredictor {
     return sum / static_cast<double>(end - begin);
   }
 
+  /// The work for a stretch of this length. Half of all work is shared equally, and half by length.
+  double work_for(double boundaries) const {
+    return run_.work * (1 / stretches_ + boundaries / static_cast<double>(run_.records.back())) / 2;
+  }
+
   /// As many steps as `affordable` within the limits, but no more than these boundaries need.
   static Count count_steps(double boundaries, double rate, double affordable, double fewest,
                            double most) {
@@ -146,7 +151,7 @@ class CurvePredictor {
     advance_means(response, begin, middle);
 
     const auto length = static_cast<double>(end - begin);
-    const double affordable = covariance_work * run_.work / stretches_ / covariance_->step_cost();
+    const double affordable = covariance_work * work_for(length) / covariance_->step_cost();
     const Count batch = agent_.common().batch.value();
     const double samples = batch == full_batch ? infinity : static_cast<double>(batch);
     const Vector half_way = mean_.target;
@@ -179,7 +184,9 @@ class CurvePredictor {
                      const Matrix* q_covariance = nullptr) {
     if (begin == end) return;
     const Matrix& spread = q_covariance ? *q_covariance : covariance_->q_covariance();
-    const double affordable = mean_work * run_.work / (4 * stretches_ * model_.backups_cost());
+    // This is half of a stretch, and a step takes two backups.
+    const double affordable =
+        mean_work * work_for(2 * static_cast<double>(end - begin)) / (4 * model_.backups_cost());
     const Count steps =
         std::min(end - begin, count_steps(static_cast<double>(end - begin), fastest_rate(response),
                                           affordable, fewest_mean_steps, most_mean_steps));
@@ -211,18 +218,19 @@ class CurvePredictor {
     return static_cast<double>(run_.records[record] - begin) / static_cast<double>(end - begin);
   }
 
-  /// Adds the records of a step of the mean, by interpolation from where the step began. Until
-  /// `add_variances` completes them, they hold the squared errors of the mean alone.
+  /// Adds the records of a step of the mean, by interpolation from where the step began.
   void record_means(Count begin, Count end, const Vector& first_mean, const Vector& first_twin) {
     while (curve_.points.size() < run_.records.size() &&
            run_.records[curve_.points.size()] <= end) {
       const double share = place_of(curve_.points.size(), begin, end);
       const Vector mean = (1 - share) * first_mean + share * mean_.target;
       const Vector twin = (1 - share) * first_twin + share * twin_.target;
-      const auto errors = fixed_points_.squared_errors(span_of(model_.projection().weights(mean)));
-      curve_.points.push_back({.mse = errors.plain,
-                               .bias = (mean - twin).squaredNorm(),
-                               .weighted_error = errors.weighted});
+      const Projection& projection = model_.projection();
+      const auto of_mean = fixed_points_.squared_errors(span_of(projection.weights(mean)));
+      const auto of_twin = fixed_points_.squared_errors(span_of(projection.weights(twin)));
+      const Vector bias = (mean - twin).cwiseAbs2();
+      curve_.points.push_back({{of_mean.plain, of_twin.plain, bias.sum()},
+                               {of_mean.weighted, of_twin.weighted, bias.dot(model_.gram())}});
     }
   }
 
@@ -233,17 +241,16 @@ class CurvePredictor {
     for (; completed_ < curve_.points.size(); ++completed_) {
       const double share = place_of(completed_, begin, end);
       PredictedPoint& point = curve_.points[completed_];
-      point.variance = std::lerp(before, after, share);
-      point.mse += point.variance;
-      point.weighted_error =
-          std::sqrt(point.weighted_error + std::lerp(weighted_before, weighted_after, share));
+      point.plain.variance = std::lerp(before, after, share);
+      point.weighted.variance = std::lerp(weighted_before, weighted_after, share);
     }
   }
 
   /// Why a finished prediction is not to be trusted, or an empty string.
   std::string doubt() const {
-    const PredictedPoint& last = curve_.points.back();
-    if (spread_share_ > most_spread_share && last.variance > (1 - most_spread_share) * last.mse) {
+    const PredictedSquares& last = curve_.points.back().plain;
+    if (spread_share_ > most_spread_share &&
+        last.variance > (1 - most_spread_share) * last.total()) {
       return "most of the noise comes from the spread of the weights themselves, which are then "
              "far from Gaussian";
     }
@@ -274,6 +281,15 @@ class CurvePredictor {
 };
 
 }  // namespace
+
+double PredictedSquares::total(double twin_error) const {
+  if (std::isnan(twin_error)) return mean + variance;
+  // The angle between the bias and the twin's error is kept.
+  const double lengths = 2 * std::sqrt(twin) * std::sqrt(bias);
+  const double cosine = lengths > 0 ? std::clamp((mean - twin - bias) / lengths, -1.0, 1.0) : 0;
+  const double along = twin_error + cosine * std::sqrt(bias);
+  return along * along + (1 - cosine * cosine) * bias + variance;
+}
 
 std::string prediction_limit(const Projection& projection) {
   if (projection.rank() == 0) return "no weight is ever updated";

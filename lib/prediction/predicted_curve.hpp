@@ -16,25 +16,32 @@
 
 namespace qtarget::detail {
 
-/// The members of Prediction at one point of a run.
-struct PredictedPoint {
-  double mse = unknown;
-  double bias = unknown;
-  double variance = unknown;
-  double weighted_error = unknown;
+/// The parts of a mean squared error, in one norm.
+struct PredictedSquares {
+  double mean = 0;  ///< The squared error of the mean.
+  double twin = 0;  ///< That of the twin, when it is run with the same long steps as the mean.
+  double bias = 0;  ///< The squared distance between the two.
+  double variance = 0;
 
-  void archive(auto& archive) { archive(mse, bias, variance, weighted_error); }
+  /// The whole. The long steps shift the mean and the twin alike, so the twin's part is replaced by
+  /// its true error, unless that is NaN.
+  double total(double twin_error = unknown) const;
+  void archive(auto& archive) { archive(mean, twin, bias, variance); }
+};
+
+struct PredictedPoint {
+  PredictedSquares plain{};
+  PredictedSquares weighted{};  ///< In the norm of G.
+
+  void archive(auto& archive) { archive(plain, weighted); }
 };
 
 struct PredictedCurve {
   /// One for each record, or fewer if the prediction ends early.
   std::vector<PredictedPoint> points{};
   std::string note{};  ///< Why it ends early, or is not to be trusted.
-  /// The final squared error of the twin, if it is run with the same long steps as the mean. Its
-  /// distance from the true twin's shows whether those steps were short enough.
-  double twin_squared_error = unknown;
 
-  void archive(auto& archive) { archive(points, note, twin_squared_error); }
+  void archive(auto& archive) { archive(points, note); }
 };
 
 struct PredictedRun {

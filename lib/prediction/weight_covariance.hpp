@@ -1,9 +1,9 @@
 // Carries the covariance Σ of an agent's weights along a run. Per boundary it follows
 //     dΣ = KJΣ + ΣJᵀK + N,
 // where K holds the agent's gains, J = B − G is the slope of the mean residual, and N is the noise
-// of a period. G and K are diagonal, so a step of any length takes them exactly, and holds B·Σ and
-// N constant. This is the exponential Euler method, and its stationary point is that of the
-// equation.
+// of a period. G and K are diagonal, so the exponential Euler method takes them exactly, and holds
+// B·Σ and N constant over a step. Where its steps would be too long, the full covariance takes
+// implicit ones, by approximate factorisation. Both methods have the equation's stationary point.
 #pragma once
 
 #include <functional>

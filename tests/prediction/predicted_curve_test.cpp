@@ -89,9 +89,9 @@ TEST_CASE("the curve of running means is their closed form, in a small table and
   for (std::size_t k = 0; k < records.size(); ++k) {
     const double left = std::pow(1 - alpha * (2 - alpha) / pairs, records[k]);
     const double mse = pairs * (4 * left + (1 - left) * alpha / (2 - alpha));
-    CHECK(curve.points[k].mse == Approx(mse).epsilon(0.03));
-    CHECK(curve.points[k].weighted_error == Approx(std::sqrt(curve.points[k].mse / pairs)));
-    CHECK(curve.points[k].bias == near(0));
+    CHECK(curve.points[k].plain.total() == Approx(mse).epsilon(0.03));
+    CHECK(curve.points[k].weighted.total() == Approx(curve.points[k].plain.total() / pairs));
+    CHECK(curve.points[k].plain.bias == near(0));
   }
 }
 
@@ -111,7 +111,7 @@ TEST_CASE("with one action, the curve settles on the exact floor") {
           noise_floor(projection, find_fixed_points(projection, 0).points.at(0),
                       read_rule(agent, 0.7).rule.value(), agent.clock(), batch);
       const double tolerance = agent.type() == "dlql" ? 1e-4 : 0.08;
-      CHECK(curve_of(projection, agent, {1'000'000}).points.at(0).mse ==
+      CHECK(curve_of(projection, agent, {1'000'000}).points.at(0).plain.total() ==
             Approx(floor.mse).epsilon(tolerance));
     }
   }
@@ -150,4 +150,31 @@ TEST_CASE("the rank is limited, except for a table") {
   const Projection cells(random_model({.states = 1200, .actions = 1}, random), 0.9,
                          aggregated_features(1200, 1, 2), std::vector<double>(1200, 1.0 / 1200));
   CHECK_THAT(prediction_limit(cells), contains("rank 600"));
+}
+
+TEST_CASE(
+    "a prediction with little work is near one with ample work, though the problem is stiff") {
+  Random random(2);
+  const SharedModel model = random_model({.states = 40, .actions = 1}, random);
+  Matrix phi = random_matrix(40, 12, random);
+  for (Index j = 0; j < 12; ++j) phi.col(j) *= std::pow(0.6, j);
+  phi.col(0).setOnes();
+  const Projection projection(model, 0.97, features_of(phi, 1), std::vector<double>(40, 0.025),
+                              std::vector<double>(12, 100));
+  const FixedPointSet fixed_points(projection, 0, find_fixed_points(projection, 0));
+  const auto variance = [&](double work) {
+    const PredictedCurve curve =
+        predict_curve(projection, fixed_points, {Dlql{.alpha = 0.02}, {.batch = 1}},
+                      {.records = {200'000}, .work = work});
+    return curve.points.at(0).plain.variance;
+  };
+  CHECK(variance(0) == Approx(variance(1e9)).epsilon(0.3));
+}
+
+TEST_CASE("the twin's true error replaces that of the long steps, at the same angle to the bias") {
+  const PredictedSquares opposed{.mean = 1, .twin = 9, .bias = 4, .variance = 0.5};
+  CHECK(opposed.total() == 1.5);
+  CHECK(opposed.total(3) == near(1.5));
+  CHECK(opposed.total(2) == near(0.5));
+  CHECK(PredictedSquares{.mean = 13, .twin = 9, .bias = 4}.total(1) == near(5));
 }
