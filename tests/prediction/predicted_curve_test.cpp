@@ -159,7 +159,7 @@ TEST_CASE(
   Matrix phi = random_matrix(40, 12, random);
   for (Index j = 0; j < 12; ++j) phi.col(j) *= std::pow(0.6, j);
   phi.col(0).setOnes();
-  const Projection projection(model, 0.97, features_of(phi, 1), std::vector<double>(40, 0.025),
+  const Projection projection(model, 0.9, features_of(phi, 1), std::vector<double>(40, 0.025),
                               std::vector<double>(12, 100));
   const FixedPointSet fixed_points(projection, 0, find_fixed_points(projection, 0));
   const auto variance = [&](double work) {
