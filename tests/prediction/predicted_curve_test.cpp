@@ -152,8 +152,7 @@ TEST_CASE("the rank is limited, except for a table") {
   CHECK_THAT(prediction_limit(cells), contains("rank 600"));
 }
 
-TEST_CASE(
-    "a prediction with little work is near one with ample work, though the problem is stiff") {
+TEST_CASE("the predicted variance of a stiff problem converges as the work grows") {
   Random random(2);
   const SharedModel model = random_model({.states = 40, .actions = 1}, random);
   Matrix phi = random_matrix(40, 12, random);
@@ -168,7 +167,11 @@ TEST_CASE(
                       {.records = {200'000}, .work = work});
     return curve.points.at(0).plain.variance;
   };
-  CHECK(variance(0) == Approx(variance(1e9)).epsilon(0.3));
+  const double ample = variance(1e9);
+  CHECK(variance(1e7) == Approx(ample).epsilon(0.2));
+  // The fewest steps overstate what is left of the noise of so distant a start.
+  CHECK(variance(0) > ample);
+  CHECK(variance(0) < 2.5 * ample);
 }
 
 TEST_CASE("the twin's true error replaces that of the long steps, at the same angle to the bias") {

@@ -111,7 +111,9 @@ def measure(binary: Path, config: Config) -> list[Case]:
             config["sampling"]["type"],
             config["features"]["type"] == "tabular",
             ratio_of(sampled["predicted_final_mse"], sampled["mse"]),
-            ratio_of(sampled["predicted_weighted_error"], (sampled["weighted_error"] or {}).get("value")),
+            ratio_of(
+                sampled["predicted_weighted_error"], (sampled["weighted_error"] or {}).get("value")
+            ),
             sampled["final_prediction_note"] or "",
         )
         for sampled in (agent["sampled"] for agent in json.loads(done.stdout)["agents"])
@@ -138,12 +140,16 @@ def print_table(cases: list[Case]) -> None:
     print("| --- | --- | --- | --- | --- | --- |")
     print_row("all without a note", plain(lambda case: True))
     for sampling in SAMPLING:
-        print_row(f"`{sampling}`", [c.ratio for c in cases if not c.note and c.sampling == sampling])
+        print_row(
+            f"`{sampling}`", [c.ratio for c in cases if not c.note and c.sampling == sampling]
+        )
     print_row("tables", plain(lambda case: case.tabular))
     print_row("other features", plain(lambda case: not case.tabular))
     print_row("with a note", [case.ratio for case in cases if case.note])
     print_row("`weighted_error`, without a note", [c.weighted_ratio for c in cases if not c.note])
-    print(f"\n{sum(math.isnan(case.ratio) for case in cases)} of {len(cases)} agents have no ratio.")
+    print(
+        f"\n{sum(math.isnan(case.ratio) for case in cases)} of {len(cases)} agents have no ratio."
+    )
 
 
 def main() -> None:
