@@ -19,6 +19,8 @@
 
 namespace qtarget::detail {
 
+class SharedModes;
+
 enum class Command { train, solve, compare, certify };
 std::string_view name_of(Command command);
 
@@ -38,7 +40,8 @@ struct ScoringStrides {
 /// so every thread may read it.
 struct RunPlan {
   /// Throws InputError, with a config's key, for all that can be refused before the work begins.
-  RunPlan(Command asked, const Experiment& given, const Poll& poll);
+  RunPlan(Command asked, const Experiment& given, const Poll& poll,
+          const Gram::Factoriser& factor = {});
   RunPlan(const RunPlan&) = delete;
 
   /// Does the costly part of planning: it finds the fixed points and Q*, and builds the tables for
@@ -72,6 +75,8 @@ struct RunPlan {
 
   /// θ* first, and then one set for each other ridge that an agent has. Empty where none is sought.
   std::deque<FixedPointSet> fixed_point_sets{};
+  /// What the agents' certificates have in common. Null where there are no twins.
+  std::shared_ptr<const SharedModes> shared_modes{};
   std::optional<PolicyEvaluator> evaluator{};
   std::unique_ptr<Sampler> sampler{};
   std::optional<WholeModel> whole_model{};

@@ -1,8 +1,7 @@
-#include "jobs/model_jobs.hpp"
+#include "jobs/twin_job.hpp"
 
 #include <cmath>
 
-#include "check/agent_form.hpp"
 #include "reference/twin_run.hpp"
 
 namespace qtarget::detail {
@@ -10,6 +9,12 @@ namespace {
 
 /// About how many multiplications a twin does between two polls: a hundredth of a second.
 constexpr double twin_work_per_poll = 1e7;
+
+TwinAccuracy twin_accuracy(const RunPlan& plan) {
+  TwinAccuracy accuracy;
+  accuracy.tolerance = plan.experiment.run.twin_tolerance.value_or(accuracy.tolerance);
+  return accuracy;
+}
 
 /// Runs an agent's twin from record to record. Its progress can be saved at any poll.
 class TwinJob final : public Job {
@@ -20,7 +25,7 @@ class TwinJob final : public Job {
         projection_(*plan.problem.projection),
         fixed_points_(*plan.fixed_points_of(agent)),
         length_(plan.twin_length(agent)),
-        twin_(projection_, agent, length_, plan.problem.value_scale) {}
+        twin_(projection_, agent, length_, plan.problem.value_scale, twin_accuracy(plan)) {}
 
   std::string run(const Poll& poll) override {
     const Timeline& timeline = plan_.timeline;
@@ -45,16 +50,18 @@ class TwinJob final : public Job {
  private:
   /// The distance from `z` to the nearest fixed point. The last answer is cached, because a twin
   /// that has converged no longer moves, and the distance to a continuum of fixed points is costly.
-  double error_at(const Vector& z) {
+  FixedPointSet::SquaredErrors errors_at(const Vector& z) {
     if (!last_error_ || last_error_->first != z)
-      last_error_.emplace(z, fixed_points_.twin_error(z));
+      last_error_.emplace(z, fixed_points_.twin_squared_errors(z));
     return last_error_->second;
   }
 
   void take_record(bool scores_policy) {
     const Vector z = twin_.reported();
     const Vector theta = projection_.weights(z);
-    Record point{.twin_error = error_at(z), .twin_norm = theta.norm()};
+    Record point{.twin_error = std::sqrt(errors_at(z).plain),
+                 .twin_norm = theta.norm(),
+                 .twin_weighted_error = std::sqrt(errors_at(z).weighted)};
     if (scores_policy)
       point.twin_policy_value = plan_.evaluator->performance(span_of(theta), 0).value;
     outcome_.curve.push_back(point);
@@ -68,7 +75,9 @@ class TwinJob final : public Job {
     reference = {.status = twin_.status(fixed_points_.found()),
                  .boundaries = twin_.boundaries(),
                  .theta = to_std(projection_.weights(z)),
-                 .error = error_at(z)};
+                 .error = std::sqrt(errors_at(z).plain)};
+    reference.weighted_error = std::sqrt(errors_at(z).weighted);
+    reference.method = twin_.extrapolated() ? "extrapolated" : "literal";
     if (twin_.diverged()) return;
     reference.residual = residual_in_q(projection_, z, fixed_points_.ridge());
     reference.policy_value = std::ssize(outcome_.curve) == plan_.timeline.records()
@@ -83,25 +92,9 @@ class TwinJob final : public Job {
   Count length_;
   TwinRun twin_;
   TwinOutcome outcome_;
-  std::optional<std::pair<Vector, double>> last_error_;  ///< The last position, and its error.
+  /// The last position, and its errors.
+  std::optional<std::pair<Vector, FixedPointSet::SquaredErrors>> last_error_;
 };
-
-/// A job that is one call of a function. It saves no progress, and starts again if it is
-/// interrupted.
-class FunctionJob final : public Job {
- public:
-  explicit FunctionJob(std::function<std::string(const Poll&)> work) : work_(std::move(work)) {}
-
-  std::string run(const Poll& poll) override { return work_(poll); }
-
- private:
-  std::function<std::string(const Poll&)> work_;
-};
-
-void archive_certificate(Archive& archive, Certificate& c) {
-  archive(c.lower, c.upper, c.verdict, c.method, c.note, c.local_rate, c.bound_factor, c.bound_rate,
-          c.witness);
-}
 
 }  // namespace
 
@@ -110,28 +103,15 @@ void archive_fields(Archive& archive, Record& r) {
           r.mse_high, r.twin_error, r.bound, r.bias, r.cross, r.variance, r.norm_mean, r.norm_std,
           r.twin_norm, r.q_error, r.policy_value, r.policy_value_std, r.twin_policy_value,
           r.policy_return, r.episode_return);
+  archive.since<2>(r.weighted_error, r.weighted_error_low, r.weighted_error_high,
+                   r.twin_weighted_error, r.predicted_mse, r.predicted_bias, r.predicted_variance,
+                   r.predicted_weighted_error);
 }
 
 void TwinOutcome::archive(Archive& archive) {
   Reference& r = reference;
   archive(r.status, r.boundaries, r.theta, r.error, r.residual, r.policy_value, curve, path);
-}
-
-void AgentAnalysis::archive(Archive& archive) {
-  bool pathwise = certificates.pathwise.has_value();
-  archive(pathwise, floor.mse, floor.note, floor.warnings);
-  archive_certificate(archive, certificates.certificate);
-  if (pathwise && archive.restoring()) certificates.pathwise.emplace();
-  if (pathwise) archive_certificate(archive, *certificates.pathwise);
-}
-
-void AdviceResult::archive(Archive& archive) {
-  std::uint64_t count = advice.grid.size();
-  archive(count, advice.findings);
-  advice.grid.resize(count);
-  for (Advice::Setting& s : advice.grid) {
-    archive(s.alpha, s.lambda, s.lower, s.upper, s.local_rate, s.verdict);
-  }
+  archive.since<2>(r.weighted_error, r.method);
 }
 
 std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent) {
@@ -140,48 +120,9 @@ std::unique_ptr<Job> twin_job(const RunPlan& plan, const Agent& agent) {
 
 double twin_cost(const RunPlan& plan, const Agent& agent) {
   const Problem& problem = plan.problem;
-  return TwinRun(*problem.projection, agent, plan.twin_length(agent), problem.value_scale)
+  return TwinRun(*problem.projection, agent, plan.twin_length(agent), problem.value_scale,
+                 twin_accuracy(plan))
       .expected_cost();
-}
-
-NoiseFloor predict_floor(const RunPlan& plan, const Agent& agent, const Poll& poll) {
-  const Projection& projection = *plan.problem.projection;
-  const FixedPointSet* fixed_points = plan.fixed_points_of(agent);
-  const AgentOptions& common = agent.common();
-  const AgentForm form =
-      check_agent_form(agent, projection.gamma(), span_of(projection.gram().eigenvalues()));
-  if (!form.fault.empty()) return {.note = "its twin does not describe it: " + form.fault};
-  if (!form.rule) return {.note = "this agent inverts a sampled G"};
-  if (fixed_points == nullptr || fixed_points->ridge() != 0) {
-    return {.note = "the floor is solved for rules that settle at θ* itself"};
-  }
-  if (!plan.problem.independent && common.batch != full_batch) {
-    return {.note = "the samples are not independent"};
-  }
-  if (common.decay || common.tail > 0) {
-    return {.note = "decaying steps and tail averages have no floor"};
-  }
-  if (fixed_points->only().empty()) return {.note = "there is no single fixed point to settle at"};
-  return noise_floor(projection, *fixed_points->first(), *form.rule, agent.clock(),
-                     common.batch.value(), poll);
-}
-
-std::unique_ptr<Job> analysis_job(const RunPlan& plan, const Agent& agent,
-                                  std::optional<double> seconds) {
-  return std::make_unique<FunctionJob>([&plan, &agent, seconds](const Poll& poll) {
-    AgentAnalysis analysis{certify_agent(*plan.problem.projection, agent,
-                                         plan.fixed_points_of(agent)->first(), {seconds, poll})};
-    if (plan.trains()) analysis.floor = predict_floor(plan, agent, poll);
-    return archived(analysis);
-  });
-}
-
-std::unique_ptr<Job> advice_job(const RunPlan& plan, std::optional<double> seconds) {
-  return std::make_unique<FunctionJob>([&plan, seconds](const Poll& poll) {
-    AdviceResult advice{advise(*plan.problem.projection, plan.experiment.agents,
-                               plan.fixed_point_sets.front().first(), {seconds, poll})};
-    return archived(advice);
-  });
 }
 
 }  // namespace qtarget::detail
