@@ -77,16 +77,17 @@ void TwinResponse::append(std::vector<Gains>& gains, double m, const std::vector
                           double n) const {
   using Row = Eigen::RowVector4d;
   for (std::size_t group = 0; group < gains.size(); ++group) {
-    // These are copies, because `later` may be `gains` itself.
-    const Gains first = gains[group], second = later[group];
+    const Gains &first = gains[group], &second = later[group];
+    Gains both = first;  // A copy, because `later` may be `gains` itself.
     // The inputs of the later part, in terms of the inputs of the first.
     const Row residual = Row(1, 0, m, m * (m - 1) / 2) - eigenvalues_[group] * first.row(0);
     const Row displacement = Row(0, 1, 0, 0) + first.row(1);
     for (int row = 0; row < 3; ++row) {
-      gains[group].row(row) += second(row, 0) * residual + second(row, 1) * displacement +
-                               Row(0, 0, second(row, 2), m * second(row, 2) + second(row, 3));
+      both.row(row) += second(row, 0) * residual + second(row, 1) * displacement +
+                       Row(0, 0, second(row, 2), m * second(row, 2) + second(row, 3));
     }
-    gains[group].row(2) += n * first.row(0);
+    both.row(2) += n * first.row(0);
+    gains[group] = both;
   }
 }
 
