@@ -91,7 +91,8 @@ class DiagonalCovariance final : public WeightCovariance {
       double noise = (td.square[pair] - squared_residual) / stretch.batch;
       if (order_.replay_capacity) {
         const double age = stretch.replay_age(*order_.replay_capacity);
-        noise *= 1 + 1 / (1 + age * response.update_gain()[i] * gram * f.open);
+        noise *= draw_share(*order_.replay_capacity) +
+                 1 / (1 + age * response.update_gain()[i] * gram * f.open);
       }
       const double moved = gram * gram * f.open * f.open * (own_[i] + inherited_[i]) +
                            (stretch.fixed_boundaries ? squared_residual : 0);

@@ -132,7 +132,8 @@ class FullCovariance final : public WeightCovariance {
     const double coupled = age * age / (age + stretch.period - 1);
     buffered_ = (walked + slope(buffered_) * (coupled * step).asDiagonal()) *
                 (1 + age * rate.array()).inverse().matrix().asDiagonal();
-    return independent + (buffered_ + buffered_.transpose()) / 2;
+    return draw_share(*order_.replay_capacity) * independent +
+           (buffered_ + buffered_.transpose()) / 2;
   }
 
   /// N, with the term KJΣJᵀK by which a whole boundary differs from continuous time.

@@ -254,6 +254,9 @@ class CurvePredictor {
       return "most of the noise comes from the spread of the weights themselves, which are then "
              "far from Gaussian";
     }
+    if (model_.projection().gamma() == 1 && last.bias > last.variance) {
+      return "with γ = 1 the bias of the max adds up without a discount, and so does its error";
+    }
     if (fixed_points_.found().status == FixedPointStatus::several) {
       return "there are several fixed points, and seeds may settle at different ones";
     }

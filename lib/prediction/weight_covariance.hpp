@@ -22,6 +22,9 @@ struct SampleOrder {
   std::optional<Count> replay_capacity{};
 };
 
+/// The variance of a draw from a replay buffer about the buffer's mean, as a share of a sample's.
+inline double draw_share(Count capacity) { return 1 - 1 / static_cast<double>(capacity); }
+
 /// A stretch of a run, over which the noise and the slope are held constant.
 struct Stretch {
   const PeriodResponse& response;
