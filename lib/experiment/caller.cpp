@@ -1,5 +1,7 @@
 #include "experiment/caller.hpp"
 
+#include <algorithm>
+
 #include "qtarget/error.hpp"
 
 namespace qtarget::detail {
@@ -16,8 +18,10 @@ void Caller::poll(const JobQueue& queue) {
     working_.emplace();
     done_at_start_ = queue.done();
   }
-  if (!since_polled_.lap(poll_seconds)) return;
-  const double done = queue.done(), seconds = working_->seconds();
+  // Polls come more often at first, so that a short run can be followed and cancelled too.
+  const double seconds = working_->seconds();
+  if (!since_polled_.lap(std::min(poll_seconds, seconds / 4))) return;
+  const double done = queue.done();
   const bool has_pace = seconds > seconds_before_estimate && done > done_at_start_;
   progress_ = {done, has_pace ? seconds * (1 - done) / (done - done_at_start_) : unknown};
   poll();

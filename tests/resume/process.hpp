@@ -36,12 +36,14 @@ class Process {
                                "\nexport QTARGET_SAVE_SECONDS=0.01\nexec </dev/null >/dev/null 2>" +
                                shell_quoted(streams_.write("errors", "")) + "\n" + setting +
                                "\nexec " + line;
+    // The child must not inherit Catch's handler, since a signal may reach it at once.
+    const auto handler = std::signal(SIGINT, SIG_DFL);
     id_ = fork();
     if (id_ == 0) {
-      std::signal(SIGINT, SIG_DFL);
       execl("/bin/sh", "sh", "-c", script.c_str(), nullptr);
       _exit(127);
     }
+    std::signal(SIGINT, handler);
     REQUIRE(id_ > 0);
   }
   ~Process() { stop(SIGTERM); }
