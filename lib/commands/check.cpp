@@ -69,7 +69,7 @@ void add_assumptions(const Experiment& experiment, std::vector<Finding>& finding
   for (std::size_t k = 0; k < agents.size(); ++k) {
     findings.push_back(check_steps(agents[k], problem.scales, warnings[k]));
   }
-  for (const std::string& warning : problem.doubts) {
+  for (const std::string& warning : problem.input_warnings) {
     findings.push_back({"input", Status::warning, warning});
   }
 }

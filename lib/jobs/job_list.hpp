@@ -1,3 +1,4 @@
+// Numbers the jobs of a run, estimates their costs, and opens each one by its number.
 #pragma once
 
 #include <optional>
@@ -9,7 +10,7 @@
 
 namespace qtarget::detail {
 
-/// A study's jobs. Those on the model come first, and then each seed's cohorts.
+/// A run's jobs. Those on the model come first, and then each seed's cohorts.
 class JobList final : public JobSet {
  public:
   struct ModelJob {
@@ -18,7 +19,7 @@ class JobList final : public JobSet {
     double cost;
   };
 
-  /// `seconds` is the time that `certify` has on `threads` threads. The study must be prepared, and
+  /// `seconds` is the time that `certify` has on `threads` threads. The plan must be prepared, and
   /// outlive this object.
   JobList(const RunPlan& plan, Count threads, double seconds, Count ranks = 1);
 
@@ -32,7 +33,7 @@ class JobList final : public JobSet {
 
   const ModelJob& model_job(Count job) const { return model_jobs_[job]; }
   std::size_t cohort_of(Count job) const;
-  /// What the jobs' numbers mean. Saved work fits only an agenda with the same plan.
+  /// What the jobs' numbers mean. Saved work fits only a list with the same numbering.
   std::vector<Count> numbering() const;
 
   std::vector<std::string> warnings;

@@ -17,7 +17,7 @@ using Few = boost::container::static_vector<T, most_interleaved>;
 
 /// One agent's place in the job.
 struct AgentSlot {
-  const FixedPointSet* goal;
+  const FixedPointSet* fixed_points;
   std::size_t group;
   std::size_t lane;
   Count weighted_stride;
@@ -28,14 +28,15 @@ struct AgentSlot {
 Count weighted_error_stride(const RunPlan& plan, const Agent& agent) {
   // A record may always take this many multiplications, which is some tens of microseconds.
   constexpr double free_work = 1e5;
-  const FixedPointSet* goal = plan.fixed_points_of(agent);
-  if (goal == nullptr) return 1;
+  const FixedPointSet* fixed_points = plan.fixed_points_of(agent);
+  if (fixed_points == nullptr) return 1;
   const FeatureTable& features = plan.problem.projection->features();
   const auto records = static_cast<double>(plan.timeline.records());
   // An update takes several products with a row of Φ, and one product for each sample is allowed.
   const double row = static_cast<double>(features.entries()) / std::max<Index>(1, features.rows());
   const double allowed = free_work + row * plan.timeline.samples(agent) / records;
-  return static_cast<Count>(std::clamp(std::ceil(goal->weighting_cost() / allowed), 1.0, records));
+  return static_cast<Count>(
+      std::clamp(std::ceil(fixed_points->weighting_cost() / allowed), 1.0, records));
 }
 
 class SeedJob final : public Job {
@@ -198,7 +199,7 @@ class SeedJob final : public Job {
                         .boundaries = static_cast<double>(lanes.counter().boundaries),
                         .norm = view_of(theta_).norm(),
                         .episode_return = episode_return};
-      if (slots_[k].goal) measure_errors(slots_[k], point);
+      if (slots_[k].fixed_points) measure_errors(slots_[k], point);
       if (plan_.evaluator) evaluator(point);
       SeedRun& run = runs_[k];
       run.records.push_back(point);
@@ -211,11 +212,11 @@ class SeedJob final : public Job {
 
   void measure_errors(const AgentSlot& slot, Measurement& point) const {
     if (record_ == 0 || timeline_.among(slot.weighted_stride, record_)) {
-      const FixedPointSet::SquaredErrors errors = slot.goal->squared_errors(theta_);
+      const FixedPointSet::SquaredErrors errors = slot.fixed_points->squared_errors(theta_);
       point.squared_error = errors.plain;
       point.squared_weighted_error = errors.weighted;
     } else {
-      point.squared_error = slot.goal->squared_error(theta_);
+      point.squared_error = slot.fixed_points->squared_error(theta_);
     }
   }
 

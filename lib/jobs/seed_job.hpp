@@ -1,3 +1,4 @@
+// The job that trains a cohort of agents on one seed, and measures their weights at each record.
 #pragma once
 
 #include <memory>

@@ -160,9 +160,9 @@ Problem::Problem(const Experiment& experiment, const std::function<void()>& poll
                     : std::make_shared<SamplingPlan>(run.sampling, world(), poll);
   const Population& sampled = population();
   if (gamma == 1 && !model && sampled.model) require_termination(*sampled.model);
-  doubts = environment->warnings();
-  doubts.insert(doubts.end(), plan_->warnings.begin(), plan_->warnings.end());
-  warnings = doubts;
+  input_warnings = environment->warnings();
+  input_warnings.insert(input_warnings.end(), plan_->warnings.begin(), plan_->warnings.end());
+  warnings = input_warnings;
   no_twins = plan_->no_twins;
 
   measure_scales();

@@ -51,7 +51,7 @@ class Problem {
   bool independent = false;  ///< Whether samples are i.i.d. draws from the projection.
   std::vector<std::string> warnings;
   /// Those warnings that are about the input tables and the sampling. `check` lists them.
-  std::vector<std::string> doubts;
+  std::vector<std::string> input_warnings;
 
   /// Names the agents and fills in their defaults. Returns the warnings of each agent.
   std::vector<std::vector<std::string>> resolve(std::vector<Agent>& agents) const;

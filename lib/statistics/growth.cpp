@@ -8,10 +8,6 @@
 namespace qtarget::detail {
 namespace {
 
-/// A computed spectral radius must pass 1 by this much to be taken for more than 1. The error of a
-/// double eigenvalue is about the square root of the machine epsilon.
-constexpr double radius_margin = 1e-7;
-
 /// An error that has grown by this factor is taken to be more than a transient or noise.
 constexpr double clear_growth = 10;
 
@@ -52,7 +48,7 @@ bool twin_error_grows(const AgentResult& agent) {
 }
 
 bool locally_unstable(const AgentResult& agent) {
-  return agent.certificate && agent.certificate->local_rate > 1 + radius_margin;
+  return agent.certificate && agent.certificate->local_verdict == Verdict::unstable;
 }
 
 bool ends_further_away(const AgentResult& agent, double Record::*error) {

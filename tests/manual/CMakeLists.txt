@@ -5,7 +5,7 @@ foreach(example first own_loop)
   target_compile_options(example_${example} PRIVATE -O0)
   add_test(NAME example_${example} COMMAND example_${example})
 endforeach()
-set_tests_properties(example_first PROPERTIES PASS_REGULAR_EXPRESSION "geometric +stable +converged")
+set_tests_properties(example_first PROPERTIES PASS_REGULAR_EXPRESSION "geometric +stable from every start +[0-9,]+ +converged")
 set_tests_properties(example_own_loop PROPERTIES PASS_REGULAR_EXPRESSION "right\\) = 0\\.[78]")
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
