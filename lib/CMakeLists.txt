@@ -9,8 +9,9 @@ qtarget_layer(core
   PUBLIC agent.hpp certificate.hpp environment.hpp error.hpp feature_map.hpp model.hpp numbers.hpp
          parameters.hpp random.hpp result.hpp state.hpp table.hpp twin.hpp
          detail/aligned.hpp detail/any_options.hpp detail/archive.hpp detail/block.hpp
-         detail/feature_table.hpp detail/instruction_set.hpp detail/rounding.hpp
-         detail/sampled_rule.hpp detail/schedule.hpp detail/twin_formulas.hpp)
+         detail/feature_table.hpp detail/instruction_set.hpp detail/pack.hpp detail/rounding.hpp
+         detail/sampled_rule.hpp detail/schedule.hpp detail/state_rows.hpp
+         detail/twin_formulas.hpp detail/weight_order.hpp)
 
 qtarget_layer(linalg USES core)
 qtarget_layer(io USES core)
@@ -22,9 +23,8 @@ qtarget_layer(sampling USES io mdp PUBLIC sampling.hpp)
 qtarget_layer(check USES core RUNS_ONCE PUBLIC check.hpp)
 
 qtarget_layer(training USES sampling
-  PUBLIC define_agent.hpp learner.hpp detail/kernel.hpp detail/lane_state.hpp detail/pack.hpp
-         detail/rows.hpp detail/state_rows.hpp detail/stores.hpp
-         detail/update_counter.hpp detail/weight_order.hpp)
+  PUBLIC define_agent.hpp learner.hpp detail/kernel.hpp detail/lane_state.hpp detail/rows.hpp
+         detail/stores.hpp detail/update_counter.hpp)
 
 qtarget_layer(reference USES mdp)
 

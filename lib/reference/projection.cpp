@@ -7,6 +7,7 @@
 
 #include "mdp/prefetch.hpp"
 #include "qtarget/random.hpp"
+#include "reference/state_sweeps.hpp"
 #include "reference/value_size.hpp"
 
 namespace qtarget::detail {
@@ -134,34 +135,10 @@ void find_greedy(const FeatureTable& features, std::span<const double> theta, Gr
   const auto multiply = [&](Index pair) { return features.dot(pair, theta); };
   if (features.layout() == Layout::tabular) {
     choose_first_best(states, actions, look_up, best);
+  } else if (is_dense_by_state(features)) {
+    greedy_by_state(features, theta, best.policy, best.values);
   } else {
     choose_first_best(states, actions, multiply, best);
-  }
-}
-
-/// The same where `is_dense_by_state`. Matrix–vector products on a few states at a time are several
-/// times as fast as one dot product for each pair.
-void find_greedy_by_state(const FeatureTable& features, const Vector& theta, Greedy& best) {
-  constexpr Index chunk = 64;  // Their features stay in the cache from one action to the next.
-  const Index actions = features.actions(), width = features.width();
-  const Index states = features.rows() / actions - 1;
-  best.policy.resize(states);
-  best.values.resize(states + 1);
-  const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> psi(
-      features.values(), width, states, static_cast<Eigen::Index>(features.stride()));
-  Eigen::Matrix<double, chunk, 1> q;
-  for (Index first = 0; first < states; first += chunk) {
-    const Index count = std::min(chunk, states - first);
-    for (Index action = 0; action < actions; ++action) {
-      q.head(count).noalias() = psi.middleCols(first, count).transpose() *
-                                theta.segment(Eigen::Index{action} * width, width);
-      for (Index k = 0; k < count; ++k) {
-        const double value = action == 0 ? q[k] : best.values[first + k];
-        const Index choice = action == 0 ? 0 : best.policy[first + k];
-        best.policy[first + k] = choice + (action - choice) * static_cast<Index>(q[k] > value);
-        best.values[first + k] = std::max(value, q[k]);
-      }
-    }
   }
 }
 
@@ -202,6 +179,9 @@ Projection::Projection(std::shared_ptr<const Model> model, double gamma,
   if (!theta0.empty()) {
     start_ = gram_.coordinates(theta0);
     if (rank() < gram_.size()) held_ = view_of(theta0) - gram_.expand(start_);
+  }
+  for (Index pair = 0; pair < model_->pairs(); ++pair) {
+    if (distribution_[pair] > 0) sampled_.push_back(pair);
   }
   std::vector<bool> is_reached(model_->states());
   for_each_bootstrap(*this, [&](Index, Index next, double) { is_reached[next] = true; });
@@ -261,11 +241,7 @@ void Projection::backup(const Vector& z, Pass& pass, Vector& b) const {
   } else {
     pass.theta = held_;
     gram_.add_expanded(z, pass.theta, pass.scratch);
-    if (is_dense_by_state(*features_)) {
-      find_greedy_by_state(*features_, pass.theta, pass.greedy);
-    } else {
-      find_greedy(*features_, span_of(pass.theta), pass.greedy);
-    }
+    find_greedy(*features_, span_of(pass.theta), pass.greedy);
   }
   back_up_values(1, pass, b);
 }
@@ -291,13 +267,18 @@ void Projection::back_up_values(double reward_share, Pass& pass, Vector& b) cons
     return;
   }
   pass.sum.setZero(phi.size());
-  for (Index pair = 0; pair < model.pairs(); ++pair) {
-    if (distribution_[pair] == 0) continue;
-    const double weight = weighted_target(pair);
-    if (const auto [offset, values] = phi.segment(pair); !values.empty()) {
-      pass.sum.segment(offset, phi.width()) += weight * view_of(values);
-    } else {
-      phi.for_each(pair, [&](Index feature, double value) { pass.sum[feature] += weight * value; });
+  if (is_dense_by_state(phi)) {
+    pass.targets.resize(sampled_.size());
+    std::transform(sampled_.begin(), sampled_.end(), pass.targets.begin(), weighted_target);
+    sum_rows_by_state(phi, sampled_, pass.targets, std::span(pass.sum.data(), phi.size()));
+  } else {
+    for (const Index pair : sampled_) {
+      const double weight = weighted_target(pair);
+      if (const auto [offset, values] = phi.segment(pair); !values.empty()) {
+        pass.sum.segment(offset, phi.width()) += weight * view_of(values);
+      } else {
+        phi.for_each(pair, [&](Index j, double value) { pass.sum[j] += weight * value; });
+      }
     }
   }
   gram_.project(span_of(pass.sum), b, pass.scratch);

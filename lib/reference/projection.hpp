@@ -56,6 +56,7 @@ class Projection {
     Vector theta, sum, scratch;
     /// The greedy policy and values at the z of the last backup.
     Greedy greedy;
+    std::vector<double> targets;  ///< d·E[r + γV(s′)] for each sampled pair.
   };
   void backup(const Vector& z, Pass& pass, Vector& b) const;
   /// b = UᵀB_πUz: the backup under a policy, without the rewards and the held weights.
@@ -113,6 +114,7 @@ class Projection {
   Gram gram_;
   Vector start_;
   Vector held_;
+  std::vector<Index> sampled_;  ///< The pairs with d > 0.
   std::vector<Index> reached_;
   bool reads_held_ = false;
   double least_value_ = 0;
