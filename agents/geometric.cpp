@@ -1,6 +1,6 @@
 #include "qtarget/agents/geometric.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "temporal_difference.hpp"
 

@@ -1,6 +1,6 @@
 #include "qtarget/agents/greedy_gq.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "qtarget/define_agent.hpp"
 

@@ -1,6 +1,6 @@
 #include "qtarget/agents/two_line.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

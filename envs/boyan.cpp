@@ -1,6 +1,6 @@
 #include "qtarget/envs/boyan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/limits.hpp"
 #include "qtarget/error.hpp"

@@ -1,6 +1,6 @@
 #include "qtarget/envs/garnet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

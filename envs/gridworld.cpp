@@ -1,6 +1,6 @@
 #include "qtarget/envs/gridworld.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -3,7 +3,7 @@
 // This file reads the first map off the twin, derives the second from the rule, and compares them.
 #include "check/agent_form.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "check/simulator_monitor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // The command `check`. After the environment's own tests, it tests the paper's assumptions: that G
 // has full rank, that every pair is sampled, and that each step size is within its limit. It also
 // tests that each agent's twin describes it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 // it gives their distance from Q^π alone.
 #include "qtarget/evaluate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/error_location.hpp"
 #include "io/problem_tables.hpp"

@@ -1,7 +1,7 @@
 // The `export` command, which writes a problem as CSV tables with a config that reads them.
 #include "qtarget/export.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/error_location.hpp"
 #include "config/resolved.hpp"

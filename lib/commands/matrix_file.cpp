@@ -1,6 +1,6 @@
 #include "commands/matrix_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/error_location.hpp"
 #include "config/read.hpp"

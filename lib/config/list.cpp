@@ -1,5 +1,5 @@
 // Formats the text that `qtarget list` prints: every type, with its keys, ranges and defaults.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/description.hpp"
 #include "core/parameters.hpp"

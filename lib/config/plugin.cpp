@@ -2,7 +2,7 @@
 #include "qtarget/plugin.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "qtarget/error.hpp"
 

@@ -1,7 +1,7 @@
 // Adds types to a Registry, and refuses those that a config could not name or set.
 #include "qtarget/registry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -126,6 +126,10 @@ std::string config_schema(const Registry& registry) {
       {"type", "object"},
       {"propertyNames",
        {{"pattern", R"(^(gamma|(environment|features|agents\.[0-9]+)\.[^.]+)$)"}}}};
+  keys["matrices"] = list_of(list_of(list_of(number("number", {}))));
+  keys["matrices"]["description"] =
+      "square matrices for `certify --matrices`, each a list of rows, in a file of their own";
+  schema["dependencies"]["matrices"]["maxProperties"] = 1;
   keys["environment"] = choice_schema(all.environments, Sweeps::lists);
   keys["features"] = choice_schema(all.features, Sweeps::lists);
   keys["sampling"] = choice_schema(all.sampling, Sweeps::none, Iid::type);

@@ -1,7 +1,7 @@
 // The options that all agents share, the limits on a step size, and access to a parameter by name.
 #include "qtarget/agent.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "core/binary_format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/crc32.hpp"
 

@@ -2,7 +2,7 @@
 // distributions.
 #include "qtarget/environment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 // Builds a FeatureTable, and chooses its layout from the entries that a feature map gives.
 #include "qtarget/detail/feature_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Core>
 #include <algorithm>

@@ -1,7 +1,7 @@
 // Reads the memory limits of a Linux process, and allocates aligned memory.
 #include "core/limits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>

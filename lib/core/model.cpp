@@ -2,7 +2,7 @@
 // unavailable actions and its terminal states.
 #include "qtarget/model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

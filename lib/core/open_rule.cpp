@@ -1,7 +1,7 @@
 // Goes through the outcomes of an update's draws depth first, like the digits of a counter.
 #include "qtarget/detail/open_rule.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>

@@ -1,13 +1,8 @@
 #include "execution/worker_pool.hpp"
 
-#ifdef __linux__
-#include <sched.h>
-#endif
-
 #include <algorithm>
 #include <atomic>
 #include <exception>
-#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -92,34 +87,21 @@ class WorkerPool {
   std::exception_ptr failure_;
 };
 
-/// The cores in this process's affinity mask, which is how a batch system or `taskset` limits it.
-Count usable_cores() {
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return std::max<Count>(1, std::thread::hardware_concurrency());
-}
-
 }  // namespace
-
-Count available_threads(Count asked) {
-  return asked > 0 ? std::min(asked, usable_cores()) : usable_cores();
-}
 
 void run_workers(const JobSet& jobs, JobSource& source, const WorkerOptions& options) {
   WorkerPool pool(jobs, source, options);
-  {
-    std::vector<std::jthread> others;
-    try {
-      while (std::ssize(others) + 1 < std::min(options.threads, jobs.jobs())) {
-        others.emplace_back([&pool] { pool.work(false); });
-      }
-    } catch (const std::system_error&) {
-      // The system allows no more threads. Those that it gave will reach the same result.
+  // These are not std::jthread, which libc++ long kept behind an experimental flag.
+  std::vector<std::thread> others;
+  try {
+    while (std::ssize(others) + 1 < std::min(options.threads, jobs.jobs())) {
+      others.emplace_back([&pool] { pool.work(false); });
     }
-    pool.work(true);
+  } catch (const std::exception&) {
+    // The system allows no more threads. Those that it gave will reach the same result.
   }
+  pool.work(true);
+  for (std::thread& other : others) other.join();
   pool.rethrow();
 }
 

@@ -15,10 +15,6 @@ struct WorkerOptions {
   Poll supervise{};
 };
 
-/// The threads that a request for `asked` gets. That is at most one for each core that this process
-/// may run on, and exactly that for a request of 0.
-Count available_threads(Count asked);
-
 /// Runs the source's jobs until it closes. When a job or `supervise` throws, the other jobs submit
 /// their progress and stop, and then the exception comes out of this call.
 void run_workers(const JobSet& jobs, JobSource& source, const WorkerOptions& options);

@@ -1,6 +1,6 @@
 #include "experiment/fingerprint.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/resolved.hpp"
 #include "config/types.hpp"

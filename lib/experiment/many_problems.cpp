@@ -1,6 +1,6 @@
 #include "experiment/many_problems.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,10 +2,13 @@
 // command that runs agents.
 #include "experiment/run.hpp"
 
+#include <fmt/format.h>
+
 #include <cstdlib>
 
 #include "config/error_location.hpp"
 #include "core/borrowed.hpp"
+#include "execution/cores.hpp"
 #include "execution/periodic_thread.hpp"
 #include "execution/worker_pool.hpp"
 #include "experiment/caller.hpp"
@@ -41,6 +44,12 @@ class Run {
 
   Result carry_out() {
     if (auto finished = open_folder()) return std::move(*finished);
+    if (control_.threads > threads_) {
+      caller_.warn(
+          {fmt::format("threads: using {} and not {}, since this process may run on no "
+                       "more cores than that",
+                       threads_, control_.threads)});
+    }
     do {
       prepare_stage();
       fill_queue();

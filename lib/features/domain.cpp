@@ -1,6 +1,6 @@
 #include "features/domain.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

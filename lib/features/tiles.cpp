@@ -1,5 +1,5 @@
 // Features that cut the states into cells: tile coding, and aggregation, which is one tiling.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,6 @@
 // Builds the MDP that underlies a file in Cassandra's format. Observations matter only where a
 // reward depends on them, and that reward is then replaced by its expectation.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/cassandra_parser.hpp"
 #include "io/model_builder.hpp"

@@ -1,6 +1,6 @@
 #include "io/cassandra_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -3,7 +3,7 @@
 // equals it is the first in the order of the file.
 #include "io/column_guess.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

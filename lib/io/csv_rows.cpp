@@ -1,7 +1,7 @@
 // Reads the rows of a CSV file as spreadsheets, R, pandas and NumPy write it. The delimiter and the
 // header are found together: they are the delimiter and the line near the top that give the names
 // of the required columns. Nothing is guessed from the frequencies of characters.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // Reads the tables of features, of logged transitions and of weights. io/problem_tables.hpp
 // declares the functions and lists the columns.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

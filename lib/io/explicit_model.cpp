@@ -1,6 +1,6 @@
 // Reads a model from the explicit files of the model checkers PRISM and Storm: a .tra file of
 // transitions, and a file of the rewards of its states or of its transitions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

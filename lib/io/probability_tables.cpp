@@ -1,6 +1,6 @@
 // Reads the tables whose rows carry probabilities: start, distribution and policy.
 // io/problem_tables.hpp declares the functions and lists the columns.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

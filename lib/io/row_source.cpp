@@ -1,6 +1,6 @@
 #include "io/row_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/suggest.hpp"
 #include "qtarget/error.hpp"

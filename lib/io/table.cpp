@@ -2,7 +2,7 @@
 // Table and a config's value.
 #include "qtarget/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

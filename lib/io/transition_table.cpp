@@ -1,5 +1,5 @@
 // Reads a model from a table with a row for each outcome.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/labels.hpp"
 #include "io/model_builder.hpp"

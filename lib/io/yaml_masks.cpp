@@ -1,6 +1,6 @@
 #include "io/yaml_masks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <optional>

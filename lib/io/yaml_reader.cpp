@@ -1,6 +1,6 @@
 // Builds a Node tree from the events of yaml-cpp's parser. yaml-cpp's own tree is not used, because
 // it keeps duplicate keys and ignores merge keys.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>

@@ -1,6 +1,6 @@
 #include "io/yaml_syntax.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

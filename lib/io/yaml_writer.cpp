@@ -1,6 +1,6 @@
 // Writes a Node tree as YAML that has the same meaning under YAML 1.1 and 1.2. Text is quoted, and
 // numbers are tagged, wherever the two versions would differ.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

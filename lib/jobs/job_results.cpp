@@ -1,6 +1,6 @@
 #include "jobs/job_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/limits.hpp"
 #include "jobs/ranking_measure.hpp"

@@ -1,6 +1,6 @@
 #include "jobs/ranking_measure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace qtarget::detail {
 namespace {

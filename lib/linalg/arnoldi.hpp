@@ -1,5 +1,5 @@
 // The dominant eigenvalue of a large matrix that is known only by its products with vectors, by
-// Spectra's implicitly restarted Arnoldi method.
+// Arnoldi's method with thick restarts: each restart keeps the leading Ritz vectors.
 #pragma once
 
 #include <complex>
@@ -9,7 +9,7 @@
 
 namespace qtarget::detail {
 
-/// The number of vectors in the Krylov basis. The matrix must have more rows than this.
+/// The number of vectors in the Krylov basis.
 inline constexpr int krylov_dimension = 24;
 
 /// The Ritz value of the largest modulus, once its residual is below `tolerance` times that

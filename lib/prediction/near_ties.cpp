@@ -1,6 +1,6 @@
 #include "prediction/near_ties.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "prediction/moment_model.hpp"
 

@@ -1,6 +1,6 @@
 #include "prediction/noise_floor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "prediction/predicted_curve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

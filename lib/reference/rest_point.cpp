@@ -1,6 +1,6 @@
 #include "reference/rest_point.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // The terminal output of the commands evaluate, check and export.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

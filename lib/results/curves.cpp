@@ -1,5 +1,5 @@
 // Writes and reads curves.csv and episodes.csv. columns.hpp gives the columns of each.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // The findings of a run on many problems. As in findings.cpp, each is a claim with a precondition.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "results/remedies.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -42,6 +42,8 @@ if(NOT chart_js)
   message(STATUS "Chart.js 3 or 4 (libjs-chart.js) not found: reports will load it from the web")
 endif()
 
+set(QTARGET_EMBEDS_CHART_JS "${chart_js}" PARENT_SCOPE)
+
 set(assets ${PROJECT_BINARY_DIR}/report_assets.cpp)
 add_custom_command(
   OUTPUT ${assets}

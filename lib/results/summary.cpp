@@ -1,5 +1,5 @@
 // Writes and reads summary.json, and the JSON of the other commands. The keys come from fields.hpp.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

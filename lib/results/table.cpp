@@ -1,6 +1,6 @@
 // The terminal output of the commands that run agents: a heading, tables with a row for each
 // agent, and the findings. layout.hpp does the alignment.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "sampling/logged.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

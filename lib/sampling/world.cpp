@@ -1,6 +1,6 @@
 #include "sampling/world.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "stability/certifier.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 // balances them, and then runs the same search as for a twin.
 #include "qtarget/matrices.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

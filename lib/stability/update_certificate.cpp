@@ -5,7 +5,7 @@
 // the update moves along the greedy action's features and so jumps when that action changes. What
 // does hold is local: near a fixed point without ties, the expected update of all the vectors has
 // one slope. If no action is chosen and the update is affine, that slope holds everywhere.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Learner: one agent, fed one transition at a time by the user's own loop.
 #include "qtarget/learner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

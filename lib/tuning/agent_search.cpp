@@ -1,6 +1,6 @@
 #include "tuning/agent_search.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

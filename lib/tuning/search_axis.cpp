@@ -1,6 +1,6 @@
 #include "tuning/search_axis.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -148,12 +148,26 @@ TEST_CASE_METHOD(RunPlan, "a failed write exits with 1") {
 TEST_CASE_METHOD(RunPlan, "a signal stops a run with 130 and the command that resumes it") {
   const std::string signal = GENERATE("INT", "TERM");
   const std::string command = "qtarget train small.yaml --set 'run={samples: 1e13}' --out a";
-  const Done done =
-      run(command + " --overwrite &\nuntil [ -d a ] || ! kill -0 $!; do sleep 0.05; done\n" +
-          "kill -" + signal + " $!; wait $!");
+  // The shell would have its background job ignore SIGINT.
+  const Done done = run("env --default-signal=INT " + command +
+                        " --overwrite &\nuntil [ -d a ] || ! kill -0 $!; do sleep 0.05; done\n" +
+                        "kill -" + signal + " $!; wait $!");
   CHECK(done.code == 130);
   CHECK_THAT(done.err, contains("To resume:\n  " + command + " --resume\n"));
   CHECK(!exists(path() / "a/summary.json"));
+}
+
+TEST_CASE_METHOD(RunPlan, "a SIGINT that the parent ignores stays ignored") {
+  // The signal comes again and again, until the run has ended.
+  output(
+      "trap '' INT; qtarget train small.yaml --set 'run={samples: 2e6}' --out a &\n"
+      "until [ -e a/summary.json ] || ! kill -INT $!; do sleep 0.01; done; wait $!");
+  CHECK(exists(path() / "a/summary.json"));
+}
+
+TEST_CASE_METHOD(RunPlan, "more threads than cores are lowered, with a warning") {
+  CHECK_THAT(run("qtarget train small.yaml --threads 1000").err, contains("and not 1000, since"));
+  CHECK_THAT(run("qtarget train small.yaml --threads 1").err, !contains("threads"));
 }
 
 TEST_CASE_METHOD(RunPlan, "resuming with another config is refused, naming the change") {

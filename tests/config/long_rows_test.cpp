@@ -1,5 +1,5 @@
 // A long list of rows is stored in a packed form, which must behave as a short list does.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "config/resolved.hpp"
 #include "io/node.hpp"

@@ -1,6 +1,6 @@
 // The field's small problems and configs/published, against published numbers and against plain
 // loops that share no code with the library.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,6 @@
 // Ridge, clip, growth, target policies and unavailable actions, from a whole run, against a dense
 // model of random problems.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

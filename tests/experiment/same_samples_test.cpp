@@ -1,5 +1,5 @@
 // A seed's samples never change between releases, nor with the way that seeds are interleaved.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "qtarget/qtarget.hpp"
 #include "support/catch.hpp"

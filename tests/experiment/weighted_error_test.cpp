@@ -1,5 +1,5 @@
 // The weighted error of twins and seeds, against its definition as a sum over the pairs.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 // Opens reports in headless Chromium, with probe.js in them.
 #include "results/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

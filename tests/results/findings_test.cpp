@@ -1,5 +1,5 @@
 // Every finding is held against the figures of the result that it stands in.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <cstdlib>

@@ -1,4 +1,5 @@
 // The real mpirun, on this machine's shared memory.
+#include "execution/cores.hpp"
 #include "resume/process.hpp"
 
 #ifndef QTARGET_MPI
@@ -11,10 +12,12 @@ using namespace qtarget::testing;
 
 namespace {
 
+/// Open MPI 4 and 5 name some settings differently, and each ignores the other's variables.
 const std::string mpirun =
-    shell_quoted(MPIRUN) +
-    " --allow-run-as-root --oversubscribe --mca plm isolated --mca pml ob1 --mca btl self,vader"
-    " --mca oob_tcp_if_include lo --mca odls_base_sigkill_timeout 0";
+    "env OMPI_MCA_oob_tcp_if_include=lo PRTE_MCA_prte_if_include=lo OMPI_MCA_plm_rsh_agent=sh"
+    " OMPI_MCA_odls_base_sigkill_timeout=0 " +
+    shell_quoted(MPIRUN) + " --allow-run-as-root --mca pml ob1 --mca btl self,vader";
+const std::string crowded = mpirun + " --oversubscribe";
 
 std::string ranks(int count, const std::string& arguments, const std::string& options = "") {
   return " -n " + std::to_string(count) + options + " " + shell_quoted(QTARGET_MPI) + arguments;
@@ -45,7 +48,7 @@ TEST_CASE("any number of ranks gives the plain command's bytes") {
     CAPTURE(name, count);
     const std::string out = std::to_string(count);
     const char* threads = count == 2 ? " --threads 2" : "";
-    Process(folder, mpirun + ranks(count, study_arguments(name) + threads + " --out " + out))
+    Process(folder, crowded + ranks(count, study_arguments(name) + threads + " --out " + out))
         .succeed();
     check_same_results(folder / out, folder / "expected");
     if (name == "tabular" || name == "tuned")
@@ -58,14 +61,17 @@ TEST_CASE("a run goes on after a rank is killed or stopped, with any number of r
   const std::string arguments = study_arguments("tabular") + " --set run.seeds=20";
   run_plainly(folder, arguments);
   const std::string resuming = arguments + " --out out --resume";
-  folder.write("noting", "echo $$ > rank$OMPI_COMM_WORLD_RANK; exec \"$@\"");
-  for (const auto& blow : {std::pair("rank1", SIGKILL), {"rank0", SIGKILL}, {"rank2", SIGTERM}}) {
+  folder.write("noting", "echo $$ > rank$OMPI_COMM_WORLD_RANK; echo $PPID > launcher; exec \"$@\"");
+  for (const auto& blow : {std::pair("rank1", SIGKILL),
+                           {"rank0", SIGKILL},
+                           {"rank2", SIGTERM},
+                           {"launcher", SIGTERM}}) {
     const auto stamp = [&] {
       std::error_code absent;
       return last_write_time(folder / "out/checkpoint", absent);
     };
     auto last = stamp();
-    Process process(folder, mpirun + ranks(3, resuming, " sh noting"));
+    Process process(folder, crowded + ranks(3, resuming, " sh noting"));
     for (int saves = 0; saves < 5 && process.running(); sleep_seconds(0.002)) {
       saves += std::exchange(last, stamp()) != stamp();
     }
@@ -74,14 +80,29 @@ TEST_CASE("a run goes on after a rank is killed or stopped, with any number of r
     CHECK(process.wait() != 0);
     CHECK(!exists(folder / "out/summary.json"));
   }
-  Process(folder, mpirun + ranks(2, resuming)).succeed();
+  Process(folder, crowded + ranks(2, resuming)).succeed();
   check_same_results(folder / "out", folder / "expected");
+}
+
+TEST_CASE("the launcher's default binding is undone, and a chosen one stands with a warning") {
+  const Scratch folder;
+  const qtarget::Count cores = qtarget::detail::available_threads(0);
+  const std::string arguments = study_arguments("dataset") + " --threads " + std::to_string(cores);
+  Process by_default(folder, mpirun + ranks(1, arguments + " --out default"));
+  by_default.succeed();
+  CHECK(timing_figure(folder / "default", "threads") == cores);
+  CHECK_THAT(by_default.errors(), !contains("threads"));
+
+  Process bound(folder, mpirun + " --bind-to hwthread" + ranks(1, arguments + " --out bound"));
+  bound.succeed();
+  CHECK(timing_figure(folder / "bound", "threads") == 1);
+  if (cores > 1) check_said_once(bound.errors(), "threads: a rank uses 1 and not");
 }
 
 TEST_CASE("bad input is reported once, with exit code 2") {
   const Scratch folder;
   const std::string fault = GENERATE("gamma=7", "run.theta0=[1]");
-  Process process(folder, mpirun + ranks(3, study_arguments("dataset") + " --set " + fault));
+  Process process(folder, crowded + ranks(3, study_arguments("dataset") + " --set " + fault));
   CHECK(process.wait() == 2);
   check_said_once(process.errors(), "error: ");
 }
@@ -90,7 +111,7 @@ TEST_CASE("a rank that reads another config, or none, is named") {
   const Scratch folder;
   const std::string arguments = study_arguments("exploring") + " --set run.samples=1e13";
   const auto errors_with = [&](const std::string& others) {
-    Process process(folder, mpirun + ranks(1, arguments) + " :" + ranks(1, others));
+    Process process(folder, crowded + ranks(1, arguments) + " :" + ranks(1, others));
     CHECK(process.wait() == 2);
     return process.errors();
   };
@@ -102,7 +123,7 @@ TEST_CASE("ranks with different instruction sets all use the narrowest") {
   const Scratch folder;
   run_plainly(folder, study_arguments("whole_model"), "export QTARGET_INSTRUCTIONS=plain");
   const std::string arguments = study_arguments("whole_model") + " --out out";
-  Process(folder, mpirun + ranks(1, arguments) + " :" +
+  Process(folder, crowded + ranks(1, arguments) + " :" +
                       ranks(1, arguments, " env QTARGET_INSTRUCTIONS=plain"))
       .succeed();
   check_same_results(folder / "out", folder / "expected");

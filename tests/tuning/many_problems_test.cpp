@@ -1,5 +1,5 @@
 // Configs with many problems, and the figures over them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

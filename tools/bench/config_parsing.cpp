@@ -3,7 +3,7 @@
 //
 // The config is a table of transitions whose cells are as short as they can be, which is the worst
 // case. Each measurement is a process of its own, so that its peak is not that of an earlier one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>

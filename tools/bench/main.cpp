@@ -1,7 +1,7 @@
 // Times `train` beside plain loops. The rows of a group share a name before the slash, and each is
 // reported as a ratio to the group's first.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -17,8 +17,12 @@ target_include_directories(qtarget_cli PUBLIC ${PROJECT_SOURCE_DIR}/tools
                                        PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(qtarget_cli PUBLIC qtarget PRIVATE qtarget_internal CLI11::CLI11)
 # A plug-in may call any part of the library, so a program that loads one holds and exports it all.
-target_link_options(qtarget_cli INTERFACE
-  "LINKER:--export-dynamic,--whole-archive,$<TARGET_FILE:qtarget>,--no-whole-archive")
+if(APPLE)
+  target_link_options(qtarget_cli INTERFACE "LINKER:-export_dynamic,-force_load,$<TARGET_FILE:qtarget>")
+else()
+  target_link_options(qtarget_cli INTERFACE
+    "LINKER:--export-dynamic,--whole-archive,$<TARGET_FILE:qtarget>,--no-whole-archive")
+endif()
 # Optimising CLI11 and the rest would lengthen the first build, to save microseconds.
 target_compile_options(qtarget_cli PRIVATE -O0)
 set_target_properties(qtarget_cli PROPERTIES UNITY_BUILD ${QTARGET_UNITY})

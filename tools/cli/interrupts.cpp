@@ -47,10 +47,13 @@ Interrupts::Interrupts() : stop_message_(plain_stop_message) {
   interrupted = false;
   current_stop_message = plain_stop_message;
   for (std::size_t i = 0; i < signals.size(); ++i) {
+    sigaction(signals[i], nullptr, &before_[i]);
+    // A shell has a background job ignore SIGINT, so that Ctrl-C stops only the job in front.
+    if (signals[i] != SIGALRM && before_[i].sa_handler == SIG_IGN) continue;
     struct sigaction action {};
     action.sa_handler = signals[i] == SIGPIPE || signals[i] == SIGXFSZ ? SIG_IGN : on_interrupt;
     action.sa_flags = SA_RESTART;
-    sigaction(signals[i], &action, &before_[i]);
+    sigaction(signals[i], &action, nullptr);
   }
 }
 

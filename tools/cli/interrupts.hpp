@@ -10,7 +10,8 @@ namespace qtarget::cli {
 inline constexpr int interrupted_exit = 130;
 
 /// Handles SIGINT and SIGTERM while it lives, and turns the signals of a failed write into errors.
-/// There is one at a time. At first an interrupt ends the process, since there is nothing to save.
+/// A signal that the process was started to ignore stays ignored. There is one at a time. At first
+/// an interrupt ends the process, since there is nothing to save.
 class Interrupts {
  public:
   Interrupts();

@@ -1,6 +1,6 @@
 #include "mpi/dispatcher.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The command, with a run's jobs spread over MPI ranks.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/command.hpp"
 #include "mpi/dispatcher.hpp"
@@ -11,7 +11,7 @@ namespace {
 int run_as_owner(int argc, const char* const* argv, Channel& channel, const Placement& placement) {
   Dispatcher dispatcher(channel, placement.ranks);
   const auto run = [&](std::string_view job, const Experiment& experiment, Control control) {
-    if (!placement.warning.empty()) control.warn(placement.warning);
+    for (const std::string& warning : placement.warnings(control.threads)) control.warn(warning);
     control.threads = placement.threads(control.threads);
     dispatcher.start();
     return detail::run(detail::command_called(job), experiment, control,

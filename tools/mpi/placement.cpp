@@ -1,53 +1,77 @@
 #include "mpi/placement.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
-#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
+#include <fstream>
 #include <vector>
 
+#include "execution/cores.hpp"
 #include "qtarget/detail/instruction_set.hpp"
 #include "qtarget/error.hpp"
 
 namespace qtarget::mpi {
 namespace {
 
+int over_all_ranks(int own, MPI_Op operation) {
+  int combined = 0;
+  MPI_Allreduce(&own, &combined, 1, MPI_INT, operation, MPI_COMM_WORLD);
+  return combined;
+}
+
+/// Whether an option or a variable of Open MPI that places ranks is to be seen from this rank. Open
+/// MPI 4 passes such options on in the environment. Version 5 does not, so the launcher's own
+/// command line and environment are read too.
+bool sees_chosen_placement() {
+  const std::string launcher = fmt::format("/proc/{}/", getppid());
+  for (const std::string& file :
+       {std::string("/proc/self/environ"), launcher + "cmdline", launcher + "environ"}) {
+    std::ifstream words(file);
+    for (std::string word; std::getline(words, word, '\0');) {
+      word = word.substr(0, word.find('='));
+      for (const char* ending :
+           {"-bind-to", "-map-by", "-cpu-set", "-cpu-list", "-rankfile", "_binding_policy",
+            "_mapping_policy", "_cpu_set", "_cpu_list", "_rankfile"}) {
+        if (word.ends_with(ending)) return true;
+      }
+    }
+  }
+  return false;
+}
+
 /// Unasked, Open MPI binds a rank to one core or socket, which would leave the rest of the machine
-/// idle. The rank then takes the cores of its launcher. A binding that the user chose stands.
+/// idle. The rank then takes the cores of its launcher. A binding that the user chose stands, and
+/// so does that of any other launcher, such as srun.
 void undo_default_binding() {
-  if (std::getenv("OMPI_MCA_orte_bound_at_launch") == nullptr) return;
-  for (const char* choice :
-       {"OMPI_MCA_hwloc_base_binding_policy", "OMPI_MCA_rmaps_base_mapping_policy",
-        "OMPI_MCA_hwloc_base_cpu_list", "OMPI_MCA_hwloc_base_cpu_set", "OMPI_MCA_orte_rankfile"}) {
-    if (std::getenv(choice) != nullptr) return;
-  }
-  if (cpu_set_t all; sched_getaffinity(getppid(), sizeof all, &all) == 0) {
-    sched_setaffinity(0, sizeof all, &all);
-  }
+  const bool chosen = over_all_ranks(sees_chosen_placement() ? 1 : 0, MPI_MAX) != 0;
+  const bool by_open_mpi = std::getenv("OMPI_MCA_orte_bound_at_launch") != nullptr ||
+                           std::getenv("PRTE_LAUNCHED") != nullptr;
+  if (by_open_mpi && !chosen) detail::use_cores_of_parent();
 }
 
 /// The cores that this rank may run on, dealt among the ranks that may run on any of them.
-Count share_of_cores() {
+Count share_of_cores(const std::vector<int>& cores) {
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   int place = 0, neighbours = 0;
   MPI_Comm_rank(machine, &place);
   MPI_Comm_size(machine, &neighbours);
-  cpu_set_t own{};
-  sched_getaffinity(0, sizeof own, &own);
-  std::vector<cpu_set_t> all(neighbours);
-  MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, machine);
+  // Each rank of the machine gives one flag for each core.
+  const int width = over_all_ranks(cores.back() + 1, MPI_MAX);
+  std::vector<char> own(width), all(own.size() * neighbours);
+  for (const int core : cores) own[core] = 1;
+  MPI_Allgather(own.data(), width, MPI_CHAR, all.data(), width, MPI_CHAR, machine);
   MPI_Comm_free(&machine);
 
   int earlier = 0, later = 0;
   for (int other = 0; other < neighbours; ++other) {
-    CPU_AND(&all[other], &all[other], &own);
-    if (other != place && CPU_COUNT(&all[other]) > 0) ++(other < place ? earlier : later);
+    const auto shared = [&](int core) { return all[other * own.size() + core] != 0; };
+    if (other != place && std::ranges::any_of(cores, shared)) ++(other < place ? earlier : later);
   }
-  return std::max(1, (CPU_COUNT(&own) + later) / (earlier + 1 + later));
+  return std::max<Count>(1, (std::ssize(cores) + later) / (earlier + 1 + later));
 }
 
 /// Rounding differs between instruction sets, so results would depend on which rank had which job.
@@ -58,9 +82,8 @@ std::string agree_on_instructions() {
   } catch (const InputError&) {
     // The run meets this error again, and reports it.
   }
-  int narrowest = 0, widest = 0;
-  MPI_Allreduce(&own, &narrowest, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
-  MPI_Allreduce(&own, &widest, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+  const int narrowest = over_all_ranks(own, MPI_MIN);
+  const int widest = over_all_ranks(own, MPI_MAX);
   if (narrowest == widest || narrowest < 0) return {};
   const std::string name(name_of(static_cast<detail::InstructionSet>(narrowest)));
   setenv("QTARGET_INSTRUCTIONS", name.c_str(), 1);
@@ -69,13 +92,31 @@ std::string agree_on_instructions() {
 
 }  // namespace
 
+Count Placement::threads(Count asked) const {
+  return asked == 0 ? cores : std::min(asked, detail::available_threads(0));
+}
+
+std::vector<std::string> Placement::warnings(Count asked) const {
+  std::vector<std::string> all;
+  if (!instructions_warning.empty()) all.push_back(instructions_warning);
+  if (asked > fewest_usable_cores) {
+    all.push_back(fmt::format(
+        "threads: a rank uses {} and not {}, since it may run on no more cores than that; give "
+        "mpirun --bind-to none, or srun --cpus-per-task",
+        fewest_usable_cores, asked));
+  }
+  return all;
+}
+
 Placement find_placement() {
   Placement placement;
   MPI_Comm_rank(MPI_COMM_WORLD, &placement.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &placement.ranks);
   undo_default_binding();
-  placement.cores = share_of_cores();
-  placement.warning = agree_on_instructions();
+  const std::vector<int> cores = detail::usable_cores();
+  placement.cores = share_of_cores(cores);
+  placement.fewest_usable_cores = over_all_ranks(static_cast<int>(cores.size()), MPI_MIN);
+  placement.instructions_warning = agree_on_instructions();
   return placement;
 }
 

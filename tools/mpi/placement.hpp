@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "qtarget/numbers.hpp"
 
@@ -11,10 +12,17 @@ namespace qtarget::mpi {
 struct Placement {
   int rank = 0;
   int ranks = 1;
-  Count cores = 1;        ///< Its share of those that it may run on.
-  std::string warning{};  ///< For rank 0 to give, where the ranks' instruction sets differ.
+  Count cores = 1;                     ///< Its share of those that it may run on.
+  Count fewest_usable_cores = 1;       ///< The fewest cores that any rank may run on.
+  std::string instructions_warning{};  ///< Set where the ranks' instruction sets differ.
 
-  Count threads(Count asked) const { return asked == 0 ? cores : asked; }
+  /// The threads that this rank starts when `--threads` is `asked`.
+  Count threads(Count asked) const;
+  /// What rank 0 should then tell the user.
+  std::vector<std::string> warnings(Count asked) const;
+};  ///< For rank 0 to give, where the ranks' instruction sets differ.
+
+Count threads(Count asked) const { return asked == 0 ? cores : asked; }
 };
 
 /// Shares out each machine's cores, and has every rank use the widest instruction set that all

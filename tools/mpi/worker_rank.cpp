@@ -1,6 +1,6 @@
 #include "mpi/worker_rank.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <deque>

@@ -29,14 +29,8 @@ endif()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs DESTINATION ${CMAKE_INSTALL_DATADIR}/qtarget)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ TYPE DOC)
 
-file(READ ${PROJECT_SOURCE_DIR}/LICENSE licence)
-configure_file(copyright.in copyright @ONLY)
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/copyright TYPE DOC)
-foreach(package libjs-chart.js libeigen3-dev libboost-dev libcli11-dev libfast-float-dev
-                libfmt-dev libspectra-dev nlohmann-json3-dev)
-  file(REAL_PATH /usr/share/doc/${package}/copyright terms)
-  install(FILES ${terms} DESTINATION ${CMAKE_INSTALL_DOCDIR}/licences RENAME ${package} OPTIONAL)
-endforeach()
+include(licences.cmake)
+qtarget_install_licences(${CMAKE_INSTALL_DOCDIR})
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")

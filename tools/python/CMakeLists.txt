@@ -1,14 +1,20 @@
 # The module qtarget._core. pip builds it through pyproject.toml, and tools/python/test in build/.
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module
+             ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
                 OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cpp)
-nanobind_add_module(qtarget_python NB_SUPPRESS_WARNINGS ${sources})
+# From Python 3.12 on, pip builds one module that serves every later Python too.
+nanobind_add_module(qtarget_python STABLE_ABI NB_SUPPRESS_WARNINGS ${sources})
 target_link_libraries(qtarget_python PRIVATE qtarget_cli qtarget_internal)
 # Our warnings are not for nanobind's own sources.
-target_compile_options(nanobind-static PRIVATE -w)
+foreach(library nanobind-static nanobind-static-abi3)
+  if(TARGET ${library})
+    target_compile_options(${library} PRIVATE -w)
+  endif()
+endforeach()
 
 # With the links below, PYTHONPATH=build/python imports the package without installing it.
 set(package ${PROJECT_BINARY_DIR}/python/qtarget)
@@ -23,3 +29,7 @@ foreach(module ${modules})
 endforeach()
 
 install(TARGETS qtarget_python LIBRARY DESTINATION qtarget COMPONENT python EXCLUDE_FROM_ALL)
+include(../package/licences.cmake)
+qtarget_install_licences(qtarget COMPONENT python EXCLUDE_FROM_ALL)
+install(FILES ${nanobind_DIR}/../LICENSE DESTINATION qtarget/licences RENAME nanobind OPTIONAL
+        COMPONENT python EXCLUDE_FROM_ALL)

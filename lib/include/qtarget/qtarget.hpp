@@ -21,7 +21,7 @@ namespace qtarget {
 /// The built-in types. Add your own to it before reading a config that names them.
 Registry builtin_registry();
 
-/// The library's version, such as "0.1.0".
+/// The library's version, such as "0.2.0".
 std::string_view version();
 
 }  // namespace qtarget

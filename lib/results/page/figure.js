@@ -95,11 +95,19 @@ function addFigure({
   if (followsSelection) document.addEventListener("choice", redraw);
 }
 
+// An axis's grid and its own line. Chart.js 3 keeps the line under `grid`, and 4 under `border`.
+function gridAndBorder(grid, { drawn = true } = {}) {
+  return {
+    grid: { ...grid, borderColor: INK, drawBorder: drawn },
+    border: { color: INK, display: drawn },
+  };
+}
+
 function linearAxis(title, { ticks, ...more } = {}) {
   return {
     type: "linear",
     title: { display: true, text: title },
-    grid: { color: "#eceef1", borderColor: INK, tickColor: INK, tickLength: 5 },
+    ...gridAndBorder({ color: "#eceef1", tickColor: INK, tickLength: 5 }),
     ticks: {
       padding: 4,
       maxRotation: 0,
@@ -220,7 +228,7 @@ function rowAxis(names) {
     reverse: true,
     min: -0.6,
     max: names.length - 0.4,
-    grid: { color: "#f1f3f5", borderColor: INK, tickLength: 0 },
+    ...gridAndBorder({ color: "#f1f3f5", tickLength: 0 }),
     ticks: {
       autoSkip: false,
       padding: 6,

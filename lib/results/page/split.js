@@ -138,7 +138,7 @@ function addFinalSplitFigure() {
           },
           y: {
             stacked: true,
-            grid: { display: false, borderColor: INK },
+            ...gridAndBorder({ display: false }),
             ticks: { autoSkip: false, font: { size: 12 } },
           },
         },

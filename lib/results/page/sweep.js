@@ -162,7 +162,7 @@ function cellAxis(name, values) {
   return linearAxis(symbol(name), {
     min: -0.5,
     max: values.length - 0.5,
-    grid: { display: false, drawBorder: false },
+    ...gridAndBorder({ display: false }, { drawn: false }),
     ticks: {
       maxTicksLimit: 14,
       callback: (k) => (known(values[k]) ? number(values[k], 6) : values[k]),

@@ -1,6 +1,6 @@
 #include "array_features.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/limits.hpp"
 #include "features/domain.hpp"

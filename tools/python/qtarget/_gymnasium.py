@@ -1,5 +1,6 @@
 """Translates Gymnasium's conventions into the library's. bindings/gymnasium.cpp calls this."""
 
+import contextlib
 import weakref
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -23,6 +24,9 @@ def maker_of(name: str, kwargs: Mapping[str, Any]) -> Callable[[], Env]:
             f"the id '{name}' would import a module, and a config never loads code; import it in "
             "Python, and call qtarget there"
         )
+
+    # With this mode, `gymnasium.make` may need a window system that a run has no use for.
+    kwargs = {key: value for key, value in kwargs.items() if (key, value) != ("render_mode", "human")}
 
     def make() -> Env:
         try:
@@ -171,7 +175,7 @@ class Episodes:
     """One run's own copy of the environment."""
 
     def __init__(self, adapter: Adapter) -> None:
-        self._env = adapter.new_copy()
+        self._env = _without_window(adapter.new_copy())
         self._state = adapter.state
         self._first_action = adapter.first_action
         self._first_observation: Any = None
@@ -197,6 +201,18 @@ class Episodes:
             return False
         inner.s = state + int(self._env.observation_space.start)  # type: ignore[attr-defined]
         return True
+
+
+def _without_window(env: Env) -> Env:
+    """A run's own copy, changed so that it does not draw a frame, and wait, at every step."""
+    if isinstance(env, gymnasium.wrappers.HumanRendering):
+        return _without_window(env.env)
+    if isinstance(env, gymnasium.Wrapper):
+        env.env = _without_window(env.env)
+    elif env.render_mode == "human":
+        with contextlib.suppress(AttributeError):  # It may be a property that cannot be set.
+            env.render_mode = None
+    return env
 
 
 def _time_limit(env: Env) -> int | None:
