@@ -1,4 +1,4 @@
-# The layers of the library, from the bottom up. docs/architecture.md says what each is for.
+# The layers of the library, from the bottom up. docs/methods/architecture.md describes them.
 #
 # A layer is a folder of this one. It sees its own headers, those of the layers that it USES, and
 # those of the layers below them, so any other include does not compile. PUBLIC lists its share of

@@ -2,7 +2,7 @@
 """Recompute the bounds in qtarget's witnesses with NumPy alone: check_witness.py FILE...
 
 It works in plain floating point, and accepts a claim that holds to seven digits.
-docs/stability.md describes the format.
+docs/methods/formats.md describes the format.
 """
 
 import itertools

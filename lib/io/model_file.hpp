@@ -1,5 +1,5 @@
 // Reads a finite MDP from a table of transitions, from Cassandra's format, or from the explicit
-// format of PRISM and Storm. docs/model-files.md describes the last two for users.
+// format of PRISM and Storm. docs/reference/model-files.md describes the last two.
 #pragma once
 
 #include <optional>

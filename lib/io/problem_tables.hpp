@@ -1,5 +1,5 @@
 // Reads and writes the tables that describe a problem. Every number that is written reads back to
-// the same bits. docs/tables.md describes the tables for users.
+// the same bits. docs/reference/tables.md describes the tables for users.
 #pragma once
 
 #include <optional>

@@ -4,7 +4,7 @@
 // place of max E[Q], which is the bias of the max, and their covariance follows a Lyapunov
 // equation. The run is cut into stretches that grow geometrically. In each, the mean goes half way,
 // the covariance goes all the way, and the mean goes the rest (Strang splitting).
-// docs/prediction.md gives the assumptions and the measured error.
+// docs/methods/prediction.md gives the assumptions and the measured error.
 #pragma once
 
 #include <functional>

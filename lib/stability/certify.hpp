@@ -1,5 +1,5 @@
 // The entry points of the stability analysis: the certificates of one agent, and the advice on α, λ
-// and β. docs/stability.md explains the methods.
+// and β. docs/methods/certificates.md explains the methods.
 #pragma once
 
 #include <functional>

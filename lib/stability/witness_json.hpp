@@ -1,5 +1,5 @@
 // Writes a witness: the JSON document from which tools/check_witness.py can recompute a
-// certificate's bounds. docs/stability.md describes the format.
+// certificate's bounds. docs/methods/formats.md describes the format.
 #pragma once
 
 #include <string>

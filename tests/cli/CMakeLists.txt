@@ -1,4 +1,4 @@
-# The examples of docs/extending.md, built as a user would build them: from the public headers.
+# The examples of docs/examples, built as a user would build them: from the public headers.
 set(examples ${PROJECT_SOURCE_DIR}/docs/examples)
 add_executable(example_program ${examples}/program.cpp)
 target_link_libraries(example_program PRIVATE qtarget::qtarget)

@@ -1,9 +1,12 @@
 import copy
 import html
 import json
+import multiprocessing
+import os
 import signal
 import subprocess
 import threading
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -163,6 +166,28 @@ def test_another_thread_runs_during_training_and_its_ctrl_c_stops_the_run(garnet
     with pytest.raises(KeyboardInterrupt):
         qtarget.train(endless)
     timer.join()
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
+def test_a_forked_child_runs_on_as_many_threads_as_its_parent(garnet):
+    def threads_at_work():
+        before, counts = len(list(Path("/proc/self/task").iterdir())), []
+
+        def count(done):
+            counts.append(len(list(Path("/proc/self/task").iterdir())) - before + 1)
+            if done > 0:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            endless = garnet | {"run": {"samples": 1e12, "seeds": 64}}
+            qtarget.train(endless, threads=2, progress=count)
+        return max(counts)
+
+    assert threads_at_work() == 2
+    child = multiprocessing.get_context("fork").Process(target=lambda: os._exit(threads_at_work()))
+    child.start()
+    child.join()
+    assert child.exitcode == 2
 
 
 def test_a_run_that_a_callback_stopped_resumes_to_the_same_result(garnet, tmp_path):

@@ -11,6 +11,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 import yaml
+from gymnasium.envs.toy_text import FrozenLakeEnv
 from gymnasium.utils import EzPickle
 
 import qtarget
@@ -158,3 +159,25 @@ def test_all_runs_share_what_a_constructor_draws(draw):
 def test_a_generator_that_is_kept_for_later_is_not_shared_between_runs():
     first, second = (made_with_seed(lambda: np.random.default_rng(), 0)[0] for _ in range(2))
     assert first.random() != second.random()
+
+
+@pytest.mark.parametrize("live", [False, True])
+@pytest.mark.parametrize("form", ["id", "object", "function", "wrapper"])
+def test_no_frame_is_drawn_for_a_human(monkeypatch, form, live):
+    frames = []
+    monkeypatch.setattr(FrozenLakeEnv, "render", lambda self: frames.append(self))
+
+    def make():
+        if form == "wrapper":
+            return gym.wrappers.HumanRendering(gym.make("FrozenLake-v1", render_mode="rgb_array"))
+        return gym.make("FrozenLake-v1", render_mode="human")
+
+    own = make()
+    given = {"id": "FrozenLake-v1", "kwargs": {"render_mode": "human"}}
+    if form != "id":
+        given = {"env": make if form == "function" else own}
+    config = {"gamma": 0.9, "agents": ["dlql"], "sampling": "trajectory"}
+    environment = {"type": "gymnasium", "live": live} | given
+    qtarget.train(config | {"environment": environment, "run": {"samples": 500, "seeds": 2}})
+    assert frames == []
+    assert own.render_mode == "human"

@@ -5,7 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import jsonschema
 import pytest
+import yaml
 
 import qtarget
 
@@ -78,3 +80,12 @@ def test_the_examples_of_the_manual_run(root, tmp_path, monkeypatch):
     for example in examples:
         exec(example, names)
     assert (tmp_path / "results/taxi/report.html").exists()
+
+
+def test_the_schema_accepts_every_config_of_the_project(root):
+    validator = jsonschema.Draft7Validator(json.loads(command("schema").stdout))
+    files = [*(root / "configs").rglob("*.yaml"), *(root / "docs/examples").glob("*.yaml")]
+    rejected = [f.name for f in files if not validator.is_valid(yaml.safe_load(f.read_text()))]
+    assert rejected == ["corridor.yaml"]  # Its types come from a plug-in.
+    assert not validator.is_valid({"matrices": [[1, 2]]})
+    assert not validator.is_valid({"matrices": [[[1]]], "gamma": 0.9})

@@ -1,4 +1,4 @@
-// The encoding of stored state, as docs/long-runs.md specifies it.
+// The encoding of stored state, as docs/methods/formats.md specifies it.
 #include "qtarget/detail/archive.hpp"
 
 #include <array>

@@ -1,5 +1,5 @@
 // Measures the time and the peak memory of reading the largest config that is allowed, beside
-// yaml-cpp's parser with an event handler that does nothing. docs/config.md has the figures.
+// yaml-cpp's parser with an event handler that does nothing.
 //
 // The config is a table of transitions whose cells are as short as they can be, which is the worst
 // case. Each measurement is a process of its own, so that its peak is not that of an earlier one.

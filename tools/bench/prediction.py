@@ -4,7 +4,7 @@
     tools/bench/prediction.py build/qtarget [--problems 100] [--first 0] [--each]
 
 Each problem is drawn from its number, and runs the five TD agents with `compare`. The table gives
-the ratio of the predicted final mse to the measured one. docs/prediction.md holds its output.
+the ratio of the predicted final mse to the measured one. The manual holds its output.
 """
 
 import argparse

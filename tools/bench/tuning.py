@@ -5,7 +5,7 @@
 
 The grids run on the config's own seeds, as the comparison of the winners does. So the best of a
 grid is flattered by selection, and `tune`, which searches on other seeds, is not. The column
-"fresh" sets the two winners side by side on new seeds. docs/tuning.md holds the output.
+"fresh" sets the two winners side by side on new seeds. The manual holds the output.
 """
 
 import json

@@ -31,5 +31,6 @@ endforeach()
 install(TARGETS qtarget_python LIBRARY DESTINATION qtarget COMPONENT python EXCLUDE_FROM_ALL)
 include(../package/licences.cmake)
 qtarget_install_licences(qtarget COMPONENT python EXCLUDE_FROM_ALL)
-install(FILES ${nanobind_DIR}/../LICENSE DESTINATION qtarget/licences RENAME nanobind OPTIONAL
+file(GLOB terms ${nanobind_ROOT}/../../nanobind-*.dist-info/licenses/LICENSE)
+install(FILES ${terms} DESTINATION qtarget/licences RENAME nanobind
         COMPONENT python EXCLUDE_FROM_ALL)

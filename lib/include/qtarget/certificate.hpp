@@ -15,16 +15,20 @@ enum class Verdict { stable, unstable, undecided };
 
 /// Bounds on the joint spectral radius of a family of matrices.
 struct Certificate {
-  double lower = unknown;
-  double upper = unknown;
+  double lower = unknown;  ///< The lower bound.
+  double upper = unknown;  ///< The upper bound.
+  /// `stable` if `upper` is below 1, `unstable` if `lower` is above 1, and otherwise `undecided`,
+  /// as a radius of exactly 1 always is.
   Verdict verdict = Verdict::undecided;
+  /// What gave the upper bound. `skipped` and `coarse` mean that no search was tried, for its cost.
   std::string method{};
   std::string note{};  ///< Why it was skipped, or what it does not say.
   /// The factor on the error per boundary near θ*: the spectral radius of the matrix that belongs
   /// to its greedy policy. Where actions tie at θ*, it is the largest that was found among theirs.
   double local_rate = unknown;
-  /// ‖θ̄ₙ − θ*‖ ≤ bound_factor · bound_rateⁿ · ‖θ̄₀ − θ*‖: the paper's √C and β.
+  /// The paper's √C in the bound ‖θ̄ₙ − θ*‖ ≤ √C·βⁿ·‖θ̄₀ − θ*‖ after n boundaries.
   double bound_factor = unknown;
+  /// The β of that bound. It is a little above `upper` where that buys a much smaller factor.
   double bound_rate = unknown;
   std::string witness{};  ///< A JSON document from which the bounds can be checked.
   /// Whether the twin converges from every start that is near enough to θ*. It rests on computed
@@ -38,16 +42,17 @@ struct Certificate {
 
 /// What can be certified over a grid of λ and α.
 struct Advice {
+  /// The certificate of the λ-target at one setting.
   struct Setting {
-    double alpha = unknown;
-    double lambda = unknown;
-    double lower = unknown;
-    double upper = unknown;
-    double local_rate = unknown;
-    Verdict verdict = Verdict::undecided;
+    double alpha = unknown;                ///< The step size α.
+    double lambda = unknown;               ///< The value of λ.
+    double lower = unknown;                ///< The lower bound.
+    double upper = unknown;                ///< The upper bound.
+    double local_rate = unknown;           ///< The rate near θ*.
+    Verdict verdict = Verdict::undecided;  ///< The verdict that the bounds give.
   };
-  std::vector<Setting> grid{};
-  std::vector<std::string> findings{};  ///< In plain sentences.
+  std::vector<Setting> grid{};          ///< The bounds for each setting.
+  std::vector<std::string> findings{};  ///< What they show, in plain sentences.
 };
 
 }  // namespace qtarget

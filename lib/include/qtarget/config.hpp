@@ -1,4 +1,4 @@
-// Configs: reading them, and saying what they may hold. See docs/config.md.
+// Configs: reading them, and saying what they may hold. See docs/reference/config.md.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// For the authors of agents. docs/extending.md has an example.
+// For the authors of agents. docs/guide/own-types.md has an example.
 #pragma once
 
 #include <array>
@@ -154,14 +154,32 @@ AgentType agent_type() {
 ///
 /// **Any update.** The method has these const members. Every update is a boundary.
 ///
-///     vectors()                                a list of WeightVector
-///     update(const auto& t, const auto& weights)   a list of Move, such as a std::array
-///     Twin twin(double step_factor)            optional: a closed form of the update's mean
+///     vectors()                    a list of WeightVector, which is {{}} for θ alone
+///     update(t, weights)           a list of Move, such as a std::array
+///     Twin twin(double step_factor)    optional: a closed form of the update's mean
 ///
-/// `t` has `pair`, `next`, `reward`, `discount`, `actions()`, `next_pair(action)`, and a stream
-/// `random` with `flip(chance)`, `below(count)` and `uniform()`. Each `weights[k]` has
-/// `q(direction)`, `greedy(t.next)`, `max_q(t.next)` and `move(step, direction)`. A schedule
-/// multiplies every move and decay by its step factor.
+/// `update` changes nothing itself, so every move is computed from the old weights. A batch
+/// averages the moves, and a schedule multiplies every move and decay by its step factor. It can
+/// use these, where v is `weights[k]`, the vectors being in the order of `vectors`:
+///
+/// - `t.pair` is the direction φ(s, a), and `t.reward` and `t.discount` are r and γ.
+/// - `t.next` is the next state. After termination all its features are 0.
+/// - `t.next_pair(a)` is the direction φ(s′, a), for a below `t.actions()`. An unavailable action
+///   gives that of an available one.
+/// - `t.random` is the agent's own stream, with `flip(chance)`, `below(count)` and `uniform()`.
+/// - `v.q(direction)` is the product of that feature vector with v.
+/// - `v.greedy(t.next)` is the direction of the next action that is best by v, or a target policy's
+///   mean of the directions. `v.max_q(t.next)` is its value.
+/// - `v.move(step, direction)` is the move v += step·direction.
+///
+/// The twin is the same update in expectation, over every outcome of the model and up to 4,096
+/// outcomes of the draws. Seven Gauss–Legendre nodes stand for `uniform()`, which is exact for a
+/// polynomial of degree 13. If the twin does not stand still at θ*, Newton's method looks for its
+/// own fixed point, and errors are measured from there. An update along the greedy direction may
+/// have none, and then gets a warning and no local rate. No noise floor or curve is predicted.
+///
+/// Before a run, the update is refused if it reads an undeclared vector, gives a step that is not
+/// finite, or gives other moves when it is called again.
 ///
 /// **A rule with a target.** This form gets vector lanes, certificates from every start and
 /// predicted errors. The method has these const members, where `step_factor` is the schedule's
@@ -179,8 +197,13 @@ AgentType agent_type() {
 /// `t.discount`, and the weights' `q(t.pair)` and `max_q(t.next)`, and combines them with + − × ÷.
 /// If the clock has a `growth`, then `twin` takes the Clock of one period as a second argument.
 ///
-/// A run tests that such a rule and its twin are linear, and that a twin is the mean of its rule or
-/// update. If not, it warns, and withholds what would rest on that.
+/// Every run, and `check`, tests that the rule and its twin are linear, that the rule reads only
+/// the target r + γ·max_q and the pair's own values, and that a twin is the mean of its rule or
+/// update, at smaller step factors too. An agent that fails still trains. It gets a warning, and
+/// neither a certificate nor a prediction. The tests are numerical, so a rule that is nonlinear
+/// only in a narrow range can pass. They do not notice a misspelt `warnings`, and a Learner does
+/// not run them. With geometric periods, only the rule θ += αφ(y − φᵀθ) gets a pathwise
+/// certificate.
 template <class Options, class Method = Options>
 const detail::AgentType& define_agent() {
   static const detail::AgentType type = [] {

@@ -39,7 +39,8 @@ class Environment {
   explicit Environment(Spaces spaces);
   virtual ~Environment() = default;
 
-  virtual State reset(Random& random) const = 0;
+  virtual State reset(Random& random) const = 0;  ///< Draws the first state of an episode.
+  /// Draws what an action leads to.
   virtual Step step(const State& state, Index action, Random& random) const = 0;
 
   /// The exact model, if there is one. It gives the agents twins, and is sampled in place of

@@ -17,7 +17,7 @@
 
 namespace qtarget {
 
-/// A config without its environment and agents. `declare` covers the keys under `run`.
+/// A config without its environment and its agents. Each member is named after its key.
 struct RunOptions {
   double gamma = 0.99;
   Features features{};
@@ -43,6 +43,7 @@ struct RunOptions {
   void declare(Parameters& parameters);
 };
 
+/// What a config describes. `load_config` makes one, and a program can fill one in.
 struct Experiment {
   std::shared_ptr<const Environment> environment{};  ///< May be null with a dataset from a file.
   std::vector<Agent> agents{};
@@ -65,6 +66,7 @@ struct Experiment {
   std::function<std::shared_ptr<const Environment>(const ParameterValues&)> build_environment{};
 };
 
+/// How far a run has come.
 struct Progress {
   double done = 0;  ///< From 0 to 1.
   double seconds_left = unknown;
@@ -74,19 +76,23 @@ struct Progress {
 struct Control {
   Count threads = 0;            ///< 0 is one for each core.
   std::filesystem::path out{};  ///< The folder for checkpoints and results. Empty: write nothing.
-  bool resume = false;
-  bool overwrite = false;
-  double seconds = 5;  ///< The time budget of `certify`, for each problem.
-  /// These are called on the calling thread, the first two several times a second.
+  bool resume = false;          ///< Go on from the checkpoint in `out`.
+  bool overwrite = false;       ///< Replace a result in `out`.
+  double seconds = 5;           ///< The time budget of `certify`, for each problem.
+  /// Is called several times a second. Like the next two, it is called on the calling thread.
   std::function<void(const Progress&)> progress{};
   std::function<bool()> cancelled{};  ///< Once it is true, the run saves and throws Cancelled.
   std::function<void(const std::string&)> warn{};  ///< Gets each warning as soon as it is known.
 };
 
-Result train(const Experiment& experiment, const Control& control = {});    ///< Sampled agents.
-Result solve(const Experiment& experiment, const Control& control = {});    ///< θ* and the twins.
-Result compare(const Experiment& experiment, const Control& control = {});  ///< Both.
-Result certify(const Experiment& experiment, const Control& control = {});  ///< JSR bounds.
+/// Trains the sampled agents alone.
+Result train(const Experiment& experiment, const Control& control = {});
+/// Finds the fixed point θ*, runs the twins, and predicts the sampled errors without sampling.
+Result solve(const Experiment& experiment, const Control& control = {});
+/// Does both, and sets each sampled agent beside its twin.
+Result compare(const Experiment& experiment, const Control& control = {});
+/// Bounds the joint spectral radius of each twin, for about `control.seconds`.
+Result certify(const Experiment& experiment, const Control& control = {});
 
 /// Searches each agent's ranges, and the step sizes that it leaves out, on seeds of the search's
 /// own. Then it runs `compare` on the best settings, or `train` where there are no twins.

@@ -1,5 +1,8 @@
-// The built-in features. Those over an environment's coordinates are repeated for each action:
-// with k features of a state, action a has the weights from a·k up to (a + 1)·k.
+// The built-in features. The first three need numbered states. Those from Aggregation on read a
+// state's coordinates, which are a vector's entries, a gridworld's row and column, or else the
+// state's number. Each is scaled to [0, 1] and clipped, and one that cannot vary is left out. Every
+// action gets its own copy: with k features of a state, action a has the weights from a·k up to
+// (a + 1)·k, and the last coordinate varies fastest.
 #pragma once
 
 #include <memory>
@@ -12,7 +15,7 @@
 
 namespace qtarget {
 
-/// Pair (s, a) has weight number s·|A| + a.
+/// With A actions, the pair (s, a) has weight number s·A + a. These are the default features.
 struct Tabular {
   static constexpr std::string_view type = "tabular";
   static constexpr std::string_view about = "one weight for each state and action";
@@ -20,6 +23,7 @@ struct Tabular {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
+/// Each entry is drawn from N(0, 1/size).
 struct RandomFeatures {
   static constexpr std::string_view type = "random";
   static constexpr std::string_view about = "a Gaussian vector for each pair, with E‖φ‖² = 1";
@@ -41,6 +45,8 @@ struct MatrixFeatures {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
+/// `baird`, `boyan`, `theta_2theta` and `kolter` have some, and so does a class that overrides
+/// `Environment::features`.
 struct OwnFeatures {
   static constexpr std::string_view type = "own";
   static constexpr std::string_view about = "the features that come with the environment";
@@ -48,6 +54,7 @@ struct OwnFeatures {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
+/// With n coordinates, each action has binsⁿ weights, and a pair reads one of them.
 struct Aggregation {
   static constexpr std::string_view type = "aggregation";
   static constexpr std::string_view about = "states in one cell or group share their weights";
@@ -60,7 +67,14 @@ struct Aggregation {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
-/// A pair has one feature of value 1 in each tiling, so ‖φ‖² = `tilings`.
+/// A pair has one feature of value 1 in each tiling, so ‖φ‖² equals `tilings`, and a step size
+/// should be divided by that. With n coordinates, each action has tilings·(tiles + 1)ⁿ weights,
+/// since several tilings need one more tile for their overhang. Nothing is hashed, so tiles never
+/// collide. Each tiling sums to 1, so the features do not have full rank.
+///
+/// Tiling t is moved by t·(1, 3, 5, …)/tilings of a tile, so that the tilings do not line up along
+/// the diagonal. An odd number that shares a factor with `tilings` is passed over, so each
+/// coordinate is resolved to 1/(tilings·tiles).
 struct Tiles {
   static constexpr std::string_view type = "tiles";
   static constexpr std::string_view about = "tile coding: overlaid grids with asymmetric offsets";
@@ -73,6 +87,8 @@ struct Tiles {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
+/// The feature of the centre c is exp(−‖x − c‖²/2σ²), where σ is `width`. With n coordinates, each
+/// action has centresⁿ weights.
 struct RadialBasis {
   static constexpr std::string_view type = "radial_basis";
   static constexpr std::string_view about = "Gaussian bumps centred on a grid";
@@ -86,7 +102,8 @@ struct RadialBasis {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
-/// cos(π·cᵀx) for each c in {0, …, order}ᵈ, with the coordinates x scaled to [0, 1].
+/// There is a feature cos(π·cᵀx) for each c in {0, …, order}ⁿ, with the constant first. A
+/// `coupling` of 1 leaves 1 + n·order features, which suits many coordinates.
 struct Fourier {
   static constexpr std::string_view type = "fourier";
   static constexpr std::string_view about = "cosines of the coordinates, up to a frequency";
@@ -98,7 +115,8 @@ struct Fourier {
   std::shared_ptr<const FeatureMap> build(const Environment& environment) const;
 };
 
-/// The monomials up to a total degree, with the coordinates scaled to [−1, 1].
+/// The features are the monomials up to a total degree, with the coordinates scaled to [−1, 1] and
+/// the constant first.
 struct Polynomial {
   static constexpr std::string_view type = "polynomial";
   static constexpr std::string_view about = "products of the coordinates, up to a total degree";

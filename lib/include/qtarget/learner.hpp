@@ -13,6 +13,7 @@
 
 namespace qtarget {
 
+/// What a Learner needs beside its agent. The members are named after the keys of a config.
 struct LearnerOptions {
   double gamma = 0.99;
   Features features{};
@@ -32,7 +33,7 @@ class Learner {
   Learner& operator=(Learner&&) noexcept;
   ~Learner();
 
-  void observe(const Transition& transition);
+  void observe(const Transition& transition);  ///< Learns from one transition.
 
   /// A random action with probability `epsilon`, or else a best one, with ties drawn at random.
   Index act(const State& state, double epsilon = 0);
@@ -40,10 +41,10 @@ class Learner {
   /// An unavailable action has −∞.
   std::vector<double> q(const State& state);
 
-  std::vector<double> weights() const;  ///< θ̄.
-  Count samples() const;
-  Count boundaries() const;
-  const Agent& agent() const;  ///< With its defaults filled in.
+  std::vector<double> weights() const;  ///< The target weights θ̄.
+  Count samples() const;                ///< The transitions observed so far.
+  Count boundaries() const;             ///< The changes of θ̄ so far.
+  const Agent& agent() const;           ///< The agent, with its defaults filled in.
 
   /// The whole state, in bytes. A Learner that was built alike goes on from them exactly as this
   /// one would. If they do not fit it, `restore` throws InputError and changes nothing.

@@ -85,6 +85,7 @@ class Parameters {
   Parameters& any_map() { return set(&detail::Binding::map, true); }
   /// It is a step size of an agent, so `tune` searches it even if it is left out.
   Parameters& step_size() { return set(&detail::Binding::step_size, true); }
+  /// The scale in which `tune` searches a range of it.
   Parameters& searched_in(SearchScale scale) { return set(&detail::Binding::scale, scale); }
 
   const std::vector<detail::Binding>& bindings() const { return bindings_; }

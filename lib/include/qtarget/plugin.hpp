@@ -1,4 +1,4 @@
-// Shared libraries that add types to a registry. See docs/extending.md.
+// Shared libraries that add types to a registry. See docs/guide/own-types.md.
 #pragma once
 
 #include <filesystem>
@@ -7,7 +7,8 @@
 
 namespace qtarget {
 
-/// Goes up whenever a change to the headers means that plug-ins must be built again.
+/// Goes up whenever a change to the headers means that plug-ins must be built again. A plug-in that
+/// was built for another number is refused before it registers anything.
 inline constexpr int plugin_interface = 2;
 
 /// Runs a plug-in's code and adds its types. It stays loaded until the program ends. Throws

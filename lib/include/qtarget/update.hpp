@@ -11,7 +11,8 @@ namespace qtarget {
 /// One of the weight vectors that an agent keeps. Each has one entry for each feature.
 struct WeightVector {
   bool starts_at_zero = false;  ///< Otherwise it starts at θ₀.
-  /// The agent reports, and acts on, the sum of its vectors times these shares.
+  /// The agent reports, and acts on, the sum of its vectors times these shares. The shares of those
+  /// that start at θ₀ must sum to 1.
   double share = 1;
   /// Each update takes this share of the vector away, at no cost for the weights that it does not
   /// otherwise touch.

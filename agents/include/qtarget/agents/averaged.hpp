@@ -5,7 +5,8 @@
 
 namespace qtarget {
 
-/// The λ-target in closed form (Algorithm 4): θ̄ += αM⁻¹g, with G and g averaged over a batch.
+/// The λ-target in closed form (Algorithm 4): θ̄ += αM⁻¹g, with G and g averaged over a batch. It
+/// moves θ̄ only in the directions that the batch spans.
 struct Averaged {
   static constexpr std::string_view type = "averaged";
   static constexpr std::string_view about = "the λ-target in closed form, on each batch";

@@ -5,7 +5,9 @@
 
 namespace qtarget {
 
-/// Fitted Q-iteration by ridge regression. Its fixed point solves g(θ) = ridge·θ, and is not θ*.
+/// Fitted Q-iteration by ridge regression. Its fixed point solves g(θ) = ridge·θ, and is not θ*. A
+/// weight that is missing from a batch is set to 0. Only the part of θ₀ that no batch can reach
+/// stays as it is, whereas the option `ridge` of the other agents shrinks that too.
 struct Regularized {
   static constexpr std::string_view type = "regularized";
   static constexpr std::string_view about = "projected iteration with a ridge, on each batch";

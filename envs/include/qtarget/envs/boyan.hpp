@@ -9,8 +9,10 @@
 
 namespace qtarget {
 
-/// From the last state, one action steps down by one or two until it reaches 0. At γ = 1 state s
-/// has the value −2s. Its own features interpolate between every fourth state, from the top.
+/// Episodes start in the last state. The one action steps down by one or two with equal chances,
+/// for a reward of −3, and from state 1 it steps down by one, for −2. Reaching 0 ends the episode.
+/// At γ = 1 state s has the value −2s. The own features interpolate between every fourth state,
+/// from the top, so with 13 states θ* = (−24, −16, −8, 0) is exact.
 class Boyan : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "boyan";

@@ -7,8 +7,10 @@
 
 namespace qtarget {
 
-/// Gymnasium's CartPole-v1, without its time limit. A state is position, velocity, angle and
-/// angular velocity, and the actions push left and right. Each step earns 1.
+/// Gymnasium's CartPole-v1, in doubles and without its time limit of 500 steps. It has no model. A
+/// state is a position, a velocity, an angle and an angular velocity, each of which starts within
+/// ±0.05. The actions push left and right. Each step earns 1, until the position leaves ±2.4 or the
+/// angle ±12°. For the features only, the velocities are clipped to ±3 and ±3.5.
 class CartPole : public Environment {
  public:
   static constexpr std::string_view type = "cart_pole";

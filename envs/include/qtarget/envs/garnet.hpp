@@ -9,7 +9,8 @@
 namespace qtarget {
 
 /// Each pair leads to `branching` distinct states, with probabilities uniform on the simplex, and
-/// has one reward, drawn from N(0, 1). Nothing terminates.
+/// has one reward, drawn from N(0, 1). Nothing terminates, so it needs γ < 1. The model takes 20
+/// bytes for each outcome and 16 for each pair.
 class Garnet : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "garnet";

@@ -11,10 +11,23 @@
 
 namespace qtarget {
 
-/// A map of `.` or `F` floor, `#` wall, `S` start, `G` goal, `H` pit and `C` cliff. Any other
-/// capital is a teleport to its small letter. Goals and pits end the episode; a cliff leads back to
-/// a start. The states are the cells that one can stand on, in reading order, and the actions are
-/// up, right, down and left.
+/// A grid that is drawn as rows of symbols. In YAML, quote the rows, since `#` begins a comment.
+///
+/// - `.` or `F` is floor. `#` is a wall, which stops a move as the edge of the map does.
+/// - `S` is a start. Several are equally likely, and with none, every state is a start.
+/// - `G` is a goal and `H` a pit. Entering either ends the episode.
+/// - `C` is a cliff. Entering it leads to a start, and the episode goes on.
+/// - Any other capital is a teleport: every action on `A` leads to the one cell `a`.
+///
+/// Every move earns `step_reward`, and the other rewards are added to it. A move and its wind are
+/// summed. The agent goes sideways first and then up or down, as far as walls allow. Only the cell
+/// where it stops counts, so wind can carry it over a goal or a pit. A negative wind blows down,
+/// and calm columns have no gusts.
+///
+/// The states are the cells that one can stand on, in reading order, and their coordinates are the
+/// row and the column. The state in row 2 and column 3, counted from 0, is called `r2c3`. The
+/// actions are `up`, `right`, `down` and `left`. Gymnasium also numbers the cells that end an
+/// episode, and may order the actions otherwise, so its Q-tables do not line up with these.
 class Gridworld : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "gridworld";

@@ -10,8 +10,12 @@
 
 namespace qtarget {
 
-/// One action leads to either state with equal chances. At γ = 0.99 the values are 1 and 1.05, and
-/// the own feature is 1 and 1.05 + ε.
+/// Kolter's example (2011), as Zhang, Yao and Whiteson (2021) restate it. One action leads to
+/// either state with equal chances. The rewards, −0.01475 and 0.03525, give the values 1 and 1.05
+/// at γ = 0.99, and the own feature is 1 and 1.05 + ε.
+///
+/// Although that nearly fits, θ* grows without bound as the first state's share of the samples
+/// nears (2961 + 45240ε + 40400ε²)/(4141 + 84840ε + 40400ε²), which is 0.7114 at ε = 0.001.
 class Kolter : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "kolter";

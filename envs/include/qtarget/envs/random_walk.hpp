@@ -9,7 +9,9 @@
 namespace qtarget {
 
 /// From the middle of a row of states, one action steps left or right with equal chances. Leaving
-/// the row ends the episode, and pays 1 on the right.
+/// the row ends the episode, and pays 1 on the right. The defaults give Sutton and Barto's Example
+/// 6.2, whose values at γ = 1 are 1/6, …, 5/6. Their Example 7.1 has 19 states and a `left_reward`
+/// of −1.
 class RandomWalk : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "random_walk";

@@ -15,6 +15,7 @@ namespace detail {
 struct ModelFile;
 }
 
+/// It reads a list of rows, a CSV file, or a model file in the format of Cassandra, PRISM or Storm.
 class TableEnvironment : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "table";

@@ -10,8 +10,9 @@
 
 namespace qtarget {
 
-/// State 0 leads to state 1, which repeats until it terminates. Every reward is 0, and its own
-/// feature gives the states the values θ and 2θ.
+/// State 0 leads to state 1, which repeats until it terminates. Every reward is 0, and the own
+/// feature gives the states the values θ and 2θ. Under uniform sampling an exact fit multiplies θ
+/// by γ(6 − 4·termination)/5, and so diverges where that exceeds 1.
 class ThetaTwoTheta : public FiniteEnvironment {
  public:
   static constexpr std::string_view type = "theta_2theta";

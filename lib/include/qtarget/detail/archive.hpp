@@ -1,6 +1,6 @@
 // Turns state into bytes and back, for checkpoints, saved learners and MPI messages. Every field is
 // written on its own, least significant byte first, so the bytes depend on neither the machine nor
-// the layout of a struct. docs/long-runs.md specifies the encoding.
+// the layout of a struct. docs/methods/formats.md has the encoding.
 #pragma once
 
 #include <bit>
