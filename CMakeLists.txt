@@ -43,12 +43,13 @@ find_package(yaml-cpp REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(Iconv REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
 find_library(UTF8PROC_LIBRARY utf8proc REQUIRED)
 include(tools/package/qtarget-utf8proc.cmake)
 set(linked_libraries fmt::fmt $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>
-                     qtarget::utf8proc Threads::Threads ${CMAKE_DL_LIBS})
+                     qtarget::utf8proc Iconv::Iconv Threads::Threads ${CMAKE_DL_LIBS})
 
 # The libraries that our own sources compile against. None of them shows in the public headers.
 add_library(qtarget_dependencies INTERFACE)

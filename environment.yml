@@ -17,6 +17,7 @@ dependencies:
   - nlohmann_json
   - fast_float
   - libutf8proc
+  - libiconv
   # Optional: for quick rebuilds, the tests, qtarget-mpi and the Python package.
   - ccache
   - catch2

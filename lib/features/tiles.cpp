@@ -65,8 +65,9 @@ class TileCoder : public detail::OnesMap {
       ++table;
       next = within.data();
       for (const Cut& cut : cuts_) {
-        low += (*next > table->low) & cut.stride;
-        high += (*next++ > table->high) & cut.stride;
+        const Index quantum = *next++;
+        low += (quantum > table->low) & cut.stride;
+        high += (quantum > table->high) & cut.stride;
         ++table;
       }
       std::memcpy(features, &low, sizeof low);
@@ -99,10 +100,12 @@ class TileCoder : public detail::OnesMap {
     }
     for (Index first = 0; first < tilings_; first += group) {
       const auto add_table = [&](const auto& of_tiling) {
-        Eight& table = tables_.emplace_back();
+        std::array<Index, group> entries{};
         for (Index t = 0; t < std::min(group, tilings_ - first); ++t) {
-          (t < 4 ? table.low : table.high)[t % 4] = of_tiling(first + t);
+          entries[t] = of_tiling(first + t);
         }
+        // GCC 15 drops an assignment to an element of `condition ? low : high`, so this copies.
+        std::memcpy(&tables_.emplace_back(), entries.data(), sizeof entries);
       };
       add_table([&](Index t) { return t * per_tiling_; });
       for (const Count u : displacements) {

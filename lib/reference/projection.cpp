@@ -101,7 +101,7 @@ Matrix slope_by_pairs(const Projection& projection, const Policy& policy) {
       if (entry != 0) slope.col(j).segment(offset, features.width()) += entry * view_of(values);
     }
   }
-  return slope(projection.gram().support(), Eigen::all);
+  return slope(projection.gram().support(), Eigen::indexing::all);
 }
 
 /// Whether every row of Φ is a dense vector ψ(s) in the place of its action.

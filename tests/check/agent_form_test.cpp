@@ -184,7 +184,8 @@ TEST_CASE("every built-in agent has the assumed form, at any setting and on any 
                                Agent(Averaged{alpha, closed}, common), Agent(Pqvi{}, common),
                                Agent(Regularized{largest * decades(-9, 3)}, common)}) {
       CAPTURE(agent.type(), trial, alpha, lambda, period, eta, beta, spectrum);
-      CHECK_THAT(check_agent_form(agent, trial % 4 / 3.0, spectrum).fault, Catch::Equals(""));
+      CHECK_THAT(check_agent_form(agent, trial % 4 / 3.0, spectrum).fault,
+                 Catch::Matchers::Equals(""));
     }
   }
 }
@@ -212,8 +213,10 @@ TEST_CASE("a linear rule that reads what a twin does not is told which value tha
 }
 
 TEST_CASE("where the target is the online vector, a rule may read either") {
-  CHECK_THAT(fault_in(make<OneVector>({.pull = 0.5, .online_max = 1})), Catch::Equals(""));
-  CHECK_THAT(fault_in(make<Clocked>({.pull = 0.5, .online_max = 0.3})), Catch::Equals(""));
+  CHECK_THAT(fault_in(make<OneVector>({.pull = 0.5, .online_max = 1})),
+             Catch::Matchers::Equals(""));
+  CHECK_THAT(fault_in(make<Clocked>({.pull = 0.5, .online_max = 0.3})),
+             Catch::Matchers::Equals(""));
 }
 
 TEST_CASE(
@@ -227,14 +230,14 @@ TEST_CASE(
 
 TEST_CASE("a misspelt member is found out, and the agent is told what was understood") {
   for (const Adjustable& settings : {Adjustable{.period = 10}, Adjustable{.lambda = 0.9}}) {
-    CHECK_THAT(fault_in(make<Clocked>(settings)), Catch::Equals(""));
+    CHECK_THAT(fault_in(make<Clocked>(settings)), Catch::Matchers::Equals(""));
     CHECK_THAT(fault_in(make<MisspeltClock>(settings)),
                contains("sets θ̄ = θ after every update") && contains("spelling of `clock`"));
   }
-  CHECK_THAT(fault_in(make<Blending>({.period = 3, .tau = 0.01})), Catch::Equals(""));
+  CHECK_THAT(fault_in(make<Blending>({.period = 3, .tau = 0.01})), Catch::Matchers::Equals(""));
   CHECK_THAT(fault_in(make<MisspeltBlend>({.period = 3, .tau = 0.01})),
              contains("sets θ̄ = θ every 3 updates"));
-  CHECK_THAT(fault_in(make<Momentum>({.tau = 0.3})), Catch::Equals(""));
+  CHECK_THAT(fault_in(make<Momentum>({.tau = 0.3})), Catch::Matchers::Equals(""));
   CHECK_THAT(fault_in(make<MisspeltRetention>({.tau = 0.3})), contains("adds 0.3·(θ − θ̄) to θ̄"));
   CHECK_THAT(fault_in(make<MisspeltRule>({.tau = 0.3})), contains("spelling of `rule`"));
   CHECK_THAT(train(on_garnet({make<MisspeltRule>({.period = 3})})).warnings.at(0),
@@ -250,7 +253,7 @@ TEST_CASE("a clock that cannot run is refused") {
 
 TEST_CASE("a rule that ignores the step factor differs from its twin under decay alone") {
   const auto agent = make<Clocked>({.period = 4, .rule_decays = false});
-  CHECK_THAT(fault_in(agent), Catch::Equals(""));
+  CHECK_THAT(fault_in(agent), Catch::Matchers::Equals(""));
   CHECK_THAT(fault_in(Agent(agent, {.decay = 100})), contains("once `decay`"));
 }
 

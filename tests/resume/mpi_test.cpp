@@ -12,10 +12,9 @@ using namespace qtarget::testing;
 
 namespace {
 
-/// Open MPI 4 and 5 name some settings differently, and each ignores the other's variables.
+/// These settings suit Open MPI 4 and 5, and need no ssh.
 const std::string mpirun =
-    "env OMPI_MCA_oob_tcp_if_include=lo PRTE_MCA_prte_if_include=lo OMPI_MCA_plm_rsh_agent=sh"
-    " OMPI_MCA_odls_base_sigkill_timeout=0 " +
+    "env OMPI_MCA_plm_rsh_agent=false OMPI_MCA_odls_base_sigkill_timeout=0 " +
     shell_quoted(MPIRUN) + " --allow-run-as-root --mca pml ob1 --mca btl self,vader";
 const std::string crowded = mpirun + " --oversubscribe";
 

@@ -166,6 +166,17 @@ void refuse_unknown_words(CLI::App& app) {
   throw InputError(command + ": " + detail::unknown_name("option", word, known));
 }
 
+/// Newer releases of CLI11 wrap the examples as if they were prose, unless they are told not to.
+void set_layout(auto& formatter) {
+  formatter.column_width(26);
+  formatter.label("SUBCOMMAND", "COMMAND");
+  if constexpr (requires { formatter.enable_footer_formatting(false); }) {
+    formatter.enable_footer_formatting(false);
+    formatter.enable_description_formatting(false);
+    formatter.right_column_width(74);
+  }
+}
+
 void require_subject(const CLI::App& command, const Request& request) {
   if (!request.matrices.empty()) {
     if (request.subject.empty() && request.overrides.empty() && !request.resume) return;
@@ -189,8 +200,7 @@ Request parse_arguments(int argc, const char* const* argv) {
       "deterministic twin.\n",
       "qtarget");
   app.allow_extras()->require_subcommand(0, 1)->group("Commands");
-  app.get_formatter()->column_width(26);
-  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  set_layout(*app.get_formatter());
   app.set_version_flag("--version", "qtarget " + std::string(version()),
                        "Print the version and exit");
   add_run_commands(app, request);

@@ -20,9 +20,6 @@ struct Placement {
   Count threads(Count asked) const;
   /// What rank 0 should then tell the user.
   std::vector<std::string> warnings(Count asked) const;
-};  ///< For rank 0 to give, where the ranks' instruction sets differ.
-
-Count threads(Count asked) const { return asked == 0 ? cores : asked; }
 };
 
 /// Shares out each machine's cores, and has every rank use the widest instruction set that all

@@ -1,6 +1,7 @@
 # Defines qtarget::qtarget, for programs, and qtarget::plugin, for plug-ins.
 include(CMakeFindDependencyMacro)
 find_dependency(fmt)
+find_dependency(Iconv)
 find_dependency(Threads)
 find_dependency(yaml-cpp)
 
