@@ -7,6 +7,10 @@ target_compile_definitions(test_main PUBLIC QTARGET_SOURCE_DIR="${PROJECT_SOURCE
 # Tests spend their time in the library, and compile three times as fast without optimisation.
 target_compile_options(test_main PUBLIC -O0)
 
+# python3-numpy serves the system's Python, which need not be the first on the path. A conda
+# environment's is found before it, through CMAKE_PREFIX_PATH.
+find_program(NUMPY_PYTHON python3 HINTS /usr/bin REQUIRED)
+
 # Each folder with files named *_test.cpp is one program, test_FOLDER.
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 foreach(folder ${folders})

@@ -1,4 +1,4 @@
-# Twenty settings and ten seeds: the study that docs/long-runs.md scales up.
+# Twenty settings and ten seeds: a study that is long enough to interrupt.
 environment: {type: garnet, states: 50, actions: 4, branching: 5, seed: 1}
 gamma: 0.9
 features: {type: random, size: 8, seed: 1}

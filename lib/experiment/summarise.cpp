@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <map>
 
 #include "core/parameters.hpp"
 #include "experiment/grid_view.hpp"
@@ -12,6 +13,7 @@
 #include "jobs/prediction_job.hpp"
 #include "jobs/ranking_measure.hpp"
 #include "results/findings.hpp"
+#include "results/layout.hpp"
 #include "statistics/interval_note.hpp"
 #include "statistics/ranking.hpp"
 #include "statistics/rates.hpp"
@@ -236,6 +238,29 @@ void add_ranking(const RunPlan& plan, const JobResults& job_results, Result& res
       run.rank_by, ranking.measure));
 }
 
+/// A sweep gets one warning of each kind, with the figures of the first agent that has it. The kind
+/// is the text before the colon.
+void add_floor_warnings(const JobResults& job_results, Result& result) {
+  struct Kind {
+    std::string first_warning;
+    std::vector<std::string> other_agents{};
+  };
+  std::map<std::string, Kind> kinds;
+  for (std::size_t k = 0; k < job_results.analyses.size(); ++k) {
+    const std::string& name = result.agents[k].name;
+    for (const std::string& warning : job_results.analyses[k].floor.warnings) {
+      const auto [kind, is_new] = kinds.try_emplace(warning.substr(0, warning.find(':')),
+                                                    Kind{fmt::format("{}: {}", name, warning)});
+      if (!is_new) kind->second.other_agents.push_back(name);
+    }
+  }
+  for (const auto& [text, kind] : kinds) {
+    result.warnings.push_back(kind.first_warning);
+    if (kind.other_agents.empty()) continue;
+    result.warnings.back() += "; likewise for " + listed(kind.other_agents);
+  }
+}
+
 }  // namespace
 
 Result summarise(const RunPlan& plan, JobResults& job_results, std::optional<Tuning> tuning) {
@@ -256,11 +281,8 @@ Result summarise(const RunPlan& plan, JobResults& job_results, std::optional<Tun
                       "0 runs every boundary",
                       result.agents.back().name, job_results.twins[k].shortfall));
     }
-    if (job_results.analyses.empty()) continue;
-    for (const std::string& warning : job_results.analyses[k].floor.warnings) {
-      result.warnings.push_back(result.agents.back().name + ": " + warning);
-    }
   }
+  add_floor_warnings(job_results, result);
   if (plan.command == Command::certify) result.advice = std::move(job_results.advice.advice);
   if (plan.trains()) add_ranking(plan, job_results, result);
   add_state_values(plan, result);

@@ -56,8 +56,8 @@ std::optional<std::string> near_tie_warning(const Projection& projection, const 
   Index worst = 0;
   mass.maxCoeff(&worst);
   return fmt::format(
-      "near-ties in the greedy policy void predicted_mse: noise changes the greedy action{} in "
-      "about {:.2g}% of targets, most often at state {}",
+      "near-ties between actions may put the error above its predicted floor: noise changes the "
+      "greedy action{} in about {:.2g}% of targets, most often at state {}",
       projection.clip() < infinity ? ", or whether its value is clipped," : "", 100 * mass.sum(),
       projection.sampled_model().names().state(worst));
 }

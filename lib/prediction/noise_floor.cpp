@@ -156,7 +156,7 @@ NoiseFloor noise_floor(const Projection& projection, const Vector& fixed_point,
 
   NoiseFloor floor{.mse = series.target.trace()};
   if (auto warning = near_tie_warning(projection, fixed_point, update.ridge(), series.target)) {
-    floor.note = "near-ties in the greedy policy void it";
+    floor.note = "near-ties between actions may put the error above it";
     floor.warnings.push_back(std::move(*warning));
   }
   return floor;

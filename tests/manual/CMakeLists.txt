@@ -1,4 +1,4 @@
-# The programs of the README and of docs/algorithms.md, built from the public headers.
+# The programs of the guide, built from the public headers.
 foreach(example first own_loop)
   add_executable(example_${example} ${PROJECT_SOURCE_DIR}/docs/examples/${example}.cpp)
   target_link_libraries(example_${example} PRIVATE qtarget::qtarget)
@@ -8,6 +8,5 @@ endforeach()
 set_tests_properties(example_first PROPERTIES PASS_REGULAR_EXPRESSION "geometric +stable from every start +[0-9,]+ +converged")
 set_tests_properties(example_own_loop PROPERTIES PASS_REGULAR_EXPRESSION "right\\) = 0\\.[78]")
 
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
-add_test(NAME manual COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/manual_test.py)
+add_test(NAME manual COMMAND ${NUMPY_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/manual_test.py)
 set_tests_properties(manual PROPERTIES ENVIRONMENT QTARGET_COMMAND=$<TARGET_FILE:qtarget_command>)

@@ -95,6 +95,15 @@ TEST_CASE("where near-ties are warned of, the max does bias the seeds beyond the
   CHECK_THAT(result.warnings[0], contains("near-ties"));
 }
 
+TEST_CASE("a sweep gets one warning of near-ties, which names its other agents") {
+  const Result result =
+      compare(Ring(0), std::vector<Agent>{Dlql{.alpha = 0.05}, Dlql{.alpha = 0.1}},
+              {.gamma = 0.9, .samples = 1000, .seeds = 2, .records = 2});
+  REQUIRE(result.warnings.size() == 1);
+  CHECK(result.warnings[0].starts_with("dlql alpha=0.05: near-ties"));
+  CHECK(result.warnings[0].ends_with("; likewise for dlql alpha=0.1"));
+}
+
 TEST_CASE("a tabular twin's measured rate is 1 - alpha d (1 - gamma)") {
   const Result result = compare(Ring(1), Dlql{.alpha = 0.3}, {.gamma = 0.8, .samples = 1500});
   CHECK(result.agents[0].reference->rate == near(1 - 0.3 / 6 * 0.2, 1e-6));

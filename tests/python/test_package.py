@@ -72,16 +72,6 @@ def test_a_missing_shared_library_gets_the_command_that_installs_it(tmp_path):
     assert re.search(r"libxyz\.so.*\n +sudo apt-get install .*libfmt", failed.stderr)
 
 
-def test_the_examples_of_the_manual_run(root, tmp_path, monkeypatch):
-    (tmp_path / "configs").symlink_to(root / "configs")
-    monkeypatch.chdir(tmp_path)
-    examples = re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.S)
-    names = {}
-    for example in examples:
-        exec(example, names)
-    assert (tmp_path / "results/taxi/report.html").exists()
-
-
 def test_the_schema_accepts_every_config_of_the_project(root):
     validator = jsonschema.Draft7Validator(json.loads(command("schema").stdout))
     files = [*(root / "configs").rglob("*.yaml"), *(root / "docs/examples").glob("*.yaml")]

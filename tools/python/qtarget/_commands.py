@@ -34,7 +34,7 @@ def compare(config: Config, **options: Unpack[Options]) -> Result:
     """Train the sampled agents, and set each beside its twin.
 
     Args:
-        config: The path of a config or of a result's folder, or a dict with a config's keys.
+        config: The path of a config, a model file or a result's folder, or a dict of its keys.
         **options: Any of these.
             overrides: Changes to the config, such as `{"run.seeds": 64}`.
             out: A folder for checkpoints and results. By default nothing is written.
@@ -45,6 +45,9 @@ def compare(config: Config, **options: Unpack[Options]) -> Result:
 
     Raises:
         ValueError: For bad input, with its place and cause.
+        KeyboardInterrupt: After Ctrl-C, once the checkpoint in `out` is saved.
+
+    Other Python threads run meanwhile, and warnings go through the `warnings` module.
     """
     return _run("compare", config, **options)
 

@@ -26,7 +26,9 @@ def maker_of(name: str, kwargs: Mapping[str, Any]) -> Callable[[], Env]:
         )
 
     # With this mode, `gymnasium.make` may need a window system that a run has no use for.
-    kwargs = {key: value for key, value in kwargs.items() if (key, value) != ("render_mode", "human")}
+    kwargs = {
+        key: value for key, value in kwargs.items() if (key, value) != ("render_mode", "human")
+    }
 
     def make() -> Env:
         try:

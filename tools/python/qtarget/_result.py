@@ -155,6 +155,9 @@ class Result:
     ) -> Axes:
         """Draw one of `figures` with matplotlib, by default the one that the report leads with.
 
+        The figures are those of the report, such as "error", "ratio", "ranking", "split", "sweep",
+        "tuning" and "stability". Twins are dashed, and predictions dotted.
+
         With `agent`, only the agent of that name is drawn, and "ratio" takes it as the baseline.
         `parameter` picks the x axis of "sweep" and "tuning". `settings`, such as {"gamma": 0.9},
         picks a part of many problems.
