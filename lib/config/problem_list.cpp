@@ -15,6 +15,7 @@ namespace {
 
 using ParameterValue = ParameterValues::value_type::second_type;
 using Problems = std::vector<ParameterValues>;
+using Entries = std::span<const std::size_t>;
 
 constexpr std::string_view environment_prefix = "environment.", agents_prefix = "agents.";
 
@@ -107,13 +108,23 @@ Problems read_entries(const Node& list, const Experiment& experiment) {
   return entries;
 }
 
+/// The value that the rest of the config gives to a key of `problems`, or null.
+const Node* general_value(const Node& config, const std::string& key, Entries agent_entries) {
+  const std::size_t dot = key.rfind('.');
+  if (dot == std::string::npos) return config.find(key);
+  const Node* section = config.find(key.substr(0, key.find('.')));
+  if (key.starts_with(agents_prefix)) {
+    const auto number = parse_count(key.substr(0, dot).substr(agents_prefix.size()));
+    section = &section->items[agent_entries[number.value()]];
+  }
+  return section == nullptr ? nullptr : section->find(key.substr(dot + 1));
+}
+
 /// Refuses a value from `--set` that would change nothing, since every listed problem replaces it.
-void refuse_hidden_override(const Node& config, const Node& list) {
+void refuse_hidden_override(const Node& config, const Node& list, Entries agent_entries) {
   if (list.items.empty() || list.place.line == 0) return;
   for (const std::string& key : list.items.front().keys) {
-    const std::size_t dot = key.find('.');
-    const Node* node = config.find(key.substr(0, dot));
-    if (node != nullptr && dot != std::string::npos) node = node->find(key.substr(dot + 1));
+    const Node* node = general_value(config, key, agent_entries);
     const auto sets_key = [&](const Node& item) { return item.find(key) != nullptr; };
     if (node != nullptr && node->place.line == 0 && std::ranges::all_of(list.items, sets_key)) {
       refuse(*node, key, "would change nothing, since every item of `problems` sets it too");
@@ -174,7 +185,8 @@ void ProblemGrid::take_lists(Node& section, const std::string& key, const Parame
   }
 }
 
-Problems ProblemGrid::problems(const Node& config, const Experiment& experiment) const {
+Problems ProblemGrid::problems(const Node& config, const Experiment& experiment,
+                               Entries agent_entries) const {
   const Node* given = config.find("problems");
   const bool listed = given != nullptr && given->is_list();
   Count count = listed ? static_cast<Count>(given->length()) : 1;
@@ -190,7 +202,7 @@ Problems ProblemGrid::problems(const Node& config, const Experiment& experiment)
   for (const Problems& axis : axes_) grid = combinations(grid, axis);
   if (listed) {
     const Problems entries = read_entries(*given, experiment);
-    refuse_hidden_override(config, *given);
+    refuse_hidden_override(config, *given, agent_entries);
     return combinations(grid, entries);
   }
   if (count > 1) return instances_of(grid, count, *given, experiment);

@@ -2,6 +2,7 @@
 // expand into `Experiment::problems`, and how one of those becomes an experiment of its own.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -22,8 +23,10 @@ class ProblemGrid {
   void take_lists(Node& section, const std::string& key, const Parameters& parameters);
 
   /// Every combination of the lists, the last list varying fastest, and for each of those the
-  /// instances or the entries that the config's `problems` gives. `experiment` is the rest of it.
-  std::vector<ParameterValues> problems(const Node& config, const Experiment& experiment) const;
+  /// instances or the entries that the config's `problems` gives. `experiment` is the rest of it,
+  /// and `agent_entries` has for each of its agents the entry of `agents` that gave it.
+  std::vector<ParameterValues> problems(const Node& config, const Experiment& experiment,
+                                        std::span<const std::size_t> agent_entries) const;
 
  private:
   /// Each element of an axis sets one key.

@@ -224,7 +224,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
     if (node->kind == Kind::scalar) refuse(*node, "run", "must be a map, such as {samples: 1e5}");
     Section(*node, "run", folder).fill(parameters_of(run), {});
   }
-  experiment.origin.place = std::move(locations);
+  experiment.origin.place = locations;
 
   // The environment comes last, so that a mistake elsewhere is reported before a large model is
   // built.
@@ -242,7 +242,7 @@ Experiment read_experiment(Node config, const Registry& registry, const path& fo
   if (!gamma && experiment.environment) gamma = experiment.environment->default_gamma();
   if (!gamma) refuse(config, "", "needs `gamma`: the discount, such as `--set gamma=0.9`");
   run.gamma = *gamma;
-  experiment.problems = grid.problems(config, experiment);
+  experiment.problems = grid.problems(config, experiment, locations.entries);
   if (experiment.problems.size() != 1) return experiment;
   return with_error_location(experiment.origin, [&] { return problem_number(experiment, 0); });
 }

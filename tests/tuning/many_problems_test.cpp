@@ -229,6 +229,19 @@ TEST_CASE("an override that every listed problem would hide is refused") {
                     contains("would change nothing"));
 }
 
+TEST_CASE("so is an override of an agent's value, with agents counted after their grids") {
+  const auto with = [](const std::string& assignment) {
+    return parse_config(
+        "environment: garnet\ngamma: 0.9\nagents: [{type: periodic, period: [2, 3]}, dlql]\n"
+        "problems: [{agents.2.alpha: 0.1}, {agents.2.alpha: 0.2}]",
+        builtin_registry(), {assignment});
+  };
+  CHECK(with("agents.0.alpha=0.3").agents.size() == 3);
+  CHECK(with("agents.1.batch=4").agents.size() == 3);
+  for (const char* hidden : {"agents.1.alpha=0.3", "agents.*.alpha=0.3"})
+    CHECK_THROWS_WITH(with(hidden), contains("agents.2.alpha") && contains("would change nothing"));
+}
+
 TEST_CASE("the figures over problems use the measure asked for, and the instances that have it") {
   Result result{.problems = {scored(0, "mse", {1, 4}), scored(0, "mse", {1, 4})}};
   for (Count seed = 1; seed < 12; ++seed)
