@@ -87,12 +87,16 @@ TEST_CASE("the launcher's default binding is undone, and a chosen one stands wit
   const Scratch folder;
   const qtarget::Count cores = qtarget::detail::available_threads(0);
   const std::string arguments = study_arguments("dataset") + " --threads " + std::to_string(cores);
-  Process by_default(folder, mpirun + ranks(1, arguments + " --out default"));
+  const auto [mapping, binding] = GENERATE(table<std::string, std::string>(
+      {{"", " --bind-to hwthread"},
+       {" --map-by ppr:1:node", " --use-hwthread-cpus --map-by slot:PE=1"}}));
+  CAPTURE(mapping, binding);
+  Process by_default(folder, mpirun + mapping + ranks(1, arguments + " --out default"));
   by_default.succeed();
   CHECK(timing_figure(folder / "default", "threads") == cores);
   CHECK_THAT(by_default.errors(), !contains("threads"));
 
-  Process bound(folder, mpirun + " --bind-to hwthread" + ranks(1, arguments + " --out bound"));
+  Process bound(folder, mpirun + binding + ranks(1, arguments + " --out bound"));
   bound.succeed();
   CHECK(timing_figure(folder / "bound", "threads") == 1);
   if (cores > 1) check_said_once(bound.errors(), "threads: a rank uses 1 and not");

@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cctype>
 #include <cstdlib>
 #include <fstream>
 #include <vector>
@@ -22,21 +24,29 @@ int over_all_ranks(int own, MPI_Op operation) {
   return combined;
 }
 
-/// Whether an option or a variable of Open MPI that places ranks is to be seen from this rank. Open
-/// MPI 4 passes such options on in the environment. Version 5 does not, so the launcher's own
-/// command line and environment are read too.
-bool sees_chosen_placement() {
+/// Whether a word of Open MPI's command line or environment chooses the cores of a rank. `--map-by`
+/// does so only with PE or a rankfile, and otherwise leaves the default binding.
+bool chooses_binding(std::string word) {
+  for (char& c : word) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  const auto names = [name = word.substr(0, word.find('='))](const char* ending) {
+    return name.ends_with(ending);
+  };
+  const auto holds = [&](const char* part) { return word.find(part) != std::string::npos; };
+  return std::ranges::any_of(std::array{"-bind-to", "-cpu-set", "-cpu-list", "-rankfile",
+                                        "_binding_policy", "_cpu_set", "_cpu_list", "_rankfile"},
+                             names) ||
+         std::ranges::any_of(std::array{":pe=", ":pe-list=", "rankfile:"}, holds);
+}
+
+/// Open MPI 4 passes its options on to the ranks in the environment. Version 5 does not, so the
+/// launcher's own command line and environment are read too.
+bool sees_chosen_binding() {
   const std::string launcher = fmt::format("/proc/{}/", getppid());
   for (const std::string& file :
        {std::string("/proc/self/environ"), launcher + "cmdline", launcher + "environ"}) {
     std::ifstream words(file);
     for (std::string word; std::getline(words, word, '\0');) {
-      word = word.substr(0, word.find('='));
-      for (const char* ending :
-           {"-bind-to", "-map-by", "-cpu-set", "-cpu-list", "-rankfile", "_binding_policy",
-            "_mapping_policy", "_cpu_set", "_cpu_list", "_rankfile"}) {
-        if (word.ends_with(ending)) return true;
-      }
+      if (chooses_binding(word)) return true;
     }
   }
   return false;
@@ -46,7 +56,7 @@ bool sees_chosen_placement() {
 /// idle. The rank then takes the cores of its launcher. A binding that the user chose stands, and
 /// so does that of any other launcher, such as srun.
 void undo_default_binding() {
-  const bool chosen = over_all_ranks(sees_chosen_placement() ? 1 : 0, MPI_MAX) != 0;
+  const bool chosen = over_all_ranks(sees_chosen_binding() ? 1 : 0, MPI_MAX) != 0;
   const bool by_open_mpi = std::getenv("OMPI_MCA_orte_bound_at_launch") != nullptr ||
                            std::getenv("PRTE_LAUNCHED") != nullptr;
   if (by_open_mpi && !chosen) detail::use_cores_of_parent();
@@ -101,8 +111,8 @@ std::vector<std::string> Placement::warnings(Count asked) const {
   if (!instructions_warning.empty()) all.push_back(instructions_warning);
   if (asked > fewest_usable_cores) {
     all.push_back(fmt::format(
-        "threads: a rank uses {} and not {}, since it may run on no more cores than that; give "
-        "mpirun --bind-to none, or srun --cpus-per-task",
+        "threads: a rank uses {} and not {}, since it may run on no more cores than that; if the "
+        "machine has more, give mpirun --bind-to none, or srun --cpus-per-task",
         fewest_usable_cores, asked));
   }
   return all;
