@@ -14,7 +14,8 @@ inline constexpr int krylov_dimension = 24;
 
 /// The Ritz value of the largest modulus, once its residual is below `tolerance` times that
 /// modulus. Gives nothing if that takes more than `restarts` restarts, or if a product is not
-/// finite. The start is fixed, so the result is reproducible.
+/// finite. The start is fixed, so the result is reproducible. Lengths are squared, so the caller
+/// must keep the scale of the matrix between 10⁻¹⁰⁰ and 10¹⁰⁰.
 std::optional<std::complex<double>> dominant_ritz_value(const LinearMap& a, Eigen::Index size,
                                                         double tolerance, int restarts);
 

@@ -149,7 +149,10 @@ TEST_CASE_METHOD(RunPlan, "a signal stops a run with 130 and the command that re
   const std::string signal = GENERATE("INT", "TERM");
   const std::string command = "qtarget train small.yaml --set 'run={samples: 1e13}' --out a";
   // The shell would have its background job ignore SIGINT.
-  const Done done = run("env --default-signal=INT " + command +
+  const std::string heeding_sigint =
+      "python3 -c 'import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); "
+      "os.execvp(sys.argv[1], sys.argv[1:])' ";
+  const Done done = run(heeding_sigint + command +
                         " --overwrite &\nuntil [ -d a ] || ! kill -0 $!; do sleep 0.05; done\n" +
                         "kill -" + signal + " $!; wait $!");
   CHECK(done.code == 130);

@@ -32,14 +32,14 @@ void check_dominant(const Matrix& a) {
 
 }  // namespace
 
-TEST_CASE("Arnoldi's method finds the dominant eigenvalue of random matrices, at any scale") {
+TEST_CASE("Arnoldi's method finds the dominant eigenvalue of random matrices, large or small") {
   const int seed = GENERATE(range(0, 24));
   CAPTURE(seed);
   Random random(seed);
   const Eigen::Index size = 3 + 5 * seed;
   const Matrix a = gaussian_matrix(size, size, random);
   // The eigenvalues of the first crowd at the edge of a disc, so it takes many restarts.
-  check_dominant(std::pow(10.0, 6 * (seed % 5 - 2)) * a);
+  check_dominant(std::pow(10.0, 50 * (seed % 5 - 2)) * a);
   check_dominant(transposed_product(a, a));
   check_dominant(product(gaussian_matrix(size, 2, random), gaussian_matrix(2, size, random)));
 }

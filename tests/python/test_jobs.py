@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -168,7 +169,9 @@ def test_another_thread_runs_during_training_and_its_ctrl_c_stops_the_run(garnet
     timer.join()
 
 
-@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
+@pytest.mark.skipif(
+    sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="needs Linux and two cores"
+)
 def test_a_forked_child_runs_on_as_many_threads_as_its_parent(garnet):
     def threads_at_work():
         before, counts = len(list(Path("/proc/self/task").iterdir())), []
