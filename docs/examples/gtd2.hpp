@@ -11,11 +11,11 @@ struct Gtd2 {
   double beta = 0.05;
 
   void declare(qtarget::Parameters& parameters) {
-    parameters.add("alpha", alpha, "the step size of θ", qtarget::Range::positive());
-    parameters.add("beta", beta, "the step size of h", qtarget::Range::positive());
+    parameters.add("alpha", alpha, "the step size of θ", qtarget::Range::positive()).step_size();
+    parameters.add("beta", beta, "the step size of h", qtarget::Range::positive()).step_size();
   }
 
-  /// θ, which starts at θ₀ and is reported, and h.
+  /// θ starts at θ₀. h starts at zero, and has no share in the reported weights.
   std::vector<qtarget::WeightVector> vectors() const {
     return {{}, {.starts_at_zero = true, .share = 0}};
   }
