@@ -10,7 +10,9 @@ hooks: [tools/docs/katex_hook.py]
 theme:
   name: material
   font: false  # The theme's own fonts would come from the web.
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  # With the table of contents on the left, the command's 100 columns fit without scrolling.
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight,
+             toc.integrate]
 extra:
   generator: false
 extra_css: [katex/katex.min.css, assets/manual.css]
