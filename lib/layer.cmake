@@ -39,9 +39,11 @@ function(qtarget_layer name)
   target_link_libraries(${target} PRIVATE ${target}_headers qtarget_dependencies)
   target_sources(qtarget PRIVATE $<TARGET_OBJECTS:${target}>)
   if(layer_RUNS_ONCE)
-    # At -O1, GCC 15 wrongly takes the copy of a std::variant to read an uninitialised string.
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>
-                           $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+    if(PROJECT_IS_TOP_LEVEL AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+      # At -O1, GCC 15 wrongly takes the copy of a std::variant to read an uninitialised string.
+      target_compile_options(${target} PRIVATE -Wno-maybe-uninitialized)
+    endif()
   endif()
   if(QTARGET_UNITY AND NOT layer_FILE_BY_FILE)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
