@@ -110,27 +110,36 @@ std::string rank_warning(const Projection& projection) {
       projection.rank(), projection.gram().size());
 }
 
-/// The warning for pairs that appear in a bootstrapped target but are never updated. It gives an
-/// example if `named`, which says that the model's states mean something to the user.
-std::string unsampled_warning(const Projection& projection, bool named) {
+/// A warning if pairs appear in a bootstrapped target but are never sampled. Where the features
+/// determine their values, it is given only for a dataset of finite states. Elsewhere such pairs
+/// are the user's choice of distribution, or unavoidable because the states are continuous.
+std::optional<std::string> unsampled_warning(const Problem& problem) {
+  const Projection& projection = *problem.projection;
   const Model& model = projection.sampled_model();
+  const bool finite = problem.features != nullptr, empirical = &model != problem.model.get();
+  if (!projection.reads_held() && !(finite && empirical)) return std::nullopt;
   const Index choices = projection.model().actions();
   Count count = 0;
   std::string example;
   for (const Index state : projection.reached()) {
     for (Index pair = state * choices; pair < (state + 1) * choices; ++pair) {
       if (projection.distribution()[pair] > 0 || !projection.features().available(pair)) continue;
-      if (count++ > 0 || !named) continue;
+      if (count++ > 0 || !finite) continue;
       example =
           fmt::format(" (first: state {}, action {})", model.names().state(pair / model.actions()),
                       model.names().action(pair % model.actions()));
     }
   }
+  if (count == 0) return std::nullopt;
   return fmt::format(
-      "{} never sampled but bootstrapped from{}: the {} reads weights that no TD update "
-      "changes, and θ* keeps these at theta0",
+      "{} never sampled but bootstrapped from{}: the {} reads {}{}",
       count == 1 ? "1 pair is" : fmt::format("{} pairs are", count), example,
-      projection.features().has_target_policy() ? "target" : "max");
+      problem.has_target_policy ? "target" : "max",
+      projection.reads_held() ? "weights that no TD update changes, and θ* keeps these at theta0"
+                              : "values that the features extrapolate from other pairs",
+      finite && problem.dataset_alone
+          ? "; if a state lacks such an action, set `missing: unavailable` under `sampling`"
+          : "");
 }
 
 /// A warning if the agent's twin is not the expectation of its rule.
@@ -250,9 +259,7 @@ void Problem::build_projection(const Gram::Factoriser& factor) {
   scales.largest_gram = projection->gram().largest();
   if (projection->rank() > 0) scales.smallest_gram = projection->gram().eigenvalues().minCoeff();
   if (projection->rank() < weights_in_use()) warnings.push_back(rank_warning(*projection));
-  if (projection->reads_held()) {
-    warnings.push_back(unsampled_warning(*projection, features != nullptr));
-  }
+  if (auto warning = unsampled_warning(*this)) warnings.push_back(std::move(*warning));
 }
 
 std::vector<std::vector<std::string>> Problem::resolve(std::vector<Agent>& agents) const {

@@ -105,6 +105,27 @@ TEST_CASE("a pair that is bootstrapped from but never sampled is named") {
   CHECK_THAT(problem.warnings[1], contains("3 pairs") && contains("state 1, action 0"));
 }
 
+TEST_CASE("a pair that a log never tries is named, though the features give it a value") {
+  RunOptions run{.gamma = 0.9, .features = RandomFeatures{.size = 2}};
+  Dataset log = log_of("0,0,0,0,0\n0,1,-2,1,0\n1,0,5,0,0\n");
+  run.sampling = log;
+  const Problem alone = problem_of(nullptr, run);
+  REQUIRE(alone.warnings.size() == 1);
+  CHECK_THAT(alone.warnings[0], contains("1 pair is") && contains("state 1, action 1") &&
+                                    contains("extrapolate") && contains("under `sampling`"));
+
+  // The environment says which actions exist, so there is no advice.
+  const Problem with_environment = problem_of(corridor(), run);
+  REQUIRE(with_environment.warnings.size() == 1);
+  CHECK_THAT(with_environment.warnings[0], contains("extrapolate") && !contains("missing"));
+
+  log.missing = "unavailable";
+  run.sampling = log;
+  CHECK(problem_of(nullptr, run).warnings.empty());
+  run.sampling = Iid{Table::from_rows({{0, 0, 0.25}, {0, 1, 0.25}, {1, 0, 0.5}})};
+  CHECK(problem_of(corridor(), run).warnings.empty());
+}
+
 TEST_CASE("a chain with two closed classes is warned of, unless a time limit restarts it") {
   const auto rows = [](Index s, Index) { return std::vector<Outcome>{{s, 1, 1}}; };
   const auto islands = std::make_shared<FiniteEnvironment>(Model(2, 1, rows));
