@@ -70,7 +70,7 @@ Finding check_steps(const Agent& agent, Scales scales, const std::vector<std::st
                                          : "the limit",
       2 / scales.curvature());
   if (scales.largest_gram > 0) {
-    detail += fmt::format(", and alpha_limit is {:.4g}", 2 / scales.largest_gram);
+    detail += fmt::format(", and the twin's alpha_limit is {:.4g}", 2 / scales.largest_gram);
   }
   return {"steps", Status::passed, detail};
 }

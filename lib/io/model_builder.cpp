@@ -14,7 +14,7 @@ namespace qtarget::detail {
 namespace {
 
 constexpr std::string_view missing_advice =
-    "; set `missing: unavailable` if a state may lack an action";
+    "; set `missing: unavailable` under `environment` if a state may lack an action";
 
 [[noreturn]] void refuse_missing(const ModelInput& input, const Labelling& labels, Index pair) {
   throw InputError(

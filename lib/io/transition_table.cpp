@@ -58,7 +58,7 @@ ModelFile read_transition_table(const ModelInput& input) {
       if (!input.missing_is_unavailable && !states.in_own_column(row.next)) {
         throw InputError(
             fmt::format("{}: next state {} has no rows of its own; add them, or make it terminal "
-                        "with `missing: unavailable`",
+                        "with `missing: unavailable` under `environment`",
                         place(k), excerpt(states.name(row.next))));
       }
       row.next = state_order.index[row.next];

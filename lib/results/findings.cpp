@@ -388,10 +388,11 @@ class Findings {
     if (result_.command == "certify") return;
     add_for_agents(
         [](const auto& a) {
-          return verdict_is(a, Verdict::undecided) && !a.certificate->tried() &&
+          return verdict_is(a, Verdict::undecided) &&
+                 (!a.certificate->tried() || std::isfinite(a.certificate->upper)) &&
                  !stability_is(a, Stability::locally_unstable) && !twin_diverged(a);
         },
-        "For {}, the search for a guarantee from every start was too costly for this run; `qtarget "
+        "For {}, this run did not settle whether there is a guarantee from every start; `qtarget "
         "certify` spends longer on it.");
   }
 

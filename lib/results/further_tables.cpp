@@ -53,8 +53,8 @@ std::vector<Column> twin_shares_table(const Overall& overall) {
       {group, "95% interval"},
       {group, "unstable", true, "has a sequence of modes that grows, which no run need follow"},
       {group, "near θ*", true, "known to be stable there, the certified ones included"},
-      {group, "converges", true, "has reached a fixed point by the end of the run"},
-      {group, "diverges"}};
+      {group, "converged", true, "has reached a fixed point by the end of the run"},
+      {group, "diverged"}};
   for (const OverallAgent& a : overall.agents) {
     const Estimate& certified = a.certified;
     add_row(columns, {a.name, format_share(certified.value),

@@ -272,10 +272,12 @@ void add_common_errors(const ColumnGroup<Part>& group, std::string_view exact_q)
       [](const Part& part) { return format_number(figure_of(part.value_error)); });
 }
 
-void add_sampled_scores(const ColumnGroup<Sampled>& runs, bool in_full, std::string_view exact_q) {
+void add_sampled_scores(const ColumnGroup<Sampled>& runs, bool in_full, const Result& result) {
   using S = const Sampled&;
-  if (!runs.any([](S s) { return !std::isnan(s.mse); })) {
-    runs.add("Q error", fmt::format("the root mean square of Q − {} over the pairs", exact_q),
+  const bool ranks = result.ranking && result.ranking->measure == "q_error";
+  if (ranks || !runs.any([](S s) { return !std::isnan(s.mse); })) {
+    runs.add("Q error",
+             fmt::format("the root mean square of Q − {} over the pairs", exact_q_name(result)),
              [](S s) { return format_number(s.q_error.value); });
   }
   runs.add("policy", policy_meaning, [](S s) { return format_number(s.policy_value.value); })
@@ -324,7 +326,7 @@ std::string runs_tables(const Result& result) {
   if (runs.any()) {
     add_sampled_errors(runs, weighted, has_max(result));
     if (shows_common_errors(result)) add_common_errors(runs, exact_q_name(result));
-    add_sampled_scores(runs, !twins.any(), exact_q_name(result));
+    add_sampled_scores(runs, !twins.any(), result);
   } else {
     add_predictions({second, agents, &AgentResult::prediction, "predicted"}, weighted);
   }

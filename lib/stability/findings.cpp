@@ -110,8 +110,8 @@ void name_best(const Projection& projection, const std::vector<Setting>& grid,
 
   const double limit = 2 / largest_sampled_square(projection);
   if (best->alpha < limit) return;
-  findings.back() += fmt::format(
-      " That step needs a batch, for single samples bear α only up to about {:.3g}.", limit);
+  findings.back() +=
+      fmt::format(" That step needs a batch: without one, α must stay below about {:.3g}.", limit);
   best = best_of(grid, [&](const Setting& s) { return s.alpha < limit ? per_sample(s) : unknown; });
   if (best != nullptr) findings.back() += " Under that, the best is " + sentence(*best);
 }

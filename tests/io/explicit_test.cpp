@@ -63,7 +63,8 @@ TEST_CASE("a state's reward is paid on leaving it, and a state without choices i
   CHECK(tra(prism_mdp, from_spreadsheet).model.expected_reward(2) == 4);
   CHECK(tra(prism_mdp, "3 3 0\n").warnings.empty());
   CHECK_THAT(tra(prism_mdp).warnings.at(0), contains("every reward is 0"));
-  CHECK_THROWS_WITH(model_of(prism_mdp), contains("state 1, action 1; set `missing: unavailable`"));
+  CHECK_THROWS_WITH(model_of(prism_mdp),
+                    contains("state 1, action 1; set `missing: unavailable` under `environment`"));
 }
 
 TEST_CASE("PRISM's POMDP is read without its observations") {

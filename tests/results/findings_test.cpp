@@ -126,7 +126,11 @@ const std::vector<std::pair<std::string, std::function<bool(Figures)>>> claims_o
        return c.local_verdict == Verdict::stable && c.local_rate < 1 &&
               c.verdict != Verdict::stable;
      }},
-    {"too costly for this run", [](Figures a) { return !a.certificate->tried(); }},
+    {"did not settle whether there is a guarantee",
+     [](Figures a) {
+       const Certificate& c = *a.certificate;
+       return c.verdict == Verdict::undecided && (!c.tried() || (c.lower <= 1 && c.upper >= 1));
+     }},
     {"certified to converge",
      [](Figures a) { return a.certificate->upper < 1 && !twin_ends(a, Convergence::diverged); }}};
 

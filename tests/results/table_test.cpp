@@ -123,3 +123,19 @@ TEST_CASE("the weighted error leads only where G is badly conditioned and every 
   result.agents[1].sampled->weighted_error = {};
   CHECK_THAT(result.table() + all_findings(result), !contains("weighted"));
 }
+
+TEST_CASE("the table shows the Q error where the agents are ranked by it") {
+  Result result = compared(2);
+  for (AgentResult& agent : result.agents) agent.sampled->q_error = {1.9375};
+  CHECK_THAT(result.table(), !contains("Q error"));
+  result.ranking = Ranking{.measure = "q_error"};
+  CHECK_THAT(result.table(), contains("Q error") && contains("1.938"));
+}
+
+TEST_CASE("the findings point to certify where it may settle what a comparison left open") {
+  const auto [method, upper, points] = GENERATE(table<std::string, double, bool>(
+      {{"ellipsoid", 1.01, true}, {"skipped", unknown, true}, {"withheld", unknown, false}}));
+  Result result = compared(1);
+  result.agents[0].certificate = Certificate{.upper = upper, .method = method};
+  CHECK(occurrences(all_findings(result), "`qtarget certify`") == (points ? 1 : 0));
+}

@@ -165,6 +165,8 @@ function tableKey() {
   }
   if (agents.some((a) => [a.seedsPerDigit, a.twinPerDigit, a.localPerDigit].some(known)))
     sentences.push("A digit is a tenfold fall of ‖θ − θ*‖.");
+  if (agents.some((a) => [a.sampled, a.reference].some((r) => known(r?.samples_to_tolerance))))
+    sentences.push("The tolerance is a share of the first error: a tenth, or run.tolerance.");
   if (ranked.some(({ rank }) => rank?.tied_with.length > 0 && !rank.runs_away))
     sentences.push(
       "Places in brackets span the ties: gaps under 2%, or that these seeds do not establish.",
