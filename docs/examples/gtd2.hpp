@@ -15,7 +15,8 @@ struct Gtd2 {
     parameters.add("beta", beta, "the step size of h", qtarget::Range::positive()).step_size();
   }
 
-  /// θ starts at θ₀. h starts at zero, and has no share in the reported weights.
+  /// Each entry is one vector. The first is θ, which has the defaults and so starts at θ₀. The
+  /// second is h, which starts at zero and has no share in the reported weights.
   std::vector<qtarget::WeightVector> vectors() const {
     return {{}, {.starts_at_zero = true, .share = 0}};
   }

@@ -14,7 +14,7 @@ def test_the_examples_of_the_guide_run(root, tmp_path, monkeypatch):
     names = {}
     for example in re.findall(r"```python\n(.*?)```", page, re.S):
         exec(example, names)
-    assert (tmp_path / "lake.png").exists()
+    assert (tmp_path / "results/lake.png").exists()
     assert (tmp_path / "results/lake/report.html").exists()
 
 
