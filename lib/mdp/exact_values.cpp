@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/algebra.hpp"
 #include "mdp/chain_classes.hpp"
 #include "mdp/chain_solver.hpp"
 #include "mdp/policy_iteration.hpp"

@@ -12,6 +12,7 @@
 
 #include "linalg/algebra.hpp"
 #include "qtarget/detail/archive.hpp"
+#include "qtarget/numbers.hpp"
 
 namespace qtarget::detail {
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "results/derived.hpp"
 #include "results/layout.hpp"
