@@ -22,6 +22,16 @@ std::string ranks(int count, const std::string& arguments, const std::string& op
   return " -n " + std::to_string(count) + options + " " + shell_quoted(QTARGET_MPI) + arguments;
 }
 
+/// Two ranks that run different commands. A script chooses between them, because the mpirun of
+/// Debian 13 crashes on any list of programs that is separated by a colon.
+std::string unlike_ranks(const Scratch& folder, const std::string& first, const std::string& second,
+                         const std::string& setting_of_second = "") {
+  const std::string start = " exec " + shell_quoted(QTARGET_MPI);
+  folder.write("by_rank", "[ $OMPI_COMM_WORLD_RANK = 0 ] &&" + start + first + "\n" +
+                              setting_of_second + "\n" + start + second);
+  return " -n 2 sh by_rank";
+}
+
 void run_plainly(const Scratch& folder, const std::string& arguments,
                  const std::string& setting = "") {
   Process(folder, shell_quoted(QTARGET_COMMAND) + arguments + " --out expected", setting).succeed();
@@ -114,7 +124,7 @@ TEST_CASE("a rank that reads another config, or none, is named") {
   const Scratch folder;
   const std::string arguments = study_arguments("exploring") + " --set run.samples=1e13";
   const auto errors_with = [&](const std::string& others) {
-    Process process(folder, crowded + ranks(1, arguments) + " :" + ranks(1, others));
+    Process process(folder, crowded + unlike_ranks(folder, arguments, others));
     CHECK(process.wait() == 2);
     return process.errors();
   };
@@ -124,11 +134,10 @@ TEST_CASE("a rank that reads another config, or none, is named") {
 
 TEST_CASE("ranks with different instruction sets all use the narrowest") {
   const Scratch folder;
-  run_plainly(folder, study_arguments("whole_model"), "export QTARGET_INSTRUCTIONS=plain");
+  const std::string narrow = "export QTARGET_INSTRUCTIONS=plain";
+  run_plainly(folder, study_arguments("whole_model"), narrow);
   const std::string arguments = study_arguments("whole_model") + " --out out";
-  Process(folder, crowded + ranks(1, arguments) + " :" +
-                      ranks(1, arguments, " env QTARGET_INSTRUCTIONS=plain"))
-      .succeed();
+  Process(folder, crowded + unlike_ranks(folder, arguments, arguments, narrow)).succeed();
   check_same_results(folder / "out", folder / "expected");
 }
 
